@@ -1,0 +1,34 @@
+# What compiled code needs to run long work: threads, progress and seeds.
+
+thread_count <- function() {
+  check_count(getOption("gibbspp.threads", 2), arg = "gibbspp.threads")
+}
+
+#' Describe a compiled job to `gpp::Runner`
+#' @param label String shown beside the progress bar, or `NULL` for no bar.
+#' @param env Environment whose exit closes the bar.
+#' @return List of `threads` and `report`, a function of the share done.
+#' @noRd
+new_runner <- function(label = NULL, env = parent.frame()) {
+  force(env)
+  bar <- NULL
+  report <- function(done) {
+    if (is.null(label)) {
+      return(invisible())
+    }
+    bar <<- bar %||% cli::cli_progress_bar(label,
+      total = 1000, current = FALSE, .envir = env
+    )
+    cli::cli_progress_update(set = min(999, floor(1000 * done)), id = bar)
+  }
+  list(threads = thread_count(), report = report)
+}
+
+#' One seed for each task, drawn from R's stream
+#' @param n Count.
+#' @return Numeric: whole numbers below 2^52.
+#' @noRd
+draw_seeds <- function(n) {
+  halves <- matrix(floor(stats::runif(2 * n) * 2^26), nrow = 2)
+  halves[1, ] * 2^26 + halves[2, ]
+}

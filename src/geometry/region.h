@@ -1,0 +1,60 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "geometry/basic.h"
+#include "geometry/convex.h"
+#include "index/segment_tree.h"
+
+namespace gpp {
+
+// An indexed window. Its boundary is a set of directed edges, in any order,
+// with the interior on their left: so rectangles, polygons with holes and
+// masks are all one type. Queries are thread-safe.
+class Region {
+ public:
+  explicit Region(std::vector<Segment> edges);
+
+  const Box& bounds() const { return bounds_; }
+  double area() const { return area_; }
+  bool is_box() const { return is_box_; }
+  const SegmentTree& edges() const { return edges_; }
+
+  // A point on the boundary may fall on either side.
+  bool contains(Vec p) const {
+    return bounds_.contains(p) && (is_box_ || polygon_contains(p));
+  }
+
+  // The boundary, within rounding error, counts as inside.
+  bool covers(Vec p) const;
+
+  double boundary_distance(Vec p) const {
+    return std::sqrt(edges_.nearest(p).distance2);
+  }
+
+  // False only if the boundary stays clear of `box`.
+  bool boundary_near(const Box& box) const;
+
+  // The parts of [x0, x1] that are inside, on the line just below height y.
+  void slice(double y, double x0, double x1, std::vector<Interval>& out) const;
+
+  // The area shared with `shape`, whose vertices are relative to `origin`.
+  double area_within(const Convex& shape, Vec origin) const;
+
+ private:
+  enum class Side : std::uint8_t { kOutside, kInside, kMixed };
+
+  bool polygon_contains(Vec p) const;
+  bool ray_says_inside(Vec p) const;
+  void classify_cells();
+
+  SegmentTree edges_;
+  Box bounds_;
+  double area_ = 0;
+  bool is_box_ = false;
+  int cells_ = 0;  // along each side
+  std::vector<Side> sides_;
+};
+
+}  // namespace gpp

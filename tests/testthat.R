@@ -1,0 +1,4 @@
+library(testthat)
+library(gibbspp)
+
+test_check("gibbspp")
