@@ -5,3 +5,51 @@ cpp_tie_slack <- function(frame) {
     .Call(`_gibbspp_cpp_tie_slack`, frame)
 }
 
+cpp_covers <- function(edges, points, job) {
+    .Call(`_gibbspp_cpp_covers`, edges, points, job)
+}
+
+cpp_pixel_index <- function(frame, dim, points) {
+    .Call(`_gibbspp_cpp_pixel_index`, frame, dim, points)
+}
+
+cpp_tidy_rings <- function(rings) {
+    .Call(`_gibbspp_cpp_tidy_rings`, rings)
+}
+
+cpp_unite_rings <- function(a, b) {
+    .Call(`_gibbspp_cpp_unite_rings`, a, b)
+}
+
+cpp_subtract_rings <- function(a, b) {
+    .Call(`_gibbspp_cpp_subtract_rings`, a, b)
+}
+
+cpp_intersect_rings <- function(a, b) {
+    .Call(`_gibbspp_cpp_intersect_rings`, a, b)
+}
+
+cpp_buffer_rings <- function(rings, r) {
+    .Call(`_gibbspp_cpp_buffer_rings`, rings, r)
+}
+
+cpp_nearest_segment <- function(points, ends, job) {
+    .Call(`_gibbspp_cpp_nearest_segment`, points, ends, job)
+}
+
+cpp_nearest_within <- function(points, ranks, job) {
+    .Call(`_gibbspp_cpp_nearest_within`, points, ranks, job)
+}
+
+cpp_nearest_between <- function(from, to, ranks, from_id, to_id, job) {
+    .Call(`_gibbspp_cpp_nearest_between`, from, to, ranks, from_id, to_id, job)
+}
+
+cpp_dirichlet_areas <- function(points, edges, job) {
+    .Call(`_gibbspp_cpp_dirichlet_areas`, points, edges, job)
+}
+
+cpp_dirichlet_tiles <- function(points, rings, frame, job) {
+    .Call(`_gibbspp_cpp_dirichlet_tiles`, points, rings, frame, job)
+}
+

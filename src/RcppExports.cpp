@@ -21,9 +21,163 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_covers
+Rcpp::LogicalVector cpp_covers(const Rcpp::List& edges, const Rcpp::List& points, const Rcpp::List& job);
+RcppExport SEXP _gibbspp_cpp_covers(SEXP edgesSEXP, SEXP pointsSEXP, SEXP jobSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type edges(edgesSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type points(pointsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type job(jobSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_covers(edges, points, job));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_pixel_index
+Rcpp::IntegerVector cpp_pixel_index(const Rcpp::NumericVector& frame, const Rcpp::IntegerVector& dim, const Rcpp::List& points);
+RcppExport SEXP _gibbspp_cpp_pixel_index(SEXP frameSEXP, SEXP dimSEXP, SEXP pointsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type frame(frameSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::IntegerVector& >::type dim(dimSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type points(pointsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_pixel_index(frame, dim, points));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_tidy_rings
+Rcpp::List cpp_tidy_rings(const Rcpp::List& rings);
+RcppExport SEXP _gibbspp_cpp_tidy_rings(SEXP ringsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type rings(ringsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_tidy_rings(rings));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_unite_rings
+Rcpp::List cpp_unite_rings(const Rcpp::List& a, const Rcpp::List& b);
+RcppExport SEXP _gibbspp_cpp_unite_rings(SEXP aSEXP, SEXP bSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type a(aSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type b(bSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_unite_rings(a, b));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_subtract_rings
+Rcpp::List cpp_subtract_rings(const Rcpp::List& a, const Rcpp::List& b);
+RcppExport SEXP _gibbspp_cpp_subtract_rings(SEXP aSEXP, SEXP bSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type a(aSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type b(bSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_subtract_rings(a, b));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_intersect_rings
+Rcpp::List cpp_intersect_rings(const Rcpp::List& a, const Rcpp::List& b);
+RcppExport SEXP _gibbspp_cpp_intersect_rings(SEXP aSEXP, SEXP bSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type a(aSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type b(bSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_intersect_rings(a, b));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_buffer_rings
+Rcpp::List cpp_buffer_rings(const Rcpp::List& rings, double r);
+RcppExport SEXP _gibbspp_cpp_buffer_rings(SEXP ringsSEXP, SEXP rSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type rings(ringsSEXP);
+    Rcpp::traits::input_parameter< double >::type r(rSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_buffer_rings(rings, r));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_nearest_segment
+Rcpp::List cpp_nearest_segment(const Rcpp::List& points, const Rcpp::List& ends, const Rcpp::List& job);
+RcppExport SEXP _gibbspp_cpp_nearest_segment(SEXP pointsSEXP, SEXP endsSEXP, SEXP jobSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type points(pointsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type ends(endsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type job(jobSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_nearest_segment(points, ends, job));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_nearest_within
+Rcpp::List cpp_nearest_within(const Rcpp::List& points, const std::vector<int>& ranks, const Rcpp::List& job);
+RcppExport SEXP _gibbspp_cpp_nearest_within(SEXP pointsSEXP, SEXP ranksSEXP, SEXP jobSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type points(pointsSEXP);
+    Rcpp::traits::input_parameter< const std::vector<int>& >::type ranks(ranksSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type job(jobSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_nearest_within(points, ranks, job));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_nearest_between
+Rcpp::List cpp_nearest_between(const Rcpp::List& from, const Rcpp::List& to, const std::vector<int>& ranks, const std::vector<int>& from_id, const std::vector<int>& to_id, const Rcpp::List& job);
+RcppExport SEXP _gibbspp_cpp_nearest_between(SEXP fromSEXP, SEXP toSEXP, SEXP ranksSEXP, SEXP from_idSEXP, SEXP to_idSEXP, SEXP jobSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type from(fromSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type to(toSEXP);
+    Rcpp::traits::input_parameter< const std::vector<int>& >::type ranks(ranksSEXP);
+    Rcpp::traits::input_parameter< const std::vector<int>& >::type from_id(from_idSEXP);
+    Rcpp::traits::input_parameter< const std::vector<int>& >::type to_id(to_idSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type job(jobSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_nearest_between(from, to, ranks, from_id, to_id, job));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_dirichlet_areas
+std::vector<double> cpp_dirichlet_areas(const Rcpp::List& points, const Rcpp::List& edges, const Rcpp::List& job);
+RcppExport SEXP _gibbspp_cpp_dirichlet_areas(SEXP pointsSEXP, SEXP edgesSEXP, SEXP jobSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type points(pointsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type edges(edgesSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type job(jobSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_dirichlet_areas(points, edges, job));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_dirichlet_tiles
+Rcpp::List cpp_dirichlet_tiles(const Rcpp::List& points, const Rcpp::List& rings, const Rcpp::NumericVector& frame, const Rcpp::List& job);
+RcppExport SEXP _gibbspp_cpp_dirichlet_tiles(SEXP pointsSEXP, SEXP ringsSEXP, SEXP frameSEXP, SEXP jobSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type points(pointsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type rings(ringsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type frame(frameSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type job(jobSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_dirichlet_tiles(points, rings, frame, job));
+    return rcpp_result_gen;
+END_RCPP
+}
 
 static const R_CallMethodDef CallEntries[] = {
     {"_gibbspp_cpp_tie_slack", (DL_FUNC) &_gibbspp_cpp_tie_slack, 1},
+    {"_gibbspp_cpp_covers", (DL_FUNC) &_gibbspp_cpp_covers, 3},
+    {"_gibbspp_cpp_pixel_index", (DL_FUNC) &_gibbspp_cpp_pixel_index, 3},
+    {"_gibbspp_cpp_tidy_rings", (DL_FUNC) &_gibbspp_cpp_tidy_rings, 1},
+    {"_gibbspp_cpp_unite_rings", (DL_FUNC) &_gibbspp_cpp_unite_rings, 2},
+    {"_gibbspp_cpp_subtract_rings", (DL_FUNC) &_gibbspp_cpp_subtract_rings, 2},
+    {"_gibbspp_cpp_intersect_rings", (DL_FUNC) &_gibbspp_cpp_intersect_rings, 2},
+    {"_gibbspp_cpp_buffer_rings", (DL_FUNC) &_gibbspp_cpp_buffer_rings, 2},
+    {"_gibbspp_cpp_nearest_segment", (DL_FUNC) &_gibbspp_cpp_nearest_segment, 3},
+    {"_gibbspp_cpp_nearest_within", (DL_FUNC) &_gibbspp_cpp_nearest_within, 3},
+    {"_gibbspp_cpp_nearest_between", (DL_FUNC) &_gibbspp_cpp_nearest_between, 6},
+    {"_gibbspp_cpp_dirichlet_areas", (DL_FUNC) &_gibbspp_cpp_dirichlet_areas, 3},
+    {"_gibbspp_cpp_dirichlet_tiles", (DL_FUNC) &_gibbspp_cpp_dirichlet_tiles, 4},
     {NULL, NULL, 0}
 };
 

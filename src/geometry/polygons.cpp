@@ -1,0 +1,139 @@
+#include "geometry/polygons.h"
+
+#include <utility>
+
+#include "geometry/convex.h"
+#include "index/segment_tree.h"
+
+namespace gpp {
+namespace {
+
+using Shape = Geos::Shape;
+
+// A chord then strays from its arc by less than 2e-5 of the radius.
+constexpr int kQuadrantSegments = 128;
+
+// The inside of one ring.
+struct Patch {
+  Shape shape;
+  Geos::Prepared prepared;
+  Box box;
+  double signed_area = 0;
+  int depth = 0;  // how deeply it is nested
+};
+
+// Largest first.
+std::vector<Patch> fill_rings(const Geos& geos, const Rings& rings,
+                              Tidied& notes) {
+  std::vector<Patch> patches;
+  for (const Ring& ring : rings) {
+    if (ring.size() < 3) continue;
+    Shape shape = geos.polygon(ring);
+    if (const auto flaw = geos.flaw(shape)) {
+      notes.flaw = flaw;
+      shape = geos.repaired(shape);
+    }
+    Geos::Prepared prepared = geos.prepare(shape);
+    patches.push_back(
+        {std::move(shape), std::move(prepared), bounds(ring), area(ring)});
+  }
+  std::stable_sort(patches.begin(), patches.end(),
+                   [](const Patch& a, const Patch& b) {
+                     return std::abs(a.signed_area) > std::abs(b.signed_area);
+                   });
+  return patches;
+}
+
+bool encloses(const Geos& geos, const Patch& outer, const Patch& inner,
+              Tidied& notes) {
+  if (!geos.meets(outer.prepared, inner.shape)) return false;
+  if (geos.covers(outer.prepared, inner.shape)) {
+    return std::abs(inner.signed_area) < std::abs(outer.signed_area);
+  }
+  if (!geos.overlaps(outer.prepared, inner.shape)) return false;
+  notes.overlapping = true;
+  return (outer.signed_area > 0) != (inner.signed_area > 0);
+}
+
+void find_depths(const Geos& geos, std::vector<Patch>& patches, Tidied& notes) {
+  // A box is indexed as its diagonal.
+  std::vector<Segment> diagonals;
+  diagonals.reserve(patches.size());
+  for (const Patch& patch : patches) {
+    const Box& box = patch.box;
+    diagonals.push_back({{box.x0, box.y0}, {box.x1, box.y1}});
+  }
+  const SegmentTree boxes(std::move(diagonals));
+  for (Patch& inner : patches) {
+    boxes.near(inner.box, [&](const Segment& diagonal) {
+      const Patch& outer = patches[&diagonal - boxes.segments().data()];
+      if (&outer < &inner && encloses(geos, outer, inner, notes)) {
+        inner.depth = std::max(inner.depth, outer.depth + 1);
+      }
+    });
+  }
+}
+
+Shape assemble(const Geos& geos, const Rings& rings, Tidied& notes) {
+  std::vector<Patch> patches = fill_rings(geos, rings, notes);
+  find_depths(geos, patches, notes);
+  std::vector<std::vector<Shape>> layers(1);
+  for (Patch& patch : patches) {
+    if (patch.depth >= length(layers)) layers.resize(patch.depth + 1);
+    patch.prepared.reset();
+    layers[patch.depth].push_back(std::move(patch.shape));
+  }
+  Shape whole = geos.unite(std::move(layers[0]));
+  for (int depth = 1; depth < length(layers); ++depth) {
+    const Shape layer = geos.unite(std::move(layers[depth]));
+    whole =
+        depth % 2 == 1 ? geos.subtract(whole, layer) : geos.unite(whole, layer);
+  }
+  return whole;
+}
+
+Shape assemble(const Geos& geos, const Rings& rings) {
+  Tidied unused;
+  return assemble(geos, rings, unused);
+}
+
+}  // namespace
+
+Tidied tidy(const Rings& rings) {
+  const Geos geos;
+  Tidied out;
+  out.rings = geos.rings(assemble(geos, rings, out));
+  return out;
+}
+
+Rings unite(const Rings& a, const Rings& b) {
+  const Geos geos;
+  return geos.rings(geos.unite(assemble(geos, a), assemble(geos, b)));
+}
+
+Rings subtract(const Rings& a, const Rings& b) {
+  const Geos geos;
+  return geos.rings(geos.subtract(assemble(geos, a), assemble(geos, b)));
+}
+
+std::vector<Rings> intersect(const std::vector<Rings>& pieces,
+                             const Rings& region) {
+  const Geos geos;
+  const Shape whole = assemble(geos, region);
+  const Geos::Prepared prepared = geos.prepare(whole);
+  std::vector<Rings> out;
+  out.reserve(pieces.size());
+  for (const Rings& piece : pieces) {
+    Shape shape = assemble(geos, piece);
+    if (!geos.covers(prepared, shape)) shape = geos.intersect(shape, whole);
+    out.push_back(geos.rings(shape));
+  }
+  return out;
+}
+
+Rings buffer(const Rings& rings, double r) {
+  const Geos geos;
+  return geos.rings(geos.buffer(assemble(geos, rings), r, kQuadrantSegments));
+}
+
+}  // namespace gpp
