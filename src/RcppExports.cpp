@@ -11,6 +11,30 @@ Rcpp::Rostream<true>&  Rcpp::Rcout = Rcpp::Rcpp_cout_get();
 Rcpp::Rostream<false>& Rcpp::Rcerr = Rcpp::Rcpp_cerr_get();
 #endif
 
+// cpp_weighted_cross
+Rcpp::NumericMatrix cpp_weighted_cross(Rcpp::NumericMatrix x, Rcpp::NumericVector w, Rcpp::NumericMatrix y);
+RcppExport SEXP _gibbspp_cpp_weighted_cross(SEXP xSEXP, SEXP wSEXP, SEXP ySEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< Rcpp::NumericMatrix >::type x(xSEXP);
+    Rcpp::traits::input_parameter< Rcpp::NumericVector >::type w(wSEXP);
+    Rcpp::traits::input_parameter< Rcpp::NumericMatrix >::type y(ySEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_weighted_cross(x, w, y));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_cell_moments
+Rcpp::List cpp_cell_moments(const Rcpp::List& rows, const Rcpp::NumericVector& psi, const Rcpp::NumericVector& trend);
+RcppExport SEXP _gibbspp_cpp_cell_moments(SEXP rowsSEXP, SEXP psiSEXP, SEXP trendSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type rows(rowsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type psi(psiSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type trend(trendSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_cell_moments(rows, psi, trend));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_tie_slack
 double cpp_tie_slack(const Rcpp::NumericVector& frame);
 RcppExport SEXP _gibbspp_cpp_tie_slack(SEXP frameSEXP) {
@@ -163,8 +187,116 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_scene
+SEXP cpp_scene(const Rcpp::List& compiled, const Rcpp::List& job);
+RcppExport SEXP _gibbspp_cpp_scene(SEXP compiledSEXP, SEXP jobSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type compiled(compiledSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type job(jobSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_scene(compiled, job));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_release_scene
+void cpp_release_scene(SEXP handle);
+RcppExport SEXP _gibbspp_cpp_release_scene(SEXP handleSEXP) {
+BEGIN_RCPP
+    Rcpp::traits::input_parameter< SEXP >::type handle(handleSEXP);
+    cpp_release_scene(handle);
+    return R_NilValue;
+END_RCPP
+}
+// cpp_scene_facts
+Rcpp::List cpp_scene_facts(SEXP handle);
+RcppExport SEXP _gibbspp_cpp_scene_facts(SEXP handleSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type handle(handleSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_scene_facts(handle));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_change
+Rcpp::List cpp_change(SEXP handle, SEXP points, const Rcpp::List& job);
+RcppExport SEXP _gibbspp_cpp_change(SEXP handleSEXP, SEXP pointsSEXP, SEXP jobSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type handle(handleSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type points(pointsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type job(jobSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_change(handle, points, job));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_integrate
+Rcpp::List cpp_integrate(SEXP handle, const Rcpp::List& domain, const Rcpp::List& plan, const Rcpp::List& job);
+RcppExport SEXP _gibbspp_cpp_integrate(SEXP handleSEXP, SEXP domainSEXP, SEXP planSEXP, SEXP jobSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type handle(handleSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type domain(domainSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type plan(planSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type job(jobSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_integrate(handle, domain, plan, job));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_run_chains
+SEXP cpp_run_chains(const Rcpp::List& compiled, const Rcpp::List& control, const Rcpp::List& fixed, const Rcpp::List& start, const Rcpp::NumericVector& seeds, const Rcpp::List& job);
+RcppExport SEXP _gibbspp_cpp_run_chains(SEXP compiledSEXP, SEXP controlSEXP, SEXP fixedSEXP, SEXP startSEXP, SEXP seedsSEXP, SEXP jobSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type compiled(compiledSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type control(controlSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type fixed(fixedSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type start(startSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type seeds(seedsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type job(jobSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_run_chains(compiled, control, fixed, start, seeds, job));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_draw_perfect
+SEXP cpp_draw_perfect(const Rcpp::List& compiled, int only_slice, const Rcpp::List& fixed, const Rcpp::NumericVector& limits, const Rcpp::NumericVector& seeds, const Rcpp::List& job);
+RcppExport SEXP _gibbspp_cpp_draw_perfect(SEXP compiledSEXP, SEXP only_sliceSEXP, SEXP fixedSEXP, SEXP limitsSEXP, SEXP seedsSEXP, SEXP jobSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type compiled(compiledSEXP);
+    Rcpp::traits::input_parameter< int >::type only_slice(only_sliceSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type fixed(fixedSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type limits(limitsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type seeds(seedsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type job(jobSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_draw_perfect(compiled, only_slice, fixed, limits, seeds, job));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_box_nodes
+Rcpp::List cpp_box_nodes(const Rcpp::List& window, const Rcpp::List& boxes);
+RcppExport SEXP _gibbspp_cpp_box_nodes(SEXP windowSEXP, SEXP boxesSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type window(windowSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type boxes(boxesSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_box_nodes(window, boxes));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_correlation_time
+double cpp_correlation_time(const std::vector<double>& series);
+RcppExport SEXP _gibbspp_cpp_correlation_time(SEXP seriesSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type series(seriesSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_correlation_time(series));
+    return rcpp_result_gen;
+END_RCPP
+}
 
 static const R_CallMethodDef CallEntries[] = {
+    {"_gibbspp_cpp_weighted_cross", (DL_FUNC) &_gibbspp_cpp_weighted_cross, 3},
+    {"_gibbspp_cpp_cell_moments", (DL_FUNC) &_gibbspp_cpp_cell_moments, 3},
     {"_gibbspp_cpp_tie_slack", (DL_FUNC) &_gibbspp_cpp_tie_slack, 1},
     {"_gibbspp_cpp_covers", (DL_FUNC) &_gibbspp_cpp_covers, 3},
     {"_gibbspp_cpp_pixel_index", (DL_FUNC) &_gibbspp_cpp_pixel_index, 3},
@@ -178,6 +310,15 @@ static const R_CallMethodDef CallEntries[] = {
     {"_gibbspp_cpp_nearest_between", (DL_FUNC) &_gibbspp_cpp_nearest_between, 6},
     {"_gibbspp_cpp_dirichlet_areas", (DL_FUNC) &_gibbspp_cpp_dirichlet_areas, 3},
     {"_gibbspp_cpp_dirichlet_tiles", (DL_FUNC) &_gibbspp_cpp_dirichlet_tiles, 4},
+    {"_gibbspp_cpp_scene", (DL_FUNC) &_gibbspp_cpp_scene, 2},
+    {"_gibbspp_cpp_release_scene", (DL_FUNC) &_gibbspp_cpp_release_scene, 1},
+    {"_gibbspp_cpp_scene_facts", (DL_FUNC) &_gibbspp_cpp_scene_facts, 1},
+    {"_gibbspp_cpp_change", (DL_FUNC) &_gibbspp_cpp_change, 3},
+    {"_gibbspp_cpp_integrate", (DL_FUNC) &_gibbspp_cpp_integrate, 4},
+    {"_gibbspp_cpp_run_chains", (DL_FUNC) &_gibbspp_cpp_run_chains, 6},
+    {"_gibbspp_cpp_draw_perfect", (DL_FUNC) &_gibbspp_cpp_draw_perfect, 6},
+    {"_gibbspp_cpp_box_nodes", (DL_FUNC) &_gibbspp_cpp_box_nodes, 2},
+    {"_gibbspp_cpp_correlation_time", (DL_FUNC) &_gibbspp_cpp_correlation_time, 1},
     {NULL, NULL, 0}
 };
 

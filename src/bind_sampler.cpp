@@ -1,0 +1,121 @@
+#include "bind_sampler.h"
+
+#include "geometry/sample.h"
+#include "sampler/autocorrelation.h"
+#include "sampler/perfect.h"
+#include "sampler/run.h"
+
+namespace {
+
+using Rcpp::Named;
+using Patterns = std::vector<std::vector<gpp::Site>>;
+
+Patterns read_patterns(const Rcpp::List& list) {
+  Patterns out;
+  for (const Rcpp::List points : list) out.push_back(bind::sites(points));
+  return out;
+}
+
+Rcpp::List pattern_list(const Patterns& patterns) {
+  Rcpp::List out(patterns.size());
+  for (int i = 0; i < gpp::length(patterns); ++i) {
+    out[i] = bind::site_list(patterns[i]);
+  }
+  return out;
+}
+
+gpp::Control read_control(const Rcpp::List& control) {
+  const auto number = [&](const char* name) {
+    return bind::get<double>(control, name);
+  };
+  const auto count = [&](const char* name) {
+    return static_cast<std::int64_t>(number(name));
+  };
+  return {bind::get<std::string>(control, "method"),
+          {number("p"), number("q"), number("local"), number("step"),
+           bind::get<bool>(control, "fixall")},
+          bind::get<int>(control, "only_slice"),
+          count("nrep"),
+          count("nsave"),
+          count("nburn"),
+          number("most_sweeps"),
+          bind::get<std::vector<int>>(control, "counts"),
+          bind::get<bool>(control, "sow")};
+}
+
+}  // namespace
+
+// One chain for each seed, from its own fixed and starting points.
+// [[Rcpp::export(rng = false)]]
+SEXP cpp_run_chains(const Rcpp::List& compiled, const Rcpp::List& control,
+                    const Rcpp::List& fixed, const Rcpp::List& start,
+                    const Rcpp::NumericVector& seeds, const Rcpp::List& job) {
+  const bind::HeldModel held(compiled);
+  const gpp::Control how = read_control(control);
+  const gpp::Sources sources(held.trend, held.window.bounds(), how.only_slice,
+                             how.moves.keep_types);
+  const Patterns fixed_sites = read_patterns(fixed);
+  const Patterns start_sites = read_patterns(start);
+  const std::vector<std::uint64_t> seed = bind::seeds(seeds);
+  std::vector<gpp::Outcome> outcomes(seed.size());
+  gpp::Runner runner = bind::runner(job);
+  return bind::result_or_limit([&] {
+    runner.each(seed.size(), [&](std::size_t i) {
+      outcomes[i] = gpp::run_chain(held.model, sources, how, fixed_sites[i],
+                                   start_sites[i], seed[i], runner);
+    });
+    Rcpp::List out(seed.size());
+    for (int i = 0; i < gpp::length(outcomes); ++i) {
+      const gpp::Outcome outcome = std::move(outcomes[i]);
+      out[i] = Rcpp::List::create(
+          Named("sites") = bind::site_list(outcome.sites),
+          Named("trace") = outcome.trace,
+          Named("saved") = pattern_list(outcome.saved),
+          Named("settled") = outcome.settled, Named("placed") = outcome.placed);
+    }
+    return out;
+  });
+}
+
+// [[Rcpp::export(rng = false)]]
+SEXP cpp_draw_perfect(const Rcpp::List& compiled, int only_slice,
+                      const Rcpp::List& fixed,
+                      const Rcpp::NumericVector& limits,
+                      const Rcpp::NumericVector& seeds, const Rcpp::List& job) {
+  const bind::HeldModel held(compiled);
+  const gpp::Births births(held.trend, held.window.bounds(), only_slice);
+  const gpp::PerfectLimits most{limits[0], limits[1]};
+  const std::vector<std::uint64_t> seed = bind::seeds(seeds);
+  Patterns patterns = read_patterns(fixed);
+  gpp::Runner runner = bind::runner(job);
+  return bind::result_or_limit([&] {
+    runner.each(seed.size(), [&](std::size_t i) {
+      gpp::Random random(seed[i]);
+      patterns[i] = gpp::draw_perfect(held.model, births, patterns[i], most,
+                                      random, runner);
+    });
+    return pattern_list(patterns);
+  });
+}
+
+// A point of each box in the window: its centre if possible; NA if none.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_box_nodes(const Rcpp::List& window, const Rcpp::List& boxes) {
+  const gpp::Region region = bind::region(window);
+  gpp::Random random(1);
+  std::vector<gpp::Site> nodes;
+  for (const gpp::Segment& diagonal : bind::segments(boxes)) {
+    const gpp::Box box = diagonal.bounds();
+    gpp::Vec at = box.centre();
+    const bool found =
+        region.contains(at) || (region.boundary_near(box) &&
+                                gpp::sample_within(region, box, random, at));
+    nodes.push_back({found ? at : gpp::Vec{NA_REAL, NA_REAL}});
+  }
+  return bind::site_list(nodes);
+}
+
+// [[Rcpp::export(rng = false)]]
+double cpp_correlation_time(const std::vector<double>& series) {
+  return gpp::correlation_time(series);
+}

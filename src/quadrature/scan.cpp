@@ -1,0 +1,119 @@
+#include "quadrature/scan.h"
+
+#include "quadrature/circles.h"
+#include "quadrature/row_table.h"
+
+namespace gpp {
+namespace {
+
+constexpr double kGolden = 0.6180339887498949;
+
+int parts_for(double length, double spacing) {
+  return std::max(1, static_cast<int>(std::ceil(length / spacing - 1e-6)));
+}
+
+class Scan {
+ public:
+  Scan(const Configuration& x, double mark, const Tile& tile, int lines,
+       bool located)
+      : x_(x),
+        mark_(mark),
+        tile_(tile),
+        circles_(x, mark, tile.box()),
+        spacing_(tile.box().width() / lines),
+        located_(located),
+        statistic_(x.interaction().size()),
+        table_(x.interaction().size()) {}
+
+  // The stretch `span` of the line at y, standing for a strip `height` tall.
+  void add_span(Interval span, double y, int row, double height, double shift) {
+    find_cuts(span, y);
+    double from = span.low;
+    int column = 0;
+    for (const double to : cuts_) {
+      if (to <= from) continue;
+      while (tile_.x()[column + 1] <= from) ++column;
+      const int parts = parts_for(to - from, spacing_);
+      const double step = (to - from) / parts;
+      for (int k = 0; k < parts; ++k) {
+        add_node({from + (k + shift) * step, y}, row * tile_.columns() + column,
+                 step * height);
+      }
+      from = to;
+    }
+  }
+
+  Rows take() { return std::move(rows_); }
+
+ private:
+  void find_cuts(Interval span, double y) {
+    cuts_.assign(1, span.high);
+    const auto cut = [&](double at) {
+      if (at > span.low && at < span.high) cuts_.push_back(at);
+    };
+    for (const double at : tile_.x()) cut(at);
+    const Vec origin = tile_.box().centre();
+    for (const Circles::Circle& circle : circles_.all()) {
+      const Disc& disc = circle.disc;
+      const double rise = y - origin.y - disc.centre.y;
+      if (std::abs(rise) >= disc.r) continue;
+      const double half = std::sqrt((disc.r - rise) * (disc.r + rise));
+      cut(origin.x + disc.centre.x - half);
+      cut(origin.x + disc.centre.x + half);
+    }
+    std::sort(cuts_.begin(), cuts_.end());
+  }
+
+  void add_node(Vec at, int cell, double area) {
+    if (!x_.change({at, mark_}, -1, near_, statistic_.data())) return;
+    const int row = located_ ? length(rows_.cell)
+                             : table_.find_or_add(cell, statistic_.data());
+    if (row < length(rows_.cell)) {
+      rows_.weight[row] += area;
+      return;
+    }
+    rows_.add(cell, area, statistic_.data(), length(statistic_));
+    if (located_) rows_.node.push_back(at);
+  }
+
+  const Configuration& x_;
+  double mark_;
+  const Tile& tile_;
+  Circles circles_;
+  double spacing_;
+  bool located_;
+  std::vector<double> statistic_;
+  RowTable table_;
+  Rows rows_;
+  Neighbours near_;
+  std::vector<double> cuts_;
+};
+
+}  // namespace
+
+Rows scanned_rows(const Configuration& x, double mark, const Region& domain,
+                  const Tile& tile, int lines, bool located, Random& random,
+                  const Runner& runner) {
+  Scan scan(x, mark, tile, lines, located);
+  const Box& box = tile.box();
+  const double lift = random.uniform();
+  double shift = random.uniform();
+  std::vector<Interval> spans;
+  for (int row = 0; row < tile.rows(); ++row) {
+    const double floor = tile.y()[row];
+    const double height = tile.y()[row + 1] - floor;
+    const int parts = parts_for(height, box.height() / lines);
+    for (int k = 0; k < parts; ++k) {
+      runner.check();
+      const double y = floor + (k + lift) * height / parts;
+      shift = std::fmod(shift + kGolden, 1.0);
+      domain.slice(y, box.x0, box.x1, spans);
+      for (const Interval& span : spans) {
+        scan.add_span(span, y, row, height / parts, shift);
+      }
+    }
+  }
+  return scan.take();
+}
+
+}  // namespace gpp

@@ -1,0 +1,47 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <vector>
+
+#include "interaction/scene.h"
+#include "quadrature/tile.h"
+
+namespace gpp {
+
+// How finely to integrate each tile; see quad-plan.R.
+struct Plan {
+  struct Entry {
+    Box box;
+    int cells;  // a side, for the trend
+    int lines;  // a side, for the statistic; 0 asks for exact areas
+    std::uint64_t seed;
+  };
+
+  std::vector<Entry> tiles;
+  std::vector<double> pixel_x;
+  std::vector<double> pixel_y;
+  int types = 1;
+  // Continuous marks are uniform on this range; it is empty for types.
+  Interval mark_range{0, 0};
+  bool located = false;
+};
+
+// A cell, for one mark and one draw of the rule. The trend is averaged over
+// two points placed opposite each other, whose difference shows the error.
+struct Cell {
+  std::array<Vec, 2> node;
+  double mark;
+  int draw;  // +1 or -1; 0 if the areas are exact
+};
+
+// One tile's share of a quadrature scheme: rows that refer to its cells.
+struct Patch {
+  std::vector<Cell> cells;
+  Rows rows;
+};
+
+std::vector<Patch> integrate(const Scene& scene, const Region& domain,
+                             const Plan& plan, Runner& runner);
+
+}  // namespace gpp
