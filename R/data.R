@@ -101,10 +101,14 @@ example_file <- function(name) {
   if (!name %in% sets) {
     fail(c(
       "spatstat.data has no data set {.val {name}}.",
-      i = "The nearest name is {.val {sets[which.min(utils::adist(name, sets))]}}."
+      i = "The nearest name is {.val {nearest_name(name, sets)}}."
     ))
   }
   gsub(".*\\(|\\)", "", items[match(name, sets)])
+}
+
+nearest_name <- function(name, names) {
+  names[which.min(utils::adist(name, names))]
 }
 
 adopt_example <- function(x) {

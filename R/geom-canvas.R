@@ -81,9 +81,8 @@ draw_axes <- function(frame, x) {
   graphics::axis(1, ticks_within(frame[1:2]), pos = frame[3])
   graphics::axis(2, ticks_within(frame[3:4]), pos = frame[1])
   if (!is_unitless(units_of(x))) {
-    graphics::text(mean(frame[1:2]), frame[3] - from_inches(2.8 * line_inches()),
-      labels = unit_label(x), xpd = NA
-    )
+    y <- frame[3] - from_inches(2.8 * line_inches())
+    graphics::text(mean(frame[1:2]), y, labels = unit_label(x), xpd = NA)
   }
 }
 
@@ -111,7 +110,8 @@ legend_width <- function(labels) text_inches(labels) + 3 * line_inches()
 #' @param ... Arguments for `graphics::legend()`.
 #' @noRd
 draw_legend <- function(frame, labels, ...) {
-  graphics::legend(frame[2] + from_inches(0.3 * line_inches()), mean(frame[3:4]),
+  x <- frame[2] + from_inches(0.3 * line_inches())
+  graphics::legend(x, mean(frame[3:4]),
     legend = labels, yjust = 0.5, bty = "n", cex = key_cex, xpd = NA, ...
   )
 }

@@ -8,7 +8,7 @@
 #' `sum()` and their kin leave out the pixels that are `NA`.
 #'
 #' A location on the edge of the frame is in the image. One on the line between
-#' two pixels goes to the first, third, fifth and so on, so that coordinates
+#' two pixels goes to the second, fourth, sixth and so on, so that coordinates
 #' recorded on a grid are not all pushed the same way.
 #'
 #' @param x An image.
@@ -65,8 +65,18 @@ NULL
     fail("There {?is/are} {length(value)} value{?s} for {length(chosen)}
           pixel{?s}.")
   }
+  if (is.factor(values)) {
+    check_levels(value, levels(values))
+  }
   values[chosen] <- value
   with_pixels(x, values)
+}
+
+check_levels <- function(value, levels) {
+  unknown <- setdiff(as.character(value), c(levels, NA))
+  if (length(unknown) > 0) {
+    fail("The image has no level {some_of(unknown)}.")
+  }
 }
 
 chosen_pixels <- function(Z, i) {

@@ -103,6 +103,7 @@ panel_layout <- function(x, nrows, ncols) {
     page <- graphics::par("din") / sides
     ncols <- which.max(pmin(page[1] / seq_len(n), page[2] / ceiling(n / 1:n)))
   }
-  nrows <- check_count(nrows %||% ceiling(n / check_count(ncols)), arg = "nrows")
-  c(nrows, check_count(ncols %||% ceiling(n / nrows), arg = "ncols"))
+  nrows <- nrows %||% ceiling(n / check_count(ncols))
+  ncols <- ncols %||% ceiling(n / check_count(nrows))
+  c(check_count(nrows), check_count(ncols))
 }

@@ -167,8 +167,8 @@ superimpose <- function(..., W = NULL) {
     fail("Give at least one point pattern.")
   }
   parts <- lapply(parts, function(X) {
-    if (inherits(X, "ppp") || is.null(W)) check_pattern(X, "...") else
-      as.ppp(X, W)
+    bare <- !inherits(X, "ppp") && !is.null(W)
+    if (bare) as.ppp(X, W) else check_pattern(X, "...")
   })
   windows <- unique(lapply(unname(parts), Window))
   whole <- as.owin(W %||% do.call(union.owin, windows))

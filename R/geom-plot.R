@@ -112,14 +112,13 @@ mark_scale <- function(values, W, maxsize, markscale) {
 size_style <- function(values, cols, chars, scale) {
   ticks <- ticks_within(finite_limits(values), 4)
   col <- cols %||% graphics::par("fg")
-  shape <- function(v) chars %||% ifelse(v < 0, 0, 1)
+  shape <- function(v, chars) chars %||% ifelse(v < 0, 0, 1)
   list(
-    pch = shape(values), col = col, diameter = abs(values) * scale,
+    pch = shape(values, chars), col = col, diameter = abs(values) * scale,
     unknown = !is.finite(values),
     key = list(
-      labels = format(ticks, trim = TRUE), pch = shape(ticks)[
-        if (is.null(chars)) TRUE else 1
-      ], col = col[1], diameter = abs(ticks) * scale
+      labels = format(ticks, trim = TRUE), pch = shape(ticks, chars[1]),
+      col = col[1], diameter = abs(ticks) * scale
     )
   )
 }

@@ -8,13 +8,14 @@ say_lines <- function(x, lines) {
 figures <- function(x, digits = 4) vapply(x, format, "", digits = digits)
 
 counted <- function(n, one, many = paste0(one, "s")) {
-  paste(format(n, big.mark = ",", scientific = FALSE), ifelse(n == 1, one, many))
+  word <- if (n == 1) one else many
+  paste(format(n, big.mark = ",", scientific = FALSE), word)
 }
 
 # Shows enough digits to tell the ends of a range apart at map coordinates.
 frame_text <- function(x) {
   interval <- function(range) {
-    digits <- min(15, 4 + ceiling(log10(max(abs(range)) / diff(range))))
+    digits <- min(15, 5 + ceiling(log10(max(abs(range)) / diff(range))))
     ends <- vapply(zapsmall(range, 15), format, "",
       digits = digits, scientific = 4
     )
@@ -53,7 +54,8 @@ headline <- function(x) {
     tess = paste("Tessellation:", counted(x$n, "tile")),
     owin = paste("Window:", window_text(as.owin(x))),
     im = sprintf(
-      "Image: %d by %d pixels (y by x), %s", x$dim[1], x$dim[2], values_text(x$v)
+      "Image: %d by %d pixels (y by x), %s",
+      x$dim[1], x$dim[2], values_text(x$v)
     ),
     describe(x)
   )

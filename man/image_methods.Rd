@@ -36,7 +36,7 @@ on images with the same grid and on single values. \code{mean()}, \code{range()}
 }
 \details{
 A location on the edge of the frame is in the image. One on the line between
-two pixels goes to the first, third, fifth and so on, so that coordinates
+two pixels goes to the second, fourth, sixth and so on, so that coordinates
 recorded on a grid are not all pushed the same way.
 }
 \examples{

@@ -22,12 +22,12 @@ class Pixels {
 
  private:
   // A location on the line between two pixels, within rounding error, goes to
-  // the even one, so that data recorded on a grid is not pushed one way.
+  // the even one, counting from 1, so that gridded data is not pushed one way.
   int along(double offset, double side, int count) const {
     const double scale = count / side;
     const double position = (offset + slack_) * scale;
     int cell = static_cast<int>(position);
-    if (position - cell <= 2 * slack_ * scale) cell -= cell % 2;
+    if (position - cell <= 2 * slack_ * scale) cell -= 1 - cell % 2;
     return std::clamp(cell, 0, count - 1);
   }
 

@@ -13,6 +13,9 @@ using Shape = Geos::Shape;
 // A chord then strays from its arc by less than 2e-5 of the radius.
 constexpr int kQuadrantSegments = 128;
 
+// Up to this size a polygon is buffered in one piece.
+constexpr int kFewVertices = 1000;
+
 // The inside of one ring.
 struct Patch {
   Shape shape;
@@ -97,6 +100,27 @@ Shape assemble(const Geos& geos, const Rings& rings) {
   return assemble(geos, rings, unused);
 }
 
+// The locations within r of the boundary. GEOS intersects all the offset curves
+// of a line before it discards the hidden ones, which takes quadratic time on a
+// rough line; so short stretches are buffered alone and then merged.
+Shape boundary_band(const Geos& geos, const Rings& rings, double r) {
+  constexpr int kStretch = 64;
+  std::vector<Shape> bands;
+  for (const Ring& ring : rings) {
+    const int size = length(ring);
+    // No stretch is a whole ring, whose buffer GEOS would treat differently.
+    const int step = std::min(kStretch, size - 1);
+    for (int first = 0; first < size; first += step) {
+      std::vector<Vec> path;
+      for (int i = first; i <= std::min(first + step, size); ++i) {
+        path.push_back(ring[i % size]);
+      }
+      bands.push_back(geos.buffer(geos.line(path), r, kQuadrantSegments));
+    }
+  }
+  return geos.unite(std::move(bands));
+}
+
 }  // namespace
 
 Tidied tidy(const Rings& rings) {
@@ -133,7 +157,15 @@ std::vector<Rings> intersect(const std::vector<Rings>& pieces,
 
 Rings buffer(const Rings& rings, double r) {
   const Geos geos;
-  return geos.rings(geos.buffer(assemble(geos, rings), r, kQuadrantSegments));
+  const Shape whole = assemble(geos, rings);
+  int vertices = 0;
+  for (const Ring& ring : rings) vertices += length(ring);
+  if (vertices <= kFewVertices || r == 0) {
+    return geos.rings(geos.buffer(whole, r, kQuadrantSegments));
+  }
+  const Shape band = boundary_band(geos, rings, std::abs(r));
+  return geos.rings(r > 0 ? geos.unite(whole, band)
+                          : geos.subtract(whole, band));
 }
 
 }  // namespace gpp
