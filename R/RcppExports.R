@@ -81,6 +81,10 @@ cpp_integrate <- function(handle, domain, plan, job) {
     .Call(`_gibbspp_cpp_integrate`, handle, domain, plan, job)
 }
 
+cpp_box_areas <- function(window, boxes) {
+    .Call(`_gibbspp_cpp_box_areas`, window, boxes)
+}
+
 cpp_run_chains <- function(compiled, control, fixed, start, seeds, job) {
     .Call(`_gibbspp_cpp_run_chains`, compiled, control, fixed, start, seeds, job)
 }

@@ -96,7 +96,10 @@ check_entries <- function(x, allowed, arg = deparse1(substitute(x))) {
 }
 
 # Defaults of the options gibbspp.max_<name>; see ?gibbspp_options.
-default_limits <- c(pixels = 1e8, points = 5e7, nodes = 5e7, matrix = 4e8)
+default_limits <- c(
+  pixels = 1e8, points = 5e7, nodes = 4e7, matrix = 4e8, sweeps = 2e4,
+  history = 2e7, lifetimes = 5000
+)
 
 limit <- function(name) {
   option <- paste0("gibbspp.max_", name)
@@ -119,4 +122,11 @@ check_limit <- function(size, name, what = name) {
     ), "limit")
   }
   invisible(size)
+}
+
+#' Call `draw` with `defaults`, which the user's `...` may replace
+#' @noRd
+draw_with <- function(draw, defaults, ...) {
+  given <- list(...)
+  do.call(draw, c(defaults[!names(defaults) %in% names(given)], given))
 }

@@ -32,3 +32,34 @@ draw_seeds <- function(n) {
   halves <- matrix(floor(stats::runif(2 * n) * 2^26), nrow = 2)
   halves[1, ] * 2^26 + halves[2, ]
 }
+
+#' Split `1:n` into runs of at most `size`
+#' @return List of integer vectors.
+#' @noRd
+batches <- function(n, size) {
+  starts <- seq(1, by = size, length.out = ceiling(n / size))
+  lapply(starts, function(start) start:min(n, start + size - 1))
+}
+
+#' `lapply(tasks, f, ...)`, with a progress bar
+#' @param label String shown beside the bar, or `NULL` for no bar.
+#' @noRd
+run_tasks <- function(tasks, f, ..., label = NULL) {
+  runner <- new_runner(label)
+  lapply(seq_along(tasks), function(i) {
+    runner$report((i - 1) / length(tasks))
+    f(tasks[[i]], ...)
+  })
+}
+
+#' Run compiled tasks, which share out the threads themselves
+#' @param tasks List of vectors or lists, each with an entry for each task.
+#' @param f Function of such a list and a runner, giving a list of results.
+#' @noRd
+run_compiled <- function(tasks, label, f) f(tasks, new_runner(label))
+
+#' Call `f()` when the function whose frame is `env` exits
+#' @noRd
+on_exit_of <- function(env, f) {
+  do.call(on.exit, list(as.call(list(f)), add = TRUE), envir = env)
+}

@@ -6,3 +6,31 @@
 
 # Stamped on every object that users may store; see docs/architecture.md.
 format_version <- 1L
+
+#' Options: threads and limits
+#'
+#' Set these with [options()].
+#'
+#' | Option | Default | Meaning |
+#' |---|---|---|
+#' | `gibbspp.threads` | 2 | Threads for compiled work |
+#' | `gibbspp.max_points` | 5e7 | Points simulated in one call |
+#' | `gibbspp.max_pixels` | 1e8 | Pixels in an image or grid |
+#' | `gibbspp.max_nodes` | 4e7 | Rows of a quadrature scheme |
+#' | `gibbspp.max_matrix` | 4e8 | Entries of a distance matrix |
+#' | `gibbspp.max_sweeps` | 20000 | Sweeps of a chain that has not settled |
+#' | `gibbspp.max_history` | 2e7 | Points that an exact draw may keep |
+#' | `gibbspp.max_lifetimes` | 5000 | How far back an exact draw may start |
+#'
+#' A request beyond a limit is refused before the memory is taken. An exact draw
+#' keeps about 60 bytes for each point of its history, on each thread.
+#'
+#' Results do not depend on the number of threads. Long work shows a progress
+#' bar and stops on Ctrl-C.
+#'
+#' @examples
+#' old <- options(gibbspp.threads = 1)
+#' rStrauss(100, 0.5, 0.05, nsim = 2)
+#' options(old)
+#' @name gibbspp_options
+NULL

@@ -242,6 +242,17 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_box_areas
+std::vector<double> cpp_box_areas(const Rcpp::List& window, const Rcpp::List& boxes);
+RcppExport SEXP _gibbspp_cpp_box_areas(SEXP windowSEXP, SEXP boxesSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type window(windowSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type boxes(boxesSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_box_areas(window, boxes));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_run_chains
 SEXP cpp_run_chains(const Rcpp::List& compiled, const Rcpp::List& control, const Rcpp::List& fixed, const Rcpp::List& start, const Rcpp::NumericVector& seeds, const Rcpp::List& job);
 RcppExport SEXP _gibbspp_cpp_run_chains(SEXP compiledSEXP, SEXP controlSEXP, SEXP fixedSEXP, SEXP startSEXP, SEXP seedsSEXP, SEXP jobSEXP) {
@@ -315,6 +326,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_gibbspp_cpp_scene_facts", (DL_FUNC) &_gibbspp_cpp_scene_facts, 1},
     {"_gibbspp_cpp_change", (DL_FUNC) &_gibbspp_cpp_change, 3},
     {"_gibbspp_cpp_integrate", (DL_FUNC) &_gibbspp_cpp_integrate, 4},
+    {"_gibbspp_cpp_box_areas", (DL_FUNC) &_gibbspp_cpp_box_areas, 2},
     {"_gibbspp_cpp_run_chains", (DL_FUNC) &_gibbspp_cpp_run_chains, 6},
     {"_gibbspp_cpp_draw_perfect", (DL_FUNC) &_gibbspp_cpp_draw_perfect, 6},
     {"_gibbspp_cpp_box_nodes", (DL_FUNC) &_gibbspp_cpp_box_nodes, 2},

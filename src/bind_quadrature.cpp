@@ -115,3 +115,16 @@ Rcpp::List cpp_integrate(SEXP handle, const Rcpp::List& domain,
                                    scene.view(0).is_step(), steps.located);
   return Rcpp::List::create(Named("cells") = cells, Named("rows") = rows);
 }
+
+// The area of the window in each box.
+// [[Rcpp::export(rng = false)]]
+std::vector<double> cpp_box_areas(const Rcpp::List& window,
+                                  const Rcpp::List& boxes) {
+  const gpp::Region region = bind::region(window);
+  std::vector<double> areas;
+  for (const gpp::Segment& diagonal : bind::segments(boxes)) {
+    const gpp::Box box = diagonal.bounds().moved(gpp::Vec{} - diagonal.a);
+    areas.push_back(region.area_within(gpp::corners(box), diagonal.a));
+  }
+  return areas;
+}

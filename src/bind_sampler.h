@@ -33,7 +33,8 @@ struct HeldModel {
               space(compiled),
               get<std::vector<double>>(compiled, "theta"),
               get<double>(compiled, "ceiling"),
-              get<double>(compiled, "most_points")} {}
+              get<double>(compiled, "most_points"),
+ get<std::vector<double>>(compiled, "type_energy")} {}
 
   std::unique_ptr<gpp::Interaction> terms;
   gpp::Region window;

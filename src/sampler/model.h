@@ -18,6 +18,9 @@ struct Model {
   std::vector<double> theta;  // finite: -1e100 stands for minus infinity
   double ceiling;             // no theta . T is higher; may be infinite
   double most_points;
+  // Added to the energy of each type, where the trend was rescaled to change
+  // how often it is proposed; otherwise empty.
+  std::vector<double> type_energy;
 
   // An energy theta . T this low means an intensity of zero.
   static constexpr double kForbidden = -1e50;

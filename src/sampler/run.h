@@ -20,6 +20,7 @@ struct Control {
   // nothing. With `sow`, there are as many as one pass of births leaves.
   std::vector<int> counts;
   bool sow;
+  bool track;  // whether to record every step
 };
 
 struct Outcome {

@@ -66,6 +66,9 @@ class State {
     } else {
       trial.energy = -kInf;
     }
+    if (!model_.type_energy.empty()) {
+ trial.energy += model_.type_energy[static_cast<int>(u.mark)];
+}
     return trial.energy > Model::kForbidden;
   }
 

@@ -1,0 +1,92 @@
+#' The integration error of a fit
+#'
+#' How far the error of the numerical integration may have moved each
+#' coefficient, in standard errors.
+#'
+#' The integration rule is randomised, with fixed seeds, and so has a standard
+#' deviation that can be estimated. With \eqn{V} the variance of its error in
+#' the score and \eqn{H} the Hessian, the error of coefficient \eqn{k} is
+#' \eqn{2 \sqrt{(H^{-1} V H^{-1})_{kk} / (H^{-1})_{kk}}}. [ppm()] refines until
+#' this is below `tol` for every linear combination of the coefficients.
+#'
+#' It is zero where the integral is exact: for interactions that are step
+#' functions, with a trend that is constant or made of images.
+#'
+#' @param fit Fitted model.
+#' @return Named numeric vector. It is `NA` for a fit to a given scheme, whose
+#'   error is unknown. Its attribute `maxlogpl` is the error of the maximised
+#'   log pseudolikelihood, which grows as `tol` times the root of the number of
+#'   points.
+#' @references Baddeley, A. and Turner, R. (2000) Practical maximum
+#'   pseudolikelihood for spatial point patterns. *Australian and New Zealand
+#'   Journal of Statistics* 42, 283-322, section 4.3.
+#' @examples
+#' integration_error(ppm(swedishpines ~ x, AreaInter(5)))
+#' @export
+integration_error <- function(fit) {
+  map <- user_map(check_fit(fit)$spec)
+  if (is.null(fit$error)) {
+    return(stats::setNames(rep(NA_real_, nrow(map)), rownames(map)))
+  }
+  scale <- rowSums((map %*% covariance_root(fit))^2)
+  variance <- pmax(rowSums((map %*% fit$error$variance) * map), 0)
+  structure(2 * sqrt(variance / pmax(scale, 1e-300)),
+    maxlogpl = fit$error$maxlogpl
+  )
+}
+
+#' The reach of an interaction
+#'
+#' The distance \eqn{R} such that \eqn{\lambda(u, x)} depends only on the points
+#' within \eqn{R} of \eqn{u}. For a hybrid it is the greatest of the components.
+#'
+#' @param x An interaction, a fitted model or an [rmhmodel()].
+#' @return Number: `Inf` if there is no such distance, and `NA` if it depends on
+#'   data that have yet to be seen.
+#' @references Ripley, B. D. and Kelly, F. P. (1977) Markov point processes.
+#'   *Journal of the London Mathematical Society* 15, 188-192.
+#' @examples
+#' reach(Hybrid(Strauss(3), Geyer(2, 1)))
+#' @export
+reach <- function(x) {
+  if (inherits(x, "gpp_ppm")) x <- x$spec
+  if (is.list(x) && !is.null(x$interaction)) x <- x$interaction
+  x <- check_interaction(x)
+  if (any(vapply(x$components, has_cutoff, NA))) Inf else working_reach(x)
+}
+
+#' Check or mend the validity of a fitted model
+#'
+#' The pseudolikelihood can be greatest at coefficients for which no point
+#' process exists, such as a Strauss \eqn{\gamma > 1}. Such a model cannot be
+#' simulated.
+#'
+#' A model is valid if no coefficient is `NA`, and either each component is
+#' valid or a hard core bounds the number of points. \eqn{\gamma = 0} is valid:
+#' it is a hard core.
+#'
+#' `emend()` maximises the pseudolikelihood again over the valid coefficients.
+#' A component that attracted too much ends at \eqn{\gamma = 1}, and a
+#' coefficient that was `NA` becomes 0.
+#'
+#' @param object Fitted model.
+#' @return `valid.ppm()` gives a flag, and `emend()` a valid fitted model.
+#' @references Baddeley, A., Turner, R., Mateu, J. and Bevan, A. (2013) Hybrids
+#'   of Gibbs point process models and their implementation. *Journal of
+#'   Statistical Software* 55(11), lemma 5 and section 7.2.
+#' @examples
+#' fit <- ppm(redwood ~ 1, Strauss(0.05))
+#' valid.ppm(fit)
+#' emend(fit)
+#' valid.ppm(update(fit, Hybrid(Hardcore(), Strauss(0.05))))
+#' @export
+valid.ppm <- function(object) length(fit_faults(check_fit(object))) == 0
+
+#' @rdname valid.ppm
+#' @export
+emend <- function(object) {
+  if (valid.ppm(object)) {
+    return(object)
+  }
+  stats::update(object, emend = TRUE)
+}

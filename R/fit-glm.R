@@ -1,0 +1,155 @@
+# Maximises the log pseudolikelihood of a design. It is that of a Poisson GLM,
+# so Newton's method here is iteratively reweighted least squares.
+
+#' What is known of the coefficients before fitting
+#' @param valid Flag: keep the interaction's within its valid range.
+#' @return List of vectors over all coefficients, the trend's first: `start`,
+#'   `fixed` (`NA` if free), `lower`, `upper`; and the matrix `penalty`.
+#' @noRd
+coef_rules <- function(spec, valid = FALSE) {
+  layout <- coef_layout(spec$interaction)
+  p <- length(spec$trend$names)
+  q <- length(layout$name)
+  penalty <- diag(0, p + q)
+  penalty[seq_len(p), seq_len(p)] <- spec$trend$penalty %||% 0
+  if (valid && all(own_hard_cores(spec$interaction, layout$start) > 0)) {
+    valid <- FALSE
+  }
+  list(
+    start = c(numeric(p), layout$start), fixed = c(rep(NA, p), layout$fixed),
+    lower = c(rep(-Inf, p), if (valid) layout$lower else rep(-Inf, q)),
+    upper = c(rep(Inf, p), if (valid) layout$upper else rep(Inf, q)),
+    penalty = penalty,
+    constant = if (!is.null(spec$trend$constant)) c(spec$trend$constant, numeric(q))
+  )
+}
+
+#' @param design Result of `planned_design()` or `classical_design()`.
+#' @param data Result of `data_totals()`.
+#' @param rules Result of `coef_rules()`.
+#' @param warm Earlier coefficients, or `NULL`.
+#' @return Result of `maximise()`.
+#' @noRd
+fit_glm <- function(design, data, rules, warm = NULL) {
+  objective <- function(theta) {
+    sums <- design_integrals(design, theta)
+    list(
+      value = linear_predictor(t(data$total), theta) + data$offset - sums$total,
+      score = data$total - sums$first, information = sums$second
+    )
+  }
+  rules$fixed <- fix_infinite(rules, data$empty, function(k) {
+    p <- ncol(design$x)
+    if (k <= p) design$x[, k] else design$rows$statistic[k - p, ]
+  })
+  theta <- ifelse(is.na(rules$fixed), rules$start, rules$fixed)
+  if (!is.null(warm)) {
+    warm <- ifelse(is.finite(warm) & is.na(rules$fixed), warm, theta)
+    warm <- clamp(warm, rules$lower, rules$upper)
+    if (is.finite(design_total(design, warm))) theta <- warm
+  }
+  if (!is.null(rules$constant) && data$n > 0) {
+    total <- design_total(design, theta)
+    if (total == 0) fail_no_room()
+    theta <- theta + log(data$n / total) * rules$constant
+  }
+  maximise(objective, theta, rules)
+}
+
+design_total <- function(design, theta) {
+  parts <- design_moments(design, theta)
+  sum(parts$cell * parts$mass)
+}
+
+fail_no_room <- function() {
+  fail(c(
+    "The estimate does not exist: no new point could lie anywhere in the
+     domain, so the intensity would be infinite.",
+    i = "Use a shorter interaction distance or a narrower border."
+  ), "no_estimate")
+}
+
+#' Fix at infinity each coefficient whose column the data never have
+#'
+#' If the column has one sign, the objective rises all the way there.
+#' @param column Function giving the values of column `k` in the integral.
+#' @noRd
+fix_infinite <- function(rules, empty, column) {
+  fixed <- rules$fixed
+  for (k in which(empty & is.na(fixed) & diag(rules$penalty) == 0)) {
+    ends <- range(0, column(k))
+    if (ends[1] == 0 && ends[2] > 0) fixed[k] <- rules$lower[k]
+    if (ends[2] == 0 && ends[1] < 0) fixed[k] <- rules$upper[k]
+  }
+  fixed
+}
+
+#' Newton's method for a concave objective, within bounds
+#' @param objective Function of `theta` giving `value`, `score`, `information`.
+#' @return The objective's list at the maximum, with `theta` (`NA` where it is
+#'   not identifiable) and the flags `free` and `drifting` (to infinity).
+#' @noRd
+maximise <- function(objective, theta, rules) {
+  penalised <- function(theta) with_penalty(objective(theta), theta, rules$penalty)
+  now <- penalised(theta)
+  if (!is.finite(now$value + sum(now$information))) {
+    fail("The intensity overflows: rescale the offset or the potential.")
+  }
+  open <- is.na(rules$fixed)
+  aliased <- open
+  aliased[open] <- aliased_columns(now$information[open, open, drop = FALSE])
+  if (any(theta[aliased] != 0)) now <- penalised(theta <- theta * !aliased)
+  spread <- sqrt(diag(now$information) / max(now$information[1], 1e-300))
+  for (iteration in seq_len(200)) {
+    step <- newton_step(now, theta, open & !aliased, rules)
+    gain <- sum(step$change * now$score)
+    if (gain < 1e-13 * max(1, abs(now$value) * 1e-3)) break
+    better <- search_line(penalised, theta, step$change, now, rules)
+    if (is.null(better)) break
+    theta <- better$theta
+    now <- better
+  }
+  now$theta <- replace(theta, aliased, NA)
+  now$free <- step$free
+  now$drifting <- abs(step$change) * spread > 0.01 |
+    (iteration == 200 & step$free)
+  now
+}
+
+with_penalty <- function(result, theta, penalty) {
+  pull <- linear_predictor(penalty, theta)
+  result$plain_value <- result$value
+  result$value <- result$value - sum((pull * theta)[pull != 0]) / 2
+  result$score <- result$score - pull
+  result$information <- result$information + penalty
+  result
+}
+
+# A coefficient at a bound stays there if the step would take it outside.
+newton_step <- function(now, theta, free, rules) {
+  outward <- function(direction) {
+    (theta <= rules$lower & direction < 0) | (theta >= rules$upper & direction > 0)
+  }
+  free <- free & !outward(now$score)
+  repeat {
+    change <- numeric(length(theta))
+    change[free] <- invert(now$information[free, free, drop = FALSE]) %*%
+      now$score[free]
+    if (!any(free & outward(change))) break
+    free <- free & !outward(change)
+  }
+  list(change = change, free = free)
+}
+
+search_line <- function(objective, theta, change, now, rules) {
+  noise <- 1e-13 * abs(now$value)
+  for (halvings in 0:60) {
+    trial <- clamp(theta + change / 2^halvings, rules$lower, rules$upper)
+    found <- objective(trial)
+    if (is.finite(sum(found$information)) &&
+      isTRUE(found$value >= now$value - noise)) {
+      return(c(found, list(theta = trial)))
+    }
+  }
+  NULL
+}

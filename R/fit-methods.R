@@ -1,0 +1,150 @@
+#' Methods for fitted models
+#'
+#' A model from [ppm()] answers to the usual generics.
+#'
+#' `coef()` lists the trend's coefficients, then those of the interaction in the
+#' order of its components.
+#'
+#' `logLik()` is \eqn{\sum_i \log \lambda(x_i, x) - \int \lambda(u, x) du}: the
+#' log likelihood of a Poisson model, but the log pseudolikelihood of any other.
+#'
+#' `fitted()` gives the conditional intensity at each data point, given the
+#' others; it is `NA` where a covariate is. For a fit to a quadrature scheme the
+#' dummy points follow, unless `dataonly = TRUE`.
+#'
+#' `update()` refits with some arguments of [ppm()] changed. A formula, a
+#' pattern and an interaction need no name, and `.` in a formula stands for what
+#' was there. It uses what the fit stored, so it works in a later session.
+#'
+#' @param object,x Fitted model.
+#' @param ... For `update()`, the changes. Otherwise it must be empty.
+#' @param type `"lambda"` or `"cif"` for the conditional intensity, or
+#'   `"trend"`.
+#' @param dataonly Flag.
+#' @param evaluate Flag: `FALSE` returns a call that would do the update.
+#' @return As for the generics.
+#' @inherit ppm references
+#' @examples
+#' fit <- ppm(swedishpines ~ 1, Strauss(7))
+#' coef(fit)
+#' logLik(fit)
+#' head(fitted(fit))
+#' update(fit, ~ . + x, Strauss(9))
+#' @name ppm_methods
+NULL
+
+#' @rdname ppm_methods
+#' @export
+coef.gpp_ppm <- function(object, ...) {
+  check_no_dots(...)
+  user_coef(object$spec, object$theta)
+}
+
+#' The number of coefficients, counting penalised ones by their effect
+#' @noRd
+model_df <- function(fit) {
+  penalty <- coef_rules(fit$spec)$penalty
+  sum(!is.na(stats::coef(fit))) - sum(tcrossprod(covariance_root(fit)) * penalty)
+}
+
+#' @rdname ppm_methods
+#' @export
+logLik.gpp_ppm <- function(object, ...) {
+  check_no_dots(...)
+  structure(object$maxlogpl,
+    df = model_df(object), nobs = sum(object$spec$used), class = "logLik"
+  )
+}
+
+#' @rdname ppm_methods
+#' @export
+fitted.gpp_ppm <- function(object, ..., type = "lambda", dataonly = FALSE) {
+  check_no_dots(...)
+  type <- check_choice(type, c("lambda", "cif", "trend"))
+  spec <- object$spec
+  dummy <- !check_flag(dataonly) && !is.null(spec$quad)
+  sites <- if (dummy) quad_sites(spec) else spec_sites(spec)
+  table <- lapply(spec$trend$table, `[`, seq_along(sites$x))
+  eta <- log_trend(spec$trend, trend_part(spec, object$theta), sites, table)
+  if (type == "trend") {
+    return(exp(eta))
+  }
+  scene <- spec_scene(spec)
+  energy <- c(
+    interaction_energy(object, scene),
+    if (dummy) {
+      interaction_energy(object, scene, as_sites(spec$quad$dummy, spec$setting))
+    }
+  )
+  exp(eta + energy)
+}
+
+#' The log of the interaction's factor at `sites`, or at the data points
+#' @noRd
+interaction_energy <- function(fit, scene, sites = NULL) {
+  change <- change_statistics(scene, sites)
+  energy <- linear_predictor(change$statistic, fit_psi(fit))
+  replace(energy, !change$allowed, -Inf)
+}
+
+#' @rdname ppm_methods
+#' @export
+update.gpp_ppm <- function(object, ..., evaluate = TRUE) {
+  changes <- list(...)
+  if (!check_flag(evaluate)) {
+    return(as.call(c(list(update.gpp_ppm, object), changes)))
+  }
+  args <- stored_args(check_fit(object))
+  names(changes) <- unlist(Map(change_name, changes, rlang::names2(changes)))
+  check_entries(changes, c(setdiff(names(formals(ppm)), "..."), "formula"), "...")
+  if (anyDuplicated(names(changes))) {
+    fail("{.arg {names(changes)[anyDuplicated(names(changes))]}} is given twice.")
+  }
+  if (!is.null(changes$Q)) args$label <- "X"
+  if (!is.null(changes$correction)) args$rbord <- NULL
+  formula <- changes$formula
+  changes$formula <- NULL
+  args[names(changes)] <- changes
+  if (!is.null(formula)) args <- with_new_formula(args, formula, object)
+  fit_model(check_ppm_args(args))
+}
+
+change_name <- function(change, name) {
+  if (inherits(change, "formula")) {
+    return("formula")
+  }
+  if (name != "") {
+    return(if (name == "covariates") "data" else name)
+  }
+  if (inherits(change, c("gpp_interaction", "interact"))) "interaction" else "Q"
+}
+
+#' The arguments that would make the fit again
+#' @noRd
+stored_args <- function(fit) {
+  args <- fit$args
+  spec <- fit$spec
+  args$Q <- if (is.null(args$nd)) spec$quad %||% spec$X else spec$X
+  environment(args$formula) <- list2env(spec$trend$covariates,
+    parent = spec$trend$env
+  )
+  args
+}
+
+# Names that the old formula used keep their stored values.
+with_new_formula <- function(args, formula, fit) {
+  from <- environment(formula) %||% globalenv()
+  old <- args$formula
+  if (length(formula) == 3) {
+    same <- identical(formula[[2]], quote(.)) ||
+      identical(deparse1(formula[[2]]), args$label)
+    if (!same) args <- with_formula(args, formula)
+    formula <- formula[-2]
+  }
+  if ("." %in% all.vars(formula)) formula <- stats::update(old, formula)
+  env <- new.env(parent = from)
+  kept <- c(names(fit$spec$trend$covariates), ls(fit$spec$trend$env))
+  environment(formula) <- copy_objects(kept, environment(old), env)
+  args$formula <- formula
+  args
+}

@@ -1,0 +1,214 @@
+#' Fit a Poisson or Gibbs point process model
+#'
+#' Fits the model whose conditional intensity at \eqn{u}, given the points
+#' \eqn{x}, is
+#' \deqn{\lambda(u, x) = \exp\{\phi \cdot B(u) + \psi \cdot T(u, x)\},}
+#' where the trend formula gives \eqn{B} and the interaction gives \eqn{T}. By
+#' default it maximises the log pseudolikelihood
+#' \deqn{\sum_i \log \lambda(x_i, x) - \int \lambda(u, x) \, du,}
+#' which for a Poisson model is the log likelihood.
+#'
+#' @section Trends:
+#' The formula may use `x`, `y` and `marks`; images, functions of `(x, y)`,
+#' windows and tessellations; and [polynom()], [harmonic()], `offset()`,
+#' factors, `poly()`, `bs()` and `ns()`. With `use.gam = TRUE` it may use
+#' mgcv's `s()` and `te()`, whose smoothness is chosen by REML.
+#'
+#' Where a covariate is `NA`, both the points and the area are left out, with a
+#' warning. The fit keeps a copy of each object that the formula names.
+#'
+#' @section Integration:
+#' The integral is refined until its estimated error moves no coefficient by
+#' more than `tol` standard errors: see [integration_error()]. The result is
+#' deterministic, and R's random numbers are left alone.
+#'
+#' With `nd` or a [quadscheme()], the classical Berman-Turner device is used on
+#' exactly that scheme. Its estimates can be many standard errors off.
+#'
+#' @section Edge corrections:
+#' * `"border"` sums and integrates only at least `rbord` from the boundary.
+#' * `"none"` treats the process as living in the window alone.
+#' * `"periodic"` wraps a rectangle into a torus.
+#' * `"translate"` and `"isotropic"` weigh each pair as the estimators of
+#'   \eqn{K} do, by at most 100. They apply to pairwise interactions.
+#' * `"ripley"` is Ripley's hybrid of the border and isotropic methods, for the
+#'   stationary Strauss model.
+#'
+#' @section Estimates on the boundary:
+#' A coefficient is `-Inf` when the data have none of what it counts: a Strauss
+#' distance below the smallest distance gives \eqn{\gamma = 0}. It is `NA`, with
+#' a warning, when it cannot be told from the others.
+#'
+#' @param Q A formula `X ~ trend`, a point pattern or a [quadscheme()].
+#' @param trend One-sided formula for the log trend. After a formula in `Q`,
+#'   the second argument is the interaction.
+#' @param interaction An interaction such as [Strauss()] or [Hybrid()].
+#' @param ... Must be empty.
+#' @param data,covariates Two names for one thing: a named list of covariates,
+#'   or a data frame with a row for each point of a quadrature scheme. Names not
+#'   found there are sought in the formula's environment.
+#' @param covfunargs Named list of further arguments for covariate functions.
+#' @param correction String: the edge correction.
+#' @param rbord Number: the width of the border. By default the [reach()].
+#' @param subset Window: fit only within it, given the points outside.
+#' @param nd One or two whole numbers: the grid of dummy points.
+#' @param tol Positive number: the integration error allowed.
+#' @param use.gam Flag: allow smooth terms.
+#' @param emend Flag: keep the coefficients in the valid range; see [emend()].
+#' @param mark_range Two numbers: the range of numeric marks, on which they are
+#'   uniform under the reference process. By default, that of the data.
+#' @return A fitted model: see [ppm_methods], [predict.gpp_ppm()] and [rmh()].
+#'   Its entry `maxlogpl` is the maximum of the log pseudolikelihood.
+#' @references Baddeley, A. and Turner, R. (2000) Practical maximum
+#'   pseudolikelihood for spatial point patterns. *Australian and New Zealand
+#'   Journal of Statistics* 42, 283-322.
+#' @examples
+#' ppm(swedishpines ~ 1, Strauss(7))
+#' ppm(redwood, ~ polynom(x, y, 2), Hybrid(Hardcore(), Geyer(0.05, 2)))
+#' ppm(swedishpines ~ west, data = list(west = function(x, y) x < 40))
+#' @export
+ppm <- function(Q, trend = ~1, interaction = Poisson(), ..., data = NULL,
+                covariates = NULL, covfunargs = list(), correction = "border",
+                rbord = NULL, subset = NULL, nd = NULL, tol = 0.05,
+                use.gam = FALSE, emend = FALSE, mark_range = NULL) {
+  check_no_dots(...)
+  if (!is.null(data) && !is.null(covariates)) {
+    fail("Give {.arg data} or {.arg covariates}, not both.")
+  }
+  args <- list(
+    Q = Q, label = data_label(substitute(Q)), formula = trend,
+    interaction = interaction, data = data %||% covariates,
+    covfunargs = covfunargs, correction = correction, rbord = rbord,
+    subset = subset, nd = nd, tol = tol, use.gam = use.gam, emend = emend,
+    mark_range = mark_range
+  )
+  if (inherits(Q, "formula")) {
+    if (!missing(trend) && (inherits(trend, "formula") || !missing(interaction))) {
+      fail("The trend is given twice: in {.arg Q} and in {.arg trend}.")
+    }
+    if (!missing(trend)) args$interaction <- trend
+    args <- with_formula(args, Q)
+  }
+  args <- check_ppm_args(args)
+  if (isTRUE(attr(sys.function(), "only_args"))) args else fit_model(args)
+}
+
+#' The arguments as `ppm()` reads and checks them, without the fit
+#' @noRd
+ppm_args <- function(...) structure(ppm, only_args = TRUE)(...)
+
+data_label <- function(expression) {
+  short <- is.name(expression) ||
+    (is.call(expression) && utils::object.size(expression) < 2000)
+  if (short) deparse1(expression) else "X"
+}
+
+#' Take the data and the trend from `X ~ trend`
+#' @noRd
+with_formula <- function(args, formula) {
+  if (length(formula) != 3) {
+    fail("The formula needs a point pattern on its left, as in {.code X ~ 1}.")
+  }
+  name <- formula[[2]]
+  listed <- is.list(args$data) && !is.data.frame(args$data)
+  args$Q <- eval(name, if (listed) args$data, environment(formula))
+  args$label <- data_label(name)
+  if (listed && is.name(name)) args$data[[as.character(name)]] <- NULL
+  args$formula <- formula[-2]
+  args
+}
+
+check_ppm_args <- function(args) {
+  args$Q <- if (inherits(args$Q, "quad")) {
+    check_quad(args$Q, "Q")
+  } else {
+    check_pattern(args$Q, "Q")
+  }
+  if (!inherits(args$formula, "formula") || length(args$formula) != 2) {
+    fail_argument(args$formula, "trend", "a formula with no left side")
+  }
+  args$interaction <- check_interaction(args$interaction, "interaction")
+  args$data <- check_covariates(args$data)
+  args$correction <- check_correction_name(args$correction)
+  if (!is.null(args$rbord)) check_number(args$rbord, min = 0, arg = "rbord")
+  if (!is.null(args$subset)) args$subset <- as.owin(args$subset)
+  if (!is.null(args$nd) && inherits(args$Q, "quad")) {
+    fail("Give {.arg nd} or a quadrature scheme, not both.")
+  }
+  check_positive(args$tol, "tol")
+  check_flag(args$emend, "emend")
+  if (!check_flag(args$use.gam, "use.gam") &&
+    length(smooth_labels(args$formula)) > 0) {
+    fail("Smooth terms need {.code use.gam = TRUE}.")
+  }
+  args
+}
+
+args_spec <- function(args) {
+  if (inherits(args$Q, "quad")) {
+    return(new_spec(args$Q$data, args, args$Q))
+  }
+  quad <- if (!is.null(args$nd)) quadscheme(args$Q, nd = args$nd)
+  new_spec(args$Q, args, quad)
+}
+
+fit_model <- function(args) {
+  new_ppm(fit_pseudolikelihood(args_spec(args), args), args)
+}
+
+#' The fitted model, after warning of whatever is amiss with the estimate
+#' @param estimate Result of `fit_pseudolikelihood()`.
+#' @noRd
+new_ppm <- function(estimate, args) {
+  spec <- estimate$spec
+  spec$used[estimate$data$lost] <- FALSE
+  environment(args$formula) <- baseenv()
+  args$Q <- NULL
+  args$interaction <- detached_interaction(args$interaction)
+  fit <- structure(list(
+    spec = spec, args = args, window = spec$X$window,
+    theta = estimate$theta, free = estimate$free, drifting = estimate$drifting,
+    information = estimate$information, maxlogpl = estimate$plain_value,
+    plan = estimate$plan, error = estimate$error, format = format_version
+  ), class = "gpp_ppm")
+  warn_of_losses(estimate$data$lost, lost_area(estimate$design, spec$setting))
+  if (args$emend) fit$theta <- or_zero(fit$theta)
+  warn_of_estimate(fit)
+  fit
+}
+
+detached_interaction <- function(interaction) {
+  interaction$components <- detached(interaction$components)
+  interaction
+}
+
+warn_of_losses <- function(points, area) {
+  if (length(points) == 0 && area == 0) {
+    return(invisible())
+  }
+  caution(c(
+    "Covariates are NA at {length(points)} data point{?s} and over an area of
+     {figures(area, 3)}, which the fit leaves out.",
+    i = if (length(points) > 0) "The points are {some_of(points)}."
+  ), "missing")
+}
+
+warn_of_estimate <- function(fit) {
+  names <- all_coef_names(fit$spec)
+  unknown <- names[is.na(fit$theta)]
+  if (length(unknown) > 0) {
+    caution(c(
+      "Not identifiable, and so NA: {.field {unknown}}.",
+      i = "Such a term is zero everywhere, or repeats the terms before it."
+    ), "not_identifiable")
+  }
+  infinite <- is.infinite(fit$theta) & names %in% fit$spec$trend$names
+  drifting <- names[fit$drifting | infinite]
+  if (length(drifting) > 0) {
+    caution(c(
+      "No finite estimate exists for {.field {drifting}}.",
+      i = "A type, level or region has no points, or the interaction separates
+           the points from the rest of the window."
+    ), "boundary")
+  }
+}

@@ -1,0 +1,169 @@
+#' Predict from a fitted model, and plot it
+#'
+#' Evaluates the fitted trend \eqn{\exp\{\hat\phi \cdot B(u)\}}, or the fitted
+#' conditional intensity given a pattern, on a grid or at given locations.
+#'
+#' The trend is the intensity only in a Poisson model. On a grid, numeric marks
+#' are averaged over. A location that coincides with a point of `X` is treated
+#' as a further point there; [fitted()] gives the values at the data.
+#'
+#' @param object,x Fitted model.
+#' @param window Window for the grid; by default that of the data.
+#' @param ngrid One or two whole numbers: the rows and columns of the grid.
+#' @param locations Point pattern, or list or data frame of `x`, `y` and any
+#'   `marks`; or a mask, whose pixels are then the grid.
+#' @param covariates Named list or data frame that replaces some covariates.
+#' @param type `"trend"`; `"cif"` or `"lambda"`, the conditional intensity; or,
+#'   for a Poisson model, `"intensity"`.
+#' @param X Point pattern on which to condition; by default the data.
+#' @param new.coef Coefficients to use in place of the fitted ones.
+#' @param trend,cif Flags: what to plot. A Poisson model has only a trend.
+#' @param how Any of `"image"`, `"contour"` and `"persp"`.
+#' @param superimpose Flag: draw the data on images and contours.
+#' @param ... For `plot()`, passed to the plotting function. Otherwise it must
+#'   be empty.
+#' @return `predict()` gives a vector at `locations`, and otherwise an image, or
+#'   a list of them for a multitype model. `plot()` returns its images unseen.
+#' @references Baddeley, A. and Turner, R. (2006) Modelling spatial point
+#'   patterns in R. In *Case Studies in Spatial Point Process Modeling*, 23-74.
+#'   Springer, section 6.3.
+#' @examples
+#' fit <- ppm(swedishpines ~ polynom(x, y, 2), Strauss(7))
+#' predict(fit, locations = data.frame(x = c(10, 50), y = 50), type = "cif")
+#' plot(fit)
+#' plot(fit, cif = FALSE, how = "persp")
+#' @export
+predict.gpp_ppm <- function(object, window = NULL, ngrid = NULL,
+                            locations = NULL, covariates = NULL,
+                            type = "trend", ..., X = NULL, new.coef = NULL) {
+  check_no_dots(...)
+  fit <- with_new_coef(check_fit(object), new.coef)
+  spec <- fit$spec
+  type <- check_prediction_type(type, spec, X)
+  where <- prediction_sites(spec$setting, window, ngrid, locations)
+  trend <- swap_covariates(spec$trend, covariates, spec$X$window)
+  table <- prediction_table(trend, where, covariates)
+  eta <- log_trend(trend, trend_part(spec, fit$theta), where$sites, table)
+  if (type == "cif") {
+    given <- if (is.null(X)) spec$X else check_marked_like(X, spec$setting, "X")
+    scene <- local_scene(
+      spec$interaction, spec$setting, as_sites(given, spec$setting),
+      spec$correction
+    )
+    eta <- eta + interaction_energy(fit, scene, where$sites)
+  }
+  shape_prediction(exp(eta), where, spec$setting)
+}
+
+check_prediction_type <- function(type, spec, X) {
+  type <- check_choice(type, c("trend", "cif", "lambda", "intensity"))
+  if (type == "intensity" && !is_poisson(spec$interaction)) {
+    fail(c(
+      "The intensity of a Gibbs model has no closed form.",
+      i = "Use {.val trend} or {.val cif}, or average over {.fn simulate}."
+    ))
+  }
+  type <- if (type %in% c("cif", "lambda")) "cif" else "trend"
+  if (!is.null(X) && type == "trend") {
+    fail("{.arg X} applies only to the conditional intensity.")
+  }
+  type
+}
+
+#' Where to predict
+#' @return List of `sites` and, unless they were listed, their `grid`.
+#' @noRd
+prediction_sites <- function(setting, window, ngrid, locations) {
+  if (!is.null(locations) && !(is.null(window) && is.null(ngrid))) {
+    fail("Give {.arg locations}, or {.arg window} and {.arg ngrid}, not both.")
+  }
+  if (!is.null(locations) && !inherits(locations, c("owin", "im"))) {
+    at <- check_marked_like(locations, setting, "locations")
+    return(list(sites = as_sites(at, setting)))
+  }
+  grid <- natural_grid(as.owin(locations %||% window %||% setting$window), ngrid)
+  at <- list(x = grid$x[grid$inside], y = grid$y[grid$inside])
+  list(sites = cross_sites(at, mark_nodes(setting, 24)), grid = grid)
+}
+
+prediction_table <- function(trend, where, covariates) {
+  if (!is.null(where$grid) || !all(names(trend$table) %in% names(covariates))) {
+    refuse_table(trend, "Prediction")
+  }
+  n <- length(where$sites$x)
+  if (any(lengths(trend$table) != n)) {
+    fail(
+      "{.arg covariates} has {lengths(trend$table)[1]} rows, for {n} locations.",
+      "covariate"
+    )
+  }
+  trend$table
+}
+
+shape_prediction <- function(values, where, setting) {
+  if (is.null(where$grid)) {
+    return(values)
+  }
+  values <- matrix(values, sum(where$grid$inside))
+  if (is.null(setting$types)) {
+    return(fill_im(where$grid, rowMeans(values)))
+  }
+  images <- lapply(seq_along(setting$types), function(k) {
+    fill_im(where$grid, values[, k])
+  })
+  new_panels(stats::setNames(images, setting$types))
+}
+
+#' @rdname predict.gpp_ppm
+#' @export
+plot.gpp_ppm <- function(x, ngrid = NULL, trend = TRUE, cif = TRUE,
+                         how = "image", superimpose = TRUE, covariates = NULL,
+                         ...) {
+  how <- vapply(how, check_choice, "", c("image", "contour", "persp"), "how")
+  check_flag(superimpose)
+  poisson <- is_poisson(x$spec$interaction)
+  types <- c(
+    if (check_flag(trend)) c("Fitted trend" = "trend"),
+    if (check_flag(cif) && !(poisson && trend)) c("Conditional intensity" = "cif")
+  )
+  if (length(types) == 0) fail("{.arg trend} and {.arg cif} are both FALSE.")
+  ngrid <- ngrid %||% if (identical(unname(how), "persp")) 48 else 192
+  images <- lapply(types, function(type) {
+    stats::predict(x, ngrid = ngrid, type = type, covariates = covariates)
+  })
+  X <- x$spec$X
+  points <- if (is.factor(X$marks)) unclass(split(X)) else list(unmark(X))
+  shown <- list()
+  for (title in names(images)) {
+    parts <- if (is.factor(X$marks)) unclass(images[[title]]) else images[title]
+    titles <- paste0(title, sprintf(": %s", levels(X$marks)))
+    for (style in how) {
+      panels <- Map(list, image = parts, points = points, style = style)
+      shown <- c(shown, stats::setNames(panels, titles))
+    }
+  }
+  plot_surfaces(shown, superimpose, ...)
+  invisible(stats::setNames(images, types))
+}
+
+plot_surfaces <- function(shown, superimpose, ..., main = NULL) {
+  images <- new_panels(lapply(shown, `[[`, "image"))
+  drawn <- 0
+  draw <- function(image, ...) {
+    drawn <<- drawn + 1
+    panel <- shown[[drawn]]
+    switch(panel$style,
+      image = plot(image, ...),
+      contour = graphics::contour(image, ...),
+      persp = graphics::persp(image, ...)
+    )
+    if (superimpose && panel$style != "persp") draw_data(panel$points)
+  }
+  draw_panels(images, draw, main, NULL, NULL, NULL, ...)
+}
+
+# White with a black rim shows on any colour.
+draw_data <- function(X) {
+  size <- clamp(8 / sqrt(max(X$n, 1)), 0.1, 0.8)
+  graphics::points(X$x, X$y, pch = 21, bg = "white", cex = size, lwd = size)
+}

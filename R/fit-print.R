@@ -1,0 +1,110 @@
+#' @rdname ppm_methods
+#' @export
+print.gpp_ppm <- function(x, ...) {
+  check_no_dots(...)
+  writeLines(c(model_headline(x), ""))
+  print_trend(x)
+  writeLines(c(fit_interaction_lines(x), "", method_lines(x), fault_lines(x)))
+  invisible(x)
+}
+
+is_stationary <- function(trend) all(all.vars(trend$formula) == "marks")
+
+model_headline <- function(fit) {
+  spec <- fit$spec
+  title <- interaction_title(spec$interaction)
+  typed <- !is.null(spec$setting$types) && !grepl("multitype", title)
+  sprintf(
+    "%s %s%s process, fitted to %s (%s)",
+    if (is_stationary(spec$trend)) "Stationary" else "Nonstationary",
+    if (typed) "multitype " else "", title, fit$args$label,
+    counted(spec$X$n, "point")
+  )
+}
+
+print_trend <- function(fit) {
+  spec <- fit$spec
+  theta <- trend_part(spec, fit$theta)
+  if (is_stationary(spec$trend) && is.null(spec$setting$mark_range)) {
+    sites <- cross_sites(list(x = 0, y = 0), mark_nodes(spec$setting, 1))
+    beta <- exp(log_trend(spec$trend, theta, sites))
+    names(beta) <- paste0("beta", sprintf("_%s", spec$setting$types))
+    return(writeLines(paste(
+      "Trend:", name_values(beta), "per", unit_label(spec$X, 2, FALSE)
+    )))
+  }
+  writeLines(paste("Log trend:", deparse1(spec$trend$formula)))
+  plain <- seq_along(spec$trend$assign)
+  if (length(plain) > 0) print(signif(stats::coef(fit)[plain], 4))
+  if (length(theta) > length(plain)) {
+    df <- model_df(fit) - sum(!is.na(stats::coef(fit))) + length(theta)
+    writeLines(sprintf(
+      "Smooth terms: %.1f effective degrees of freedom", df - length(plain)
+    ))
+  }
+}
+
+fit_interaction_lines <- function(fit) {
+  lines <- interaction_lines(fit$spec$interaction, fit_psi(fit))
+  if (length(lines) > 0) c("Interaction:", paste0("  ", lines))
+}
+
+method_lines <- function(fit) {
+  spec <- fit$spec
+  correction <- if (spec$rbord > 0) {
+    paste0(spec$correction, ", ", figures(spec$rbord), " wide")
+  } else {
+    sub("border", "none", spec$correction)
+  }
+  c(
+    paste("Method:", method_title(fit)),
+    if (!is_poisson(spec$interaction) || spec$rbord > 0) {
+      paste("Edge correction:", correction)
+    },
+    paste("Integration:", integration_text(fit))
+  )
+}
+
+method_title <- function(fit) {
+  poisson <- is_poisson(fit$spec$interaction)
+  if (poisson) "maximum likelihood" else "maximum pseudolikelihood"
+}
+
+integration_text <- function(fit) {
+  if (is.null(fit$error)) {
+    return(sprintf(
+      "Berman-Turner on %d points; error unknown", length(fit$spec$quad$w)
+    ))
+  }
+  if (fit$error$worst < 1e-6) {
+    return("exact")
+  }
+  sprintf(
+    "%s; error %s standard errors",
+    if (fit$error$worst <= fit$args$tol) "converged" else "NOT converged",
+    figures(fit$error$worst, 2)
+  )
+}
+
+fault_lines <- function(fit) {
+  names <- all_coef_names(fit$spec)
+  empty <- names[is.infinite(fit$theta)]
+  faults <- fit_faults(fit)
+  strwrap(exdent = 2, c(
+    if (length(empty) > 0) {
+      paste0(
+        "Note: the estimate of ", toString(empty), " is on the boundary, as ",
+        "the data have none of what it counts."
+      )
+    },
+    if (any(fit$drifting)) {
+      paste0("Note: ", toString(names[fit$drifting]), " has no finite estimate.")
+    },
+    if (length(faults) > 0) {
+      paste(
+        "This model is NOT VALID.", paste(faults, collapse = " "),
+        "emend() finds the best valid one."
+      )
+    }
+  ))
+}

@@ -1,0 +1,164 @@
+# An interaction is plain data: a list of components, each the name of a family
+# and its parameters. The family `name` is described by `family_<name>()`.
+
+#' Describe a family of interactions
+#'
+#' The functions take the parameters `par` and, where they need them, the
+#' coefficients `theta` or the `setting` (see `new_setting()`).
+#' @param title String.
+#' @param terms Function of `par` and `setting`: a list of `term_spec()`.
+#' @param reach Function: the distance beyond which points do not interact.
+#' @param check Function: `par`, checked.
+#' @param prepare Function of `par`, `setting` and the pattern `X`, which may
+#'   be `NULL`: `par` with whatever was left to the data filled in.
+#' @param coefs Function: a name for each entry of the statistic.
+#' @param fixed Function: their values, `NA` for those that are estimated.
+#' @param start Function: values at which to start the estimation.
+#' @param interpret Function: the named parameters that users read.
+#' @param sign Function: 1 where the statistic is never negative, -1 where it is
+#'   never positive, otherwise 0. It tells which coefficients are repulsive.
+#' @param stable Function: whether the density is integrable on its own.
+#' @param limits Function: the bounds on `theta` that `emend()` imposes.
+#' @param hard_core Function: the distance, or matrix of distances by type,
+#'   within which there are no pairs.
+#' @param ceiling Function: the greatest value of `theta . T`.
+#' @param cutoff Function of `par`, `theta` and the intensity: the cut-off that
+#'   an infinite range needs; `NULL` for a finite range.
+#' @param corrections Character: those that apply, beyond none and border.
+#' @param cifs Named list of functions from `rmhmodel()` parameters, which are
+#'   their arguments, to `with_coef()`.
+#' @noRd
+new_family <- function(title, terms, reach, check = identity,
+                       prepare = function(par, setting, X) par,
+                       coefs = function(par) "Interaction",
+                       fixed = function(par) NA_real_,
+                       start = function(par) 0,
+                       interpret = function(par, theta) c(gamma = exp(theta)),
+                       sign = function(par) 1,
+                       stable = function(par, theta) repels(theta, sign(par)),
+                       limits = function(par) repulsive_limits(sign(par)),
+                       hard_core = function(par, theta) 0,
+                       ceiling = function(par, theta) {
+                         if (repels(theta, sign(par))) 0 else Inf
+                       },
+                       cutoff = NULL,
+                       corrections = c("periodic", "translate", "isotropic"),
+                       cifs = list()) {
+  mget(names(formals(new_family)))
+}
+
+family_of <- function(component) {
+  get(paste0("family_", component$family), mode = "function")()
+}
+
+#' Ask a component's family about it
+#' @param component List of `family` and `par`.
+#' @param what String: an argument of `new_family()`.
+#' @noRd
+ask <- function(component, what, ...) {
+  family_of(component)[[what]](component$par, ...)
+}
+
+repels <- function(theta, sign) all(theta == 0 | sign * sign(theta) < 0)
+
+repulsive_limits <- function(sign) {
+  list(lower = ifelse(sign > 0, -Inf, 0), upper = ifelse(sign < 0, Inf, 0))
+}
+
+no_limits <- function(par) list(lower = -Inf, upper = Inf)
+
+always_stable <- function(par, theta) TRUE
+
+#' A term for the compiled core
+#' @param kind String, from `src/interaction/registry.cpp`.
+#' @param ... Named numeric vectors.
+#' @param region Window or `NULL`.
+#' @noRd
+term_spec <- function(kind, ..., region = NULL) {
+  list(
+    kind = kind, values = lapply(list(...), as.double),
+    region = if (!is.null(region)) window_edges(region)
+  )
+}
+
+#' The interaction of one component
+#' @param family String.
+#' @param ... Its named parameters.
+#' @noRd
+new_interaction <- function(family, ...) {
+  component <- list(family = family, par = list(...))
+  component$par <- check_component(component)
+  interaction_of(list(component))
+}
+
+# A parameter left to be searched for must be legal at both ends of its range.
+check_component <- function(component) {
+  open <- vapply(component$par, inherits, NA, "gpp_search_range")
+  if (!any(open)) {
+    return(ask(component, "check"))
+  }
+  for (end in c("lower", "upper")) {
+    trial <- component
+    trial$par[open] <- lapply(component$par[open], `[[`, end)
+    checked <- ask(trial, "check")
+  }
+  checked[names(open)[open]] <- component$par[open]
+  checked
+}
+
+interaction_of <- function(components) {
+  structure(
+    list(components = components, format = format_version),
+    class = "gpp_interaction"
+  )
+}
+
+check_interaction <- function(x, arg = deparse1(substitute(x))) {
+  if (is.null(x)) {
+    return(Poisson())
+  }
+  if (is.function(x) && length(formals(x)) == 0) {
+    return(check_interaction(x(), arg))
+  }
+  if (inherits(x, "interact")) {
+    fail(c(
+      "{.arg {arg}} was made by spatstat.",
+      i = "Use this package's own, such as {.code gibbspp::Strauss()}."
+    ))
+  }
+  if (!inherits(x, "gpp_interaction")) {
+    fail_argument(x, arg, "an interaction, such as Strauss(r)")
+  }
+  x
+}
+
+#' An interaction with its coefficients
+#' @param theta Numeric.
+#' @noRd
+with_coef <- function(interaction, theta = numeric()) {
+  list(interaction = interaction, theta = as.numeric(theta))
+}
+
+log_strength <- function(gamma, arg = deparse1(substitute(gamma))) {
+  if (!is.numeric(gamma) || anyNA(gamma) || any(gamma < 0 | gamma == Inf)) {
+    fail_argument(gamma, arg, "finite and at least 0")
+  }
+  log(gamma)
+}
+
+check_radius <- function(par, name = "r") {
+  par[[name]] <- check_positive(par[[name]], name)
+  par
+}
+
+is_unset <- function(x) is.null(x) || (length(x) == 1 && is.na(x))
+
+check_steps <- function(r) {
+  if (!is.numeric(r) || length(r) == 0 || !all(is.finite(r) & r > 0)) {
+    fail_argument(r, "r", "a vector of positive distances")
+  }
+  if (is.unsorted(r, strictly = TRUE)) {
+    fail("{.arg r} must be strictly increasing, not {some_of(r)}.")
+  }
+  as.numeric(r)
+}

@@ -1,0 +1,121 @@
+#' Pairwise interactions of infinite range
+#'
+#' Each pair of points at distance \eqn{d} multiplies the density by
+#' \deqn{h(d) = \exp\{-(\sigma/d)^{2/\kappa}\}}
+#' in the soft core model, and in the Lennard-Jones model by
+#' \deqn{h(d) = \exp\{-4\epsilon[(\sigma/d)^{12} - (\sigma/d)^6]\}.}
+#'
+#' Distances are measured in units of `sigma0`, which keeps the coefficients
+#' near 1 even for small \eqn{\kappa}. The soft core's coefficient is
+#' \eqn{(\sigma/\sigma_0)^{2/\kappa}}. Those of Lennard-Jones are
+#' \eqn{4\epsilon(\sigma/\sigma_0)^{12}} and
+#' \eqn{4\epsilon(\sigma/\sigma_0)^6}.
+#'
+#' @section The cut-off:
+#' Pairs farther apart than a cut-off \eqn{R} are left out, in fitting and
+#' simulation alike. With \eqn{\rho} points for each unit of area, they would
+#' change the log conditional intensity by at most
+#' \eqn{2\pi\rho \int_R^\infty |\log h(t)| t \, dt} on average. \eqn{R} is
+#' chosen to keep this below `bound` at the fitted coefficients, and is printed
+#' with the fit. As \eqn{\kappa} nears 1, \eqn{R} grows to the size of the
+#' window, and the cost is then quadratic. Under the periodic correction \eqn{R}
+#' stops at half of the window's shorter side.
+#'
+#' These models have no finite reach, so the border correction erodes nothing
+#' for them unless `rbord` is given.
+#'
+#' @param kappa Number between 0 and 1. Near 0 the core is almost hard.
+#' @param sigma0 Positive number: a rough value of \eqn{\sigma}. `NA` uses the
+#'   smallest distance in the data.
+#' @param bound Positive number: the error allowed for the cut-off.
+#' @return An interaction, for [ppm()].
+#' @references Ogata, Y. and Tanemura, M. (1981) Estimation of interaction
+#'   potentials of spatial point patterns through the maximum likelihood
+#'   procedure. *Annals of the Institute of Statistical Mathematics* 33,
+#'   315-338.
+#' @family interactions
+#' @examples
+#' ppm(swedishpines ~ 1, Softcore(0.5), correction = "none")
+#' ppm(cells ~ 1, LennardJones(), rbord = 0.1)
+#' @export
+Softcore <- function(kappa, sigma0 = NA, bound = 0.001) {
+  new_interaction("softcore",
+    kappa = kappa, sigma0 = sigma0, cutoff = Inf, bound = bound
+  )
+}
+
+#' @rdname Softcore
+#' @export
+LennardJones <- function(sigma0 = NA, bound = 0.001) {
+  new_interaction("lennard_jones", sigma0 = sigma0, cutoff = Inf, bound = bound)
+}
+
+#' A family whose potentials are `signs * (sigma0 / d)^powers(par)`
+#' @noRd
+power_family <- function(title, powers, signs, check = identity, ...) {
+  new_family(title,
+    terms = function(par, setting) {
+      Map(term_spec, "inverse_power",
+        sigma = par$sigma0, power = powers(par), sign = signs,
+        cutoff = par$cutoff
+      )
+    },
+    reach = function(par) par$cutoff,
+    check = function(par) {
+      if (!is_unset(par$sigma0)) par <- check_radius(par, "sigma0")
+      check(check_radius(par, "bound"))
+    },
+    prepare = function(par, setting, X) {
+      if (is_unset(par$sigma0)) par$sigma0 <- smallest_distance(X, "sigma0")
+      par
+    },
+    sign = function(par) signs,
+    # Each power gets an equal part of the bound.
+    cutoff = function(par, theta, intensity) {
+      excess <- powers(par) - 2
+      tail <- 2 * pi * intensity * par$sigma0^2 * abs(theta) / excess
+      par$sigma0 * max(2, (length(theta) * tail / par$bound)^(1 / excess))
+    }, ...
+  )
+}
+
+family_softcore <- function() {
+  power_family("soft core",
+    powers = function(par) 2 / par$kappa, signs = -1,
+    check = function(par) {
+      par$kappa <- check_positive(par$kappa, "kappa")
+      if (par$kappa >= 1) fail_argument(par$kappa, "kappa", "below 1")
+      par
+    },
+    start = function(par) 1,
+    interpret = function(par, theta) {
+      c(sigma = par$sigma0 * theta^(par$kappa / 2))
+    },
+    cifs = list(sftcr = function(sigma, kappa) {
+      with_coef(Softcore(kappa, check_positive(sigma)), 1)
+    })
+  )
+}
+
+family_lennard_jones <- function() {
+  power_family("Lennard-Jones",
+    powers = function(par) c(12, 6), signs = c(-1, 1),
+    coefs = function(par) c("Interact.1", "Interact.2"),
+    start = function(par) c(1, 0),
+    interpret = function(par, theta) {
+      if (!isTRUE(all(theta > 0))) {
+        return(c(repulsion = theta[1], attraction = theta[2]))
+      }
+      c(
+        sigma = par$sigma0 * (theta[1] / theta[2])^(1 / 6),
+        epsilon = theta[2]^2 / (4 * theta[1])
+      )
+    },
+    stable = function(par, theta) theta[1] > 0 || repels(theta, c(-1, 1)),
+    cifs = list(lennard = function(sigma, epsilon) {
+      with_coef(
+        LennardJones(check_positive(sigma)), rep(4 * check_positive(epsilon), 2)
+      )
+    })
+  )
+}

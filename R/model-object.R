@@ -1,0 +1,294 @@
+#' Specify a point process to simulate
+#'
+#' Turns a list of parameters, or a fitted model, into the object that [rmh()]
+#' and [rperfect()] simulate. Its conditional intensity is
+#' \eqn{\beta \, b(u) \exp\{\theta \cdot T(u, x)\}}, with \eqn{b} the `trend`.
+#' A model that is not a point process is refused, with the reason.
+#'
+#' Besides `beta`, each `cif` takes these parameters:
+#'
+#' | `cif` | Parameters | Interaction |
+#' |---|---|---|
+#' | `poisson` | | [Poisson()] |
+#' | `strauss` | `gamma`, `r` | [Strauss()] |
+#' | `hardcore` | `hc` | [Hardcore()] |
+#' | `straush` | `gamma`, `r`, `hc` | [StraussHard()] |
+#' | `geyer`, `badgey`, `satpiece` | `gamma`, `r`, `sat` | [Geyer()] |
+#' | `triplets` | `gamma`, `r` | [Triplets()] |
+#' | `areaint` | `eta`, `r` | [AreaInter()] |
+#' | `sftcr` | `sigma`, `kappa` | [Softcore()] |
+#' | `lennard` | `sigma`, `epsilon` | [LennardJones()] |
+#' | `lookup` | `h`, `r`; or a step function `h` | [PairPiece()] |
+#' | `diggra` | `kappa`, `delta`, `rho` | [DiggleGratton()] |
+#' | `dgs` | `rho` | [DiggleGatesStibbard()] |
+#' | `fiksel` | `r`, `hc`, `kappa`, `a` | [Fiksel()] |
+#' | `penttinen` | `gamma`, `r` | [Penttinen()] |
+#' | `ordthresh` | `gamma`, `r` | [OrdThresh()] |
+#' | `overlap` | `psi`, `scale` | [DiscOverlap()] |
+#' | `straussm` | `gamma`, `radii` | [MultiStrauss()] |
+#' | `multihard` | `hradii` | [MultiHard()] |
+#' | `straushm` | `gamma`, `iradii`, `hradii` | [MultiStraussHard()] |
+#' | `hierstrauss`, `hierhard`, `hierstraush` | the same, `archy` | |
+#'
+#' `cif` may also be any interaction, with `par = list(beta, coef)`, where
+#' `coef` holds its coefficients as [coef()] would report them.
+#'
+#' @param ... A fitted model, an `rmhmodel`, or a list of the other arguments.
+#'   Those that are also given by name replace its own.
+#' @param cif String; a vector of them, for a hybrid; or an interaction.
+#' @param par Named list or vector of parameters; for a hybrid, a list of those,
+#'   whose `beta` are multiplied. A multitype model has a `beta` for each type.
+#' @param w Window.
+#' @param trend Number, image or function of `(x, y)` and perhaps `marks`; or a
+#'   list of them, one for each type.
+#' @param types Character: the types, if there are any.
+#' @param mark_range Two numbers: the range of numeric marks, if there are any.
+#' @return A model.
+#' @references Baddeley, A., Turner, R., Mateu, J. and Bevan, A. (2013) Hybrids
+#'   of Gibbs point process models and their implementation. *Journal of
+#'   Statistical Software* 55(11), section 9.
+#' @examples
+#' rmhmodel(
+#'   cif = c("hardcore", "strauss"), w = square(1),
+#'   par = list(list(beta = 300, hc = 0.04), list(gamma = 0.5, r = 0.07))
+#' )
+#' rmhmodel(ppm(cells ~ 1, Strauss(0.1)), w = square(2))
+#' @export
+rmhmodel <- function(..., cif = NULL, par = NULL, w = NULL, trend = NULL,
+                     types = NULL, mark_range = NULL) {
+  given <- Filter(Negate(is.null), mget(model_entries))
+  if (...length() > 1 || any(rlang::names2(list(...)) != "")) check_no_dots(...)
+  base <- if (...length() == 1) ..1 else list()
+  if (!is.object(base)) {
+    check_entries(base, model_entries, "model")
+    base[names(given)] <- given
+    return(listed_model(base))
+  }
+  check_entries(given, "w", "...")
+  model <- if (inherits(base, "gpp_ppm")) fitted_model(base) else base
+  if (!inherits(model, "gpp_rmhmodel")) {
+    fail_argument(base, "model", "a fitted model, an rmhmodel or a list")
+  }
+  if (!is.null(w)) model <- in_window(model, as.owin(w))
+  check_format(model)
+}
+
+model_entries <- c("cif", "par", "w", "trend", "types", "mark_range")
+
+#' The model that fitting and simulation share
+#' @param psi Numeric: the interaction's coefficients.
+#' @param trend List: either `formula`, a trend, and its coefficients `theta`;
+#'   or `beta` and `shapes`, each with an entry for each type.
+#' @param edge String: the edge correction of a fit.
+#' @param intensity Number: roughly the points for each unit of area, if known.
+#' @noRd
+new_model <- function(setting, interaction, psi, trend, edge = "border",
+                      intensity = NULL) {
+  reasons <- why_invalid(interaction, psi)
+  if (length(reasons) > 0) {
+    fail(c(
+      "The model is not a point process, so it cannot be simulated.",
+      stats::setNames(gsub("([{}])", "\\1\\1", reasons), rep("x", length(reasons))),
+      i = if (!is.null(trend$formula)) "{.fn emend} finds the best valid fit."
+    ), "invalid")
+  }
+  structure(list(
+    window = setting$window, setting = setting, interaction = interaction,
+    psi = psi, trend = trend, edge = edge, intensity = intensity,
+    format = format_version
+  ), class = "gpp_rmhmodel")
+}
+
+fitted_model <- function(fit) {
+  spec <- check_format(fit)$spec
+  refuse_table(spec$trend, "Simulation")
+  theta <- trend_part(spec, fit$theta)
+  new_model(
+    spec$setting, spec$interaction, fit_psi(fit),
+    list(formula = spec$trend, theta = theta, home = fit$window),
+    spec$correction, spec$X$n / area(fit$window)
+  )
+}
+
+in_window <- function(model, w) {
+  if (is_empty_window(w)) fail("The window is empty.")
+  if (!is.null(model$window)) w <- in_space(w, common_space(w, model$window))
+  model$window <- model$setting$window <- w
+  model
+}
+
+listed_model <- function(parts) {
+  read <- read_cifs(parts$cif, parts$par)
+  shapes <- parts$trend %||% 1
+  if (!is.list(shapes) || is.object(shapes)) shapes <- list(shapes)
+  shapes <- lapply(shapes, function(shape) detached(as_covariate(shape)))
+  w <- parts$w %||% Find(function(shape) inherits(shape, "im"), shapes)
+  if (is.null(w)) fail("The model needs a window: give {.arg w}.")
+  range <- parts$mark_range
+  setting <- new_setting(
+    as.owin(w), listed_types(parts$types, read, shapes),
+    if (!is.null(range)) check_range(range, "mark_range")
+  )
+  if (is_empty_window(setting$window)) fail("The window is empty.")
+  slices <- setting$types %||% ""
+  trend <- list(
+    beta = by_type(read$beta, slices, "beta"),
+    shapes = lapply(by_type(shapes, slices, "trend"), check_shape, setting$window)
+  )
+  interaction <- prepare_interaction(read$interaction, setting)
+  psi <- coef_layout(interaction)$fixed
+  if (length(read$theta) != sum(is.na(psi))) {
+    fail("The interaction has {sum(is.na(psi))} strength{?s}, but {.arg par}
+      gives {length(read$theta)}.")
+  }
+  psi[is.na(psi)] <- read$theta
+  new_model(setting, interaction, psi, trend)
+}
+
+check_shape <- function(shape, window) {
+  if (is.function(shape) || inherits(shape, "im")) {
+    return(fit_to_window(shape, window))
+  }
+  check_number(shape, min = 0, arg = "trend")
+}
+
+listed_types <- function(types, read, shapes) {
+  matrices <- unlist(lapply(read$interaction$components, function(component) {
+    vapply(Filter(is.matrix, component$par), nrow, 0)
+  }))
+  count <- max(matrices, length(read$beta), length(shapes))
+  own <- unlist(lapply(read$interaction$components, function(x) x$par$types))
+  if (is.null(types) && (count > 1 || length(matrices) > 0)) {
+    types <- unique(own) %||% names(read$beta) %||% seq_len(count)
+  }
+  if (anyDuplicated(types) || anyNA(types)) {
+    fail_argument(types, "types", "distinct labels")
+  }
+  if (!is.null(types)) as.character(types)
+}
+
+cif_readers <- function() {
+  names <- grep("^family_", names(topenv()), value = TRUE)
+  families <- mget(setdiff(names, "family_of"), topenv())
+  readers <- lapply(unname(families), function(family) family()$cifs)
+  c(list(poisson = function() with_coef(Poisson())), do.call(c, readers))
+}
+
+#' @return List of the `interaction`, its `theta` and the `beta`.
+#' @noRd
+read_cifs <- function(cif, par) {
+  if (inherits(cif, "gpp_interaction")) {
+    par <- check_entries(as.list(par), c("beta", "coef"), "par")
+    if (!is.null(par$coef) && (!is.numeric(par$coef) || anyNA(par$coef))) {
+      fail_argument(par$coef, "coef", "numbers")
+    }
+    return(c(with_coef(cif, par$coef), list(beta = check_beta(par$beta))))
+  }
+  if (!is.character(cif) || length(cif) == 0) {
+    fail_argument(cif, "cif", "the names of one or more interactions")
+  }
+  if (length(cif) == 1) par <- list(par)
+  if (length(par) != length(cif)) {
+    fail("{.arg par} must be a list with an entry for each {.arg cif}.")
+  }
+  par <- lapply(par, as.list)
+  parts <- unname(Map(read_cif, cif, par))
+  betas <- lapply(Filter(length, lapply(par, `[[`, "beta")), check_beta)
+  list(
+    interaction = do.call(Hybrid, lapply(parts, `[[`, "interaction")),
+    theta = unlist(lapply(parts, `[[`, "theta")),
+    beta = check_beta(Reduce(`*`, betas))
+  )
+}
+
+read_cif <- function(cif, par) {
+  readers <- cif_readers()
+  if (!cif %in% names(readers)) {
+    fail(c(
+      "There is no {.arg cif} called {.val {cif}}.",
+      i = "They are {.val {sort(names(readers))}}."
+    ))
+  }
+  wanted <- formals(readers[[cif]])
+  check_entries(par, c("beta", names(wanted)), "par")
+  absent <- setdiff(names(Filter(is.name, as.list(wanted))), names(par))
+  if (length(absent) > 0) {
+    fail("{.val {cif}} needs {.field {absent}} in {.arg par}.")
+  }
+  do.call(readers[[cif]], par[names(par) != "beta"])
+}
+
+check_beta <- function(beta) {
+  if (!is.numeric(beta) || length(beta) == 0 || !all(is.finite(beta) & beta >= 0)) {
+    fail_argument(beta, "beta", "finite and at least 0")
+  }
+  beta
+}
+
+model_grain <- function(model) {
+  model$trend$formula$grain %||%
+    covariate_grain(Filter(Negate(is.numeric), model$trend$shapes))
+}
+
+#' The model's trend at `sites`
+#'
+#' Within the window of a fit it is zero where a covariate is NA, as the fit
+#' left that area out.
+#' @noRd
+model_trend <- function(model, sites) {
+  trend <- model$trend
+  values <- if (is.null(trend$formula)) {
+    listed_trend(trend, sites, model$setting)
+  } else {
+    exp(log_trend(trend$formula, trend$theta, sites))
+  }
+  gaps <- which(is.na(values))
+  if (length(gaps) > 0 && !is.null(trend$home)) {
+    values[gaps[window_covers(trend$home, sites$x[gaps], sites$y[gaps])]] <- 0
+  }
+  bad <- which(is.na(values) | values < 0 | values == Inf)[1]
+  if (!is.na(bad)) {
+    fail(c(
+      "The trend is {values[bad]} at ({figures(sites$x[bad])},
+       {figures(sites$y[bad])}), inside the window.",
+      i = if (is.na(values[bad])) "Each covariate must cover the whole window."
+    ), "covariate")
+  }
+  values
+}
+
+listed_trend <- function(trend, sites, setting) {
+  values <- numeric(length(sites$x))
+  for (k in seq_along(trend$shapes)) {
+    rows <- which(is.null(setting$types) | sites$mark == k - 1)
+    shape <- trend$shapes[[k]]
+    if (!is.numeric(shape) && length(rows) > 0) {
+      at <- sites_at(sites, rows)
+      at$marks <- site_marks(at, setting)
+      shape <- covariate_values(shape, at, "trend")
+      if (is.factor(shape) || is.character(shape)) {
+        fail("The trend must be numeric, not {describe(shape)}.")
+      }
+    }
+    if (length(rows) > 0) values[rows] <- trend$beta[k] * shape
+  }
+  values
+}
+
+#' @export
+print.gpp_rmhmodel <- function(x, ...) {
+  check_no_dots(...)
+  trend <- if (!is.null(x$trend$formula)) {
+    paste("fitted,", deparse1(x$trend$formula$formula))
+  } else {
+    varies <- !is_constant(model_grain(x))
+    paste0(name_values(x$trend["beta"]), if (varies) ", times a surface")
+  }
+  writeLines(c(
+    paste("Model to simulate:", interaction_title(x$interaction), "process"),
+    if (!is.null(x$setting$types)) paste("Types:", toString(x$setting$types)),
+    paste("Trend:", trend), interaction_lines(x$interaction, x$psi),
+    paste("Window:", window_text(x$window))
+  ))
+  invisible(x)
+}

@@ -1,0 +1,255 @@
+# A trend formula, made ready to give the same design at any locations.
+#
+# Fitting uses an internal basis in which polynomials are centred and, if need
+# be, the columns are orthogonalised. `to_user` maps its coefficients to those
+# of the formula as written.
+
+#' @param formula One-sided formula.
+#' @param data Result of `check_covariates()`.
+#' @param sample Sites on which to settle factor levels, knots and scales.
+#' @param extra List of further arguments for covariate functions.
+#' @noRd
+new_trend <- function(formula, data, setting, sample, extra = list()) {
+  trend <- gather_covariates(formula, data, setting$window)
+  check_extra_arguments(extra, trend$covariates)
+  environment(formula) <- trend$env
+  trend$formula <- formula
+  trend$extra <- extra
+  trend$setting <- setting[c("types", "mark_range")]
+  trend$grain <- covariate_grain(
+    trend$covariates, any(c("x", "y") %in% all.vars(formula))
+  )
+  if ("marks" %in% all.vars(formula) && is.null(unlist(trend$setting))) {
+    fail("The trend uses {.var marks}, but the pattern has none.")
+  }
+  if (identical(formula[[2]], 1)) {
+    return(c(trend, list(
+      names = "(Intercept)", assign = 0, to_user = diag(1), constant = 1
+    )))
+  }
+  if (length(trend$table) == 0) sample <- with_each_class(sample, trend, setting)
+  settle_trend(trend, trend_variables(trend, sample))
+}
+
+check_extra_arguments <- function(extra, covariates) {
+  functions <- Filter(is.function, covariates)
+  known <- unlist(lapply(functions, function(f) names(formals(args(f)))))
+  check_entries(extra, as.character(setdiff(known, reserved_names)), "covfunargs")
+}
+
+# A class that few pixels have must still become a level of factor(Z).
+with_each_class <- function(sample, trend, setting) {
+  for (Z in Filter(function(Z) inherits(Z, "im"), trend$covariates)) {
+    if (length(unique(Z$v[seq(1, length(Z$v), length.out = 500)])) > 100) next
+    centres <- list(
+      x = rep(Z$xcol, each = Z$dim[1]), y = rep(Z$yrow, Z$dim[2])
+    )
+    inside <- which(window_covers(setting$window, centres$x, centres$y))
+    first <- utils::head(inside[!duplicated(Z$v[inside])], 500)
+    at <- lapply(centres, `[`, first)
+    sample <- join_sites(sample, cross_sites(at, mark_nodes(setting, 1)))
+  }
+  sample
+}
+
+#' The formula's variables at `sites`
+#' @param table List of the covariates that are given row by row.
+#' @noRd
+trend_variables <- function(trend, sites, table = trend$table) {
+  at <- list(x = sites$x, y = sites$y)
+  at$marks <- site_marks(sites, trend$setting)
+  values <- Map(
+    covariate_values, trend$covariates, list(at), names(trend$covariates),
+    list(trend$extra)
+  )
+  structure(c(at, if (length(trend$covariates) > 0) values, table),
+    class = "data.frame", row.names = c(NA, -length(at$x))
+  )
+}
+
+trend_frame <- function(terms, variables, levels = NULL) {
+  tryCatch(
+    stats::model.frame(terms, variables,
+      na.action = stats::na.pass, xlev = levels
+    ),
+    error = function(e) {
+      fail(c(
+        "The trend could not be evaluated.",
+        x = "{conditionMessage(e)}",
+        i = if (!is.null(levels)) {
+          "Give factors fixed levels and {.fn cut} fixed breaks."
+        }
+      ), "covariate")
+    }
+  )
+}
+
+settle_trend <- function(trend, variables) {
+  parametric <- without_smooths(trend$formula)
+  frame <- trend_frame(stats::terms(parametric), variables)
+  if (nrow(frame) != nrow(variables)) {
+    fail("Each term of the trend must have a value at every location.")
+  }
+  trend$terms <- attr(frame, "terms")
+  trend$levels <- stats::.getXlevels(trend$terms, frame)
+  single <- names(Filter(function(levels) length(levels) < 2, trend$levels))
+  if (length(single) > 0) {
+    fail("The factor {.var {single}} has only one level.", "covariate")
+  }
+  frame <- trend_frame(trend$terms, variables, trend$levels)
+  plain <- stats::model.matrix(trend$terms, frame)
+  trend$contrasts <- attr(plain, "contrasts")
+  trend$names <- as.character(colnames(plain))
+  trend$assign <- attr(plain, "assign")
+  trend$to_user <- diag(ncol(plain))
+  known <- is.finite(rowSums(plain))
+  if (!any(known)) {
+    fail("The covariates are NA all over the window.", "covariate")
+  }
+  trend <- centre_polynomials(trend, variables, frame[known, , drop = FALSE])
+  design <- design_of(trend, variables)
+  if (length(trend$table) == 0) check_pointwise(trend, variables, design)
+  condition_trend(trend, design$x[known, , drop = FALSE])
+}
+
+centre_polynomials <- function(trend, variables, frame) {
+  calls <- attr(trend$terms, "predvars")
+  found <- lapply(as.list(calls)[-1], read_polynomial, variables, trend$env)
+  if (all(lengths(found) == 0)) {
+    return(trend)
+  }
+  design <- function(frame) stats::model.matrix(trend$terms, frame)
+  map <- centring_map(design, frame, found)
+  centred <- trend
+  for (k in which(lengths(found) > 0)) calls[[k + 1]] <- centred_call(found[[k]])
+  attr(centred$terms, "predvars") <- calls
+  x <- stats::na.omit(design_of(centred, variables)$x)
+  if (is.null(map) || qr(x, tol = 1e-12)$rank < ncol(x)) {
+    return(trend)
+  }
+  centred$to_user <- map
+  centred
+}
+
+# A term such as I(x - mean(x)) would mean one thing at the data and another at
+# the quadrature nodes.
+check_pointwise <- function(trend, variables, whole) {
+  part <- which(variables$x <= stats::median(variables$x) &
+    variables$y <= stats::median(variables$y))
+  part <- utils::head(part, 50)
+  if (length(part) < 2) {
+    return(invisible())
+  }
+  alone <- design_of(trend, variables[part, , drop = FALSE])
+  same <- function(a, b) isTRUE(all.equal(a, b, check.attributes = FALSE))
+  if (!same(alone$x, whole$x[part, , drop = FALSE]) ||
+    !same(alone$offset, whole$offset[part])) {
+    fail(c(
+      "The trend at one location depends on which others it is evaluated at.",
+      i = "Replace summaries such as {.code mean(x)} by numbers."
+    ), "covariate")
+  }
+}
+
+# Adds `whiten` if the columns are nearly collinear, as x and x^2 are in map
+# coordinates, and `constant`, the coefficients that add 1 everywhere.
+condition_trend <- function(trend, x) {
+  if (ncol(x) == 0) {
+    return(trend)
+  }
+  parts <- qr(x, tol = 1e-13)
+  kept <- parts$pivot[seq_len(parts$rank)]
+  r <- qr.R(parts)[seq_along(kept), seq_along(kept), drop = FALSE]
+  if (any(abs(diag(r)) < 1e-3 * sqrt(colSums(r^2)))) {
+    trend$whiten <- diag(0, ncol(x))
+    trend$whiten[kept, kept] <- backsolve(r, diag(sqrt(nrow(x)), length(kept)))
+    trend$to_user <- trend$to_user %*% trend$whiten
+    parts <- qr(x %*% trend$whiten)
+  }
+  ones <- rep(1, nrow(x))
+  if (max(abs(qr.resid(parts, ones))) < 1e-6) {
+    trend$constant <- zapsmall(or_zero(unname(qr.coef(parts, ones))))
+  }
+  trend
+}
+
+design_of <- function(trend, variables) {
+  frame <- trend_frame(trend$terms, variables, trend$levels)
+  x <- stats::model.matrix(trend$terms, frame, contrasts.arg = trend$contrasts)
+  attributes(x) <- list(dim = dim(x))
+  if (!is.null(trend$whiten)) x <- x %*% trend$whiten
+  if (!is.null(trend$smooths)) x <- cbind(x, smooth_basis(trend, variables))
+  offset <- stats::model.offset(frame) %||% numeric(nrow(x))
+  list(x = x, offset = as.vector(offset))
+}
+
+#' The design at `sites`, in the internal basis
+#' @return List of the matrix `x`, the `offset`, and the rows that are
+#'   `missing`. Those are zero, with an offset of minus infinity.
+#' @noRd
+trend_design <- function(trend, sites, table = trend$table) {
+  n <- length(sites$x)
+  if (is.null(trend$terms) || n == 0) {
+    x <- matrix(1, n, length(trend$names))
+    return(list(x = x, offset = numeric(n), missing = integer()))
+  }
+  design <- design_of(trend, trend_variables(trend, sites, table))
+  total <- rowSums(design$x) + pmax(design$offset, 0)
+  design$missing <- which(is.na(total))
+  if (any(is.infinite(total))) {
+    first <- which(is.infinite(total))[1]
+    fail(
+      "The trend is infinite at ({figures(sites$x[first])},
+       {figures(sites$y[first])}).", "covariate"
+    )
+  }
+  design$x[design$missing, ] <- 0
+  design$offset[design$missing] <- -Inf
+  design
+}
+
+#' The log trend at `sites`, `NA` where a covariate is; in batches
+#' @param theta Numeric: coefficients in the internal basis.
+#' @noRd
+log_trend <- function(trend, theta, sites, table = trend$table) {
+  n <- length(sites$x)
+  eta <- numeric(n)
+  for (rows in batches(n, 2e5)) {
+    design <- trend_design(trend, sites_at(sites, rows), lapply(table, `[`, rows))
+    eta[rows] <- linear_predictor(design$x, theta) + design$offset
+    eta[rows[design$missing]] <- NA
+  }
+  eta
+}
+
+#' The same trend with other values of some covariates
+#' @noRd
+swap_covariates <- function(trend, data, window) {
+  data <- check_covariates(data, "covariates")
+  known <- c(names(trend$covariates), names(trend$table))
+  given <- as.list(data)[intersect(names(data), known)]
+  if (length(data) > 0 && length(given) == 0 && !is.data.frame(data)) {
+    fail("The trend uses none of {.field {names(data)}}.", "covariate")
+  }
+  trend$covariates[names(given)] <- NULL
+  trend$table[names(given)] <- NULL
+  spatial <- vapply(given, is_spatial, NA)
+  trend$covariates <- c(
+    trend$covariates, lapply(given[spatial], fit_to_window, window)
+  )
+  trend$table <- c(trend$table, given[!spatial])
+  trend$grain <- covariate_grain(
+    trend$covariates, any(c("x", "y") %in% all.vars(trend$formula))
+  )
+  trend
+}
+
+refuse_table <- function(trend, action) {
+  if (length(trend$table) > 0) {
+    fail(c(
+      "{action} needs {.var {names(trend$table)}} at every location, but it was
+       given as a table.",
+      i = "Give the covariates as images or functions."
+    ), "covariate")
+  }
+}

@@ -1,0 +1,206 @@
+#' Simulate a Gibbs process by a Markov chain
+#'
+#' Simulates a fitted model or an [rmhmodel()] by the Metropolis-Hastings
+#' algorithm. By default the chain runs until its trace has settled.
+#'
+#' A birth is proposed at \eqn{u} with density proportional to the trend, whose
+#' integral is \eqn{B}. With \eqn{n} points, and births as likely as deaths, it
+#' is accepted with probability
+#' \eqn{\min\{1, B \exp(\theta \cdot T(u, x)) / (n + 1)\}}; a death has the
+#' inverse ratio. The cost of a step does not grow with \eqn{n}.
+#'
+#' The trend is tabulated first: exactly if it is constant or made of images,
+#' and otherwise on cells that are refined until under 0.4% of its integral is
+#' misplaced. Numeric marks are cut into at least 60 slices for this.
+#'
+#' Each chain has its own generator, seeded from R's. So [set.seed()] fixes the
+#' result on any number of threads; see [gibbspp_options].
+#'
+#' @param model Fitted model, `rmhmodel` or list for [rmhmodel()]. A pattern
+#'   that `rmh()` returned continues its chain.
+#' @param start,control Lists for [rmhstart()] and [rmhcontrol()].
+#' @param ... Further arguments of [rmhcontrol()], such as `nrep`. For
+#'   `simulate()`, arguments of `rmh()`. For `plot()`, graphical parameters.
+#' @param w Window to simulate in, in place of the model's.
+#' @param new.coef Coefficients to use in place of a fit's own.
+#' @param project Flag: [emend()] an invalid fit instead of refusing it.
+#' @param saveinfo Flag: keep the trace and what is needed to continue.
+#' @param verbose Flag: show the progress of a long run.
+#' @param snoop Flag: plot each saved state in turn, waiting for Enter in an
+#'   interactive session. By default these are the first 100 steps.
+#' @inheritParams rpoispp
+#' @param object Fitted model.
+#' @param seed `NULL`, or a seed for this call alone.
+#' @param X Pattern that `rmh()` returned.
+#' @param x A trace.
+#' @return A point pattern, or a list of them. With `nsave`, a pattern's
+#'   attribute `saved` lists the snapshots.
+#'
+#'   `rmh_trace()` gives a data frame of the step, the number of free points and
+#'   their sufficient statistics, before any clipping.
+#' @references Geyer, C. J. and Moller, J. (1994) Simulation procedures and
+#'   likelihood inference for spatial point processes. *Scandinavian Journal of
+#'   Statistics* 21, 359-373.
+#' @examples
+#' X <- rmh(list(
+#'   cif = "strauss", par = list(beta = 100, gamma = 0.5, r = 0.07),
+#'   w = square(1)
+#' ))
+#' plot(X)
+#' plot(rmh_trace(rmh(X, nrep = 10000)))
+#'
+#' plot(simulate(ppm(swedishpines ~ 1, Strauss(7)), nsim = 4))
+#' @export
+rmh <- function(model, start = NULL, control = NULL, ..., w = NULL, nsim = 1,
+                drop = TRUE, new.coef = NULL, project = FALSE, saveinfo = TRUE,
+                verbose = TRUE, snoop = FALSE) {
+  start <- rmhstart(start)
+  control <- rmhcontrol(control, ...)
+  if (check_flag(snoop)) {
+    control <- utils::modifyList(list(nrep = 100, nsave = 1), control)
+  }
+  resume <- if (inherits(model, "ppp")) chain_info(model, "model")
+  if (is.null(resume)) {
+    if (!is.object(model) && is.list(model) && is.null(model[["w"]])) {
+      w <- w %||% start$x.start[["window"]]
+    }
+    model <- model_to_simulate(model, w, new.coef, project)
+  } else {
+    control <- resumed_control(resume, control, c(start, w, new.coef))
+    model <- resume$model
+  }
+  job <- chain_job(model, start, complete_control(control, model), resume)
+  if (job$control$nverb > 0) rlang::local_options(cli.progress_show_after = 0)
+  chains <- run_chains(job, check_count(nsim), check_flag(verbose))
+  info <- if (check_flag(saveinfo)) list(control = control, trace = resume$trace)
+  patterns <- lapply(chains, chain_pattern, job, info)
+  if (snoop) step_through(attr(patterns[[1]], "saved"))
+  as_simulations(patterns, drop)
+}
+
+model_to_simulate <- function(model, w = NULL, new.coef = NULL, project = FALSE) {
+  if (inherits(model, "gpp_ppm")) {
+    if (check_flag(project) && length(fit_faults(model)) > 0) {
+      model <- stats::update(model, emend = TRUE)
+    }
+    model <- with_new_coef(model, new.coef)
+  } else if (!is.null(new.coef) || !isFALSE(project)) {
+    fail("{.arg new.coef} and {.arg project} apply only to a fitted model.")
+  }
+  rmhmodel(model, w = w)
+}
+
+chain_info <- function(X, arg) {
+  attr(X, "info") %||% fail(
+    "{.arg {arg}} has no chain: it must come straight from {.fn rmh}, with
+     {.code saveinfo = TRUE}."
+  )
+}
+
+resumed_control <- function(resume, control, others) {
+  if (length(others) > 0 ||
+    any(c("expand", "periodic", "x.cond") %in% names(control))) {
+    fail("A continued chain keeps its state, model, window and conditions.")
+  }
+  kept <- resume$control
+  kept[c("nrep", "nsave", "nburn", "track")] <- NULL
+  kept[names(control)] <- control
+  kept
+}
+
+#' A chain's last state, with its snapshots and what continues it
+#' @param info List of the user's `control` and any earlier `trace`, or `NULL`.
+#' @noRd
+chain_pattern <- function(chain, job, info) {
+  pattern <- function(sites) {
+    final_pattern(join_sites(job$layout$fixed, sites), job$model, job$layout)
+  }
+  X <- pattern(chain$sites)
+  control <- job$control
+  if (control$nsave > 0) {
+    steps <- control$nburn + control$nsave * (seq_along(chain$saved) - 1)
+    attr(X, "saved") <- new_panels(stats::setNames(
+      lapply(chain$saved, pattern), sprintf("Iteration_%.0f", steps)
+    ))
+  }
+  if (is.null(info)) {
+    return(X)
+  }
+  trace <- chain$trace
+  if (!is.null(info$trace)) {
+    trace[, 1] <- trace[, 1] + max(info$trace[, 1])
+    trace <- rbind(info$trace, trace[-1, , drop = FALSE])
+  }
+  structure(X, info = list(
+    model = job$model, layout = job$layout, control = info$control,
+    trace = trace,
+    start = list(sites = chain$sites, counts = numeric(), sow = FALSE)
+  ))
+}
+
+#' Plot each state, marking the points that came and went
+#' @param states Named list of patterns.
+#' @noRd
+step_through <- function(states) {
+  place <- function(X) complex(real = X$x, imaginary = X$y)
+  before <- place(states[[1]])
+  for (name in names(states)) {
+    now <- place(states[[name]])
+    plot(states[[name]], main = sub("_", " ", name))
+    graphics::points(now[!now %in% before], pch = 16, col = "#0072B2")
+    graphics::points(before[!before %in% now], pch = 4, col = "#D55E00")
+    before <- now
+    if (interactive() && readline("Enter for the next step, q to stop: ") == "q") {
+      break
+    }
+  }
+}
+
+#' @rdname rmh
+#' @export
+simulate.gpp_ppm <- function(object, nsim = 1, seed = NULL, ..., drop = FALSE) {
+  local_seed(seed)
+  if (...length() == 0 && is_poisson(object$spec$interaction)) {
+    return(draw_independent(fitted_model(object), NULL, NULL, nsim, drop))
+  }
+  rmh(object, ..., nsim = nsim, drop = drop)
+}
+
+#' Set the seed until `env` exits
+#' @noRd
+local_seed <- function(seed, env = parent.frame()) {
+  if (is.null(seed)) {
+    return(invisible())
+  }
+  old <- globalenv()$.Random.seed
+  restore <- function() {
+    rm(".Random.seed", envir = globalenv())
+    if (!is.null(old)) list2env(list(.Random.seed = old), globalenv())
+  }
+  set.seed(check_number(seed, whole = TRUE))
+  on_exit_of(env, restore)
+}
+
+#' @rdname rmh
+#' @export
+rmh_trace <- function(X) {
+  trace <- as.data.frame(chain_info(X, "X")$trace)
+  structure(trace, class = c("gpp_trace", "data.frame"))
+}
+
+#' @rdname rmh
+#' @export
+plot.gpp_trace <- function(x, ...) {
+  shown <- utils::head(names(x)[-1], 12)
+  old <- graphics::par(
+    mfrow = grDevices::n2mfrow(length(shown)), mar = c(4, 4, 1, 1)
+  )
+  on.exit(graphics::par(old))
+  for (name in shown) {
+    draw_with(graphics::plot.default, list(
+      x = x$step, y = x[[name]], type = "l", xlab = "Step",
+      ylab = if (name == "n") "Points" else name
+    ), ...)
+  }
+  invisible(x)
+}
