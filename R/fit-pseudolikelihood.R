@@ -116,7 +116,7 @@ pilot_smooths <- function(spec, estimate) {
   }
   scene <- spec_scene(spec)
   plan <- first_plan(spec, scene)
-  side <- if (plan$types > 1 || diff(plan$mark_range) > 0) 32 else 48
+  side <- if (plan$types > 1 || length(plan$mark_breaks) > 0) 32 else 48
   boxes <- even_boxes(window_frame(spec$domain), side)
   boxes$cells <- rep(1, side^2)
   boxes$lines <- rep(min(plan$tiles$lines[1], 2), side^2)

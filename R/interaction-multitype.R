@@ -11,7 +11,8 @@
 #' In the hierarchical versions the first type in `archy` is a process on its
 #' own, the second is a process given the first, and so on. A type is blind to
 #' the types after it. In a [Hybrid()] that holds for all the components, so
-#' that the fitted model is one that can be simulated.
+#' that the fitted model is one that can be simulated. Attraction between
+#' different types is then always valid.
 #'
 #' The types may also come first, as in `MultiStrauss(types, radii)`.
 #'
@@ -246,6 +247,12 @@ multitype_hard_core <- function(par, theta) {
   pmax(or_zero(par$iradii) * empty, cores)
 }
 
+# In a hierarchy, an earlier type is only a covariate to a later one.
+must_repel <- function(par) {
+  columns <- pair_columns(par)
+  !"archy" %in% names(par) | seq_len(max(0, columns)) %in% diag(columns)
+}
+
 multitype_family <- function(title, triangle, cifs) {
   new_family(title,
     terms = multitype_terms,
@@ -260,6 +267,10 @@ multitype_family <- function(title, triangle, cifs) {
     coefs = function(par) pair_names(par, "x", "mark"),
     interpret = function(par, theta) {
       stats::setNames(exp(theta), sprintf("%s]", pair_names(par, ",", "gamma[")))
+    },
+    stable = function(par, theta) all(theta[must_repel(par)] <= 0, theta < Inf),
+    limits = function(par) {
+      list(lower = -Inf, upper = ifelse(must_repel(par), 0, Inf))
     },
     hard_core = multitype_hard_core,
     cifs = cifs

@@ -112,7 +112,7 @@ family_pairwise <- function() {
   }
   new_family("user-defined pairwise",
     terms = function(par, setting) potential_terms(par, "tabulated"),
-    reach = potential_reach,
+    reach = function(par) signif(potential_reach(par), 11),
     check = function(par) check_radius(check_potential(par), "bound"),
     prepare = prepare_pair_potential,
     coefs = potential_names,
@@ -143,7 +143,7 @@ family_saturated <- function() {
     terms = function(par, setting) {
       potential_terms(par, "saturated_tabulated", sat = par$sat)
     },
-    reach = function(par) 2 * potential_reach(par),
+    reach = function(par) 2 * signif(potential_reach(par), 11),
     check = function(par) {
       par$sat <- check_saturation(par$sat)
       check_radius(check_potential(par), "bound")

@@ -33,8 +33,30 @@ first_plan <- function(spec, scene, located = FALSE) {
     tiles = reseed(tiles, 1), round = 1, smooth = grain$smooth,
     pixel_x = grain$x, pixel_y = grain$y, located = located,
     types = max(1, length(spec$setting$types)),
-    mark_range = spec$setting$mark_range %||% c(0, 0)
+    mark_breaks = mark_breaks(spec)
   )
+}
+
+#' The range of numeric marks, cut where the trend jumps, as `cut()` makes it
+#' @noRd
+mark_breaks <- function(spec) {
+  range <- spec$setting$mark_range
+  if (is.null(range)) {
+    return(numeric())
+  }
+  at <- sites_at(grid_nodes(spec$domain, 3), 1)
+  jumps <- function(ends, depth) {
+    marks <- seq(ends[1], ends[2], length.out = 201)
+    design <- trend_design(spec$trend, cross_sites(at, marks))
+    steps <- rowSums(abs(diff(cbind(design$x, pmax(design$offset, -1e3)))))
+    sides <- pmax(c(0, steps[-200]), c(steps[-1], 0))
+    found <- which(steps > 20 * sides)
+    if (depth == 0) {
+      return(marks[found])
+    }
+    unlist(lapply(found, function(k) jumps(marks[k + 0:1], depth - 1)))
+  }
+  unique(c(range[1], jumps(range, 2), range[2]))
 }
 
 # Every round draws all its nodes afresh. Tiles are picked for refinement by

@@ -7,7 +7,7 @@
 #'
 #' Numbers and images are simulated exactly. So is a function, by thinning, when
 #' its bound `lmax` or `fmax` is given. Otherwise it is tabulated as in [rmh()],
-#' which follows sharp peaks and misplaces under 0.4% of its integral.
+#' which follows sharp peaks and misplaces under 1% of its integral.
 #'
 #' @param lambda,f Number, image or function of `(x, y)`. For `rmpoispp()`, also
 #'   a vector or list with one for each type, or a function of `(x, y, m)`.

@@ -3,7 +3,7 @@
 # The table is exact for trends that are constant or made of images. Otherwise
 # cells are quartered until the table misplaces little of the trend's integral.
 
-misplaced_share <- 0.004
+misplaced_share <- 0.01
 most_table_entries <- 4e6
 
 #' @param W Window in which points will be drawn.
@@ -14,7 +14,7 @@ tabulate_trend <- function(model, W) {
   grain <- grain_within(model_grain(model), frame, most_table_entries)
   marks <- mark_nodes(model$setting, if (is_constant(grain)) 720 else 60)
   thin <- area(W) < 0.5 * area(frame_window(W))
-  side <- if (grain$smooth) 96 else if (thin && is_constant(grain)) 64 else 1
+  side <- if (grain$smooth) 64 else if (thin && is_constant(grain)) 64 else 1
   x <- subdivide(c(frame[1], grain$x, frame[2]), side)
   y <- subdivide(c(frame[3], grain$y, frame[4]), side)
   edges <- window_edges(W)
@@ -52,8 +52,7 @@ box_trend <- function(model, edges, boxes, marks) {
 # Each pass tries quartering the open leaves, and keeps the quarters where they
 # differ most from their parent. A leaf's error halves when it is quartered.
 refine_table <- function(table, evaluate) {
-  open <- which(rowSums(table$values) >= 0)
-  node <- seq_along(table$link)
+  open <- node <- seq_along(table$link)
   closed_error <- 0
   for (depth in seq_len(14)) {
     boxes <- lapply(table$leaves, `[`, open)
@@ -78,14 +77,19 @@ refine_table <- function(table, evaluate) {
   table
 }
 
-# Leaves below the threshold stay whole. They may use up half of the allowance.
+# The error above which to quarter leaves, again and again, so that the total
+# ends within `allowed`. Each quarter has an eighth of its parent's error.
 error_threshold <- function(error, allowed, room) {
   if (sum(error) <= allowed || room < 1) {
     return(Inf)
   }
-  sorted <- sort(error)
-  kept <- max(sum(cumsum(sorted) <= allowed / 2), length(error) - floor(room))
-  c(sorted, Inf)[kept + 1]
+  threshold <- max(error)
+  for (i in seq_len(100)) {
+    passes <- pmax(floor(log(error / threshold, 8)) + 1, 0)
+    if (sum(error / 2^passes) <= allowed) break
+    threshold <- threshold / 2
+  }
+  if (sum(error >= threshold) <= room) threshold else -sort(-error)[floor(room)]
 }
 
 # The first quarter takes its parent's place among the leaves.

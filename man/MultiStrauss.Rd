@@ -51,7 +51,8 @@ or if every type has a hard core with itself.
 In the hierarchical versions the first type in \code{archy} is a process on its
 own, the second is a process given the first, and so on. A type is blind to
 the types after it. In a \code{\link[=Hybrid]{Hybrid()}} that holds for all the components, so
-that the fitted model is one that can be simulated.
+that the fitted model is one that can be simulated. Attraction between
+different types is then always valid.
 
 The types may also come first, as in \code{MultiStrauss(types, radii)}.
 }

@@ -81,7 +81,7 @@ is accepted with probability
 inverse ratio. The cost of a step does not grow with \eqn{n}.
 
 The trend is tabulated first: exactly if it is constant or made of images,
-and otherwise on cells that are refined until under 0.4\% of its integral is
+and otherwise on cells that are refined until under 1\% of its integral is
 misplaced. Numeric marks are cut into at least 60 slices for this.
 
 Each chain has its own generator, seeded from R's. So \code{\link[=set.seed]{set.seed()}} fixes the

@@ -61,7 +61,7 @@ the number. \code{rthin()} keeps each point independently with probability \code
 \details{
 Numbers and images are simulated exactly. So is a function, by thinning, when
 its bound \code{lmax} or \code{fmax} is given. Otherwise it is tabulated as in \code{\link[=rmh]{rmh()}},
-which follows sharp peaks and misplaces under 0.4\% of its integral.
+which follows sharp peaks and misplaces under 1\% of its integral.
 }
 \examples{
 plot(rpoispp(function(x, y) 300 * x))

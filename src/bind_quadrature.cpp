@@ -28,8 +28,7 @@ gpp::Plan read_plan(const Rcpp::List& plan) {
   out.pixel_x = bind::get<std::vector<double>>(plan, "pixel_x");
   out.pixel_y = bind::get<std::vector<double>>(plan, "pixel_y");
   out.types = bind::get<int>(plan, "types");
-  const auto range = bind::get<Rcpp::NumericVector>(plan, "mark_range");
-  out.mark_range = {range[0], range[1]};
+  out.mark_breaks = bind::get<std::vector<double>>(plan, "mark_breaks");
   out.located = bind::get<bool>(plan, "located");
   return out;
 }

@@ -40,7 +40,8 @@ gpp::Control read_control(const Rcpp::List& control) {
           count("nburn"),
           number("most_sweeps"),
           bind::get<std::vector<int>>(control, "counts"),
-          bind::get<bool>(control, "sow"), bind::get<bool>(control, "track")};
+          bind::get<bool>(control, "sow"),
+          bind::get<bool>(control, "track")};
 }
 
 }  // namespace

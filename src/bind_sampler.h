@@ -34,7 +34,7 @@ struct HeldModel {
               get<std::vector<double>>(compiled, "theta"),
               get<double>(compiled, "ceiling"),
               get<double>(compiled, "most_points"),
- get<std::vector<double>>(compiled, "type_energy")} {}
+              get<std::vector<double>>(compiled, "type_energy")} {}
 
   std::unique_ptr<gpp::Interaction> terms;
   gpp::Region window;

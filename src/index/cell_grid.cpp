@@ -9,6 +9,7 @@ CellGrid::CellGrid(const Box& frame, double side)
       quad_radius_(side / 2.0001),
       columns_(std::max(2, static_cast<int>(std::ceil(frame.width() / side)))),
       rows_(std::max(2, static_cast<int>(std::ceil(frame.height() / side)))),
+      last_corner_{columns_ - 2.0, rows_ - 2.0},
       blocks_(static_cast<std::size_t>(columns_) * rows_),
       next_(blocks_.size(), 0),
       ids_(blocks_.size() * kLanes, -1) {}
@@ -29,25 +30,7 @@ int CellGrid::block_with_room(int cell) {
   return block;
 }
 
-int CellGrid::insert(Vec p, int id) {
-  int block = cell_of(p);
-  unsigned vacant = blocks_[block].vacant();
-  if (vacant == 0) {
-    block = block_with_room(block);
-    vacant = blocks_[block].vacant();
-  }
-  const int lane = __builtin_ctz(vacant);
-  blocks_[block].x[lane] = p.x;
-  blocks_[block].y[lane] = p.y;
-  ids_[block * kLanes + lane] = id;
-  return block * kLanes + lane;
-}
-
-void CellGrid::erase(int slot) {
-  const int block = slot / kLanes;
-  const Vec p = blocks_[block].at(slot % kLanes);
-  blocks_[block].x[slot % kLanes] = kInf;
-  if (block < columns_ * rows_ || blocks_[block].vacant() != 0xfU) return;
+void CellGrid::release(int block, Vec p) {
   int before = cell_of(p);
   while (next_[before] != block) before = next_[before];
   next_[before] = next_[block];

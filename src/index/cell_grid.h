@@ -1,13 +1,11 @@
 #pragma once
 
 #include <array>
+#include <cstdint>
 #include <vector>
 
-#if defined(__SSE2__)
-#include <emmintrin.h>
-#endif
-
 #include "geometry/basic.h"
+#include "runtime/vectors.h"
 
 namespace gpp {
 
@@ -28,23 +26,47 @@ class CellGrid {
   CellGrid(const Box& frame, double side);
 
   // Returns the slot that the point takes.
-  int insert(Vec p, int id);
-  void erase(int slot);
+  int insert(Vec p, int id) {
+    int block = cell_of(p);
+    unsigned vacant = blocks_[block].vacant();
+    if (vacant == 0) {
+      block = block_with_room(block);
+      vacant = blocks_[block].vacant();
+    }
+    const int lane = __builtin_ctz(vacant);
+    blocks_[block].x[lane] = p.x;
+    blocks_[block].y[lane] = p.y;
+    ids_[block * kLanes + lane] = id;
+    return block * kLanes + lane;
+  }
+
+  void erase(int slot) {
+    const int block = slot >> 2;
+    const Vec p = blocks_[block].at(slot & 3);
+    blocks_[block].x[slot & 3] = kInf;
+    if (block >= columns_ * rows_ && blocks_[block].vacant() == 0xfU) {
+      release(block, p);
+    }
+  }
+
   void rename(int slot, int id) { ids_[slot] = id; }
 
-  // Appends the points within r of p, other than `absent`.
+  // Appends the points within r of p, other than that in the slot `absent`.
   void gather(Vec p, double r, int absent, Neighbours& out) const {
     scan(p, r, [&](unsigned hits, const std::array<int, 4>& blocks) {
+      if (absent >= 0) {
+        const int own = absent >> 2;
+        const unsigned places =
+            (blocks[0] == own ? 0x1U : 0) | (blocks[1] == own ? 0x10U : 0) |
+            (blocks[2] == own ? 0x100U : 0) | (blocks[3] == own ? 0x1000U : 0);
+        hits &= ~(places << (absent & 3));
+      }
       for (; hits != 0; hits &= hits - 1) {
-        const int bit = __builtin_ctz(hits);
-        const int block = blocks[bit / kLanes];
-        const int lane = bit % kLanes;
-        const int id = ids_[block * kLanes + lane];
-        if (id == absent) continue;
-        Neighbour& found = out.emplace_back();
-        found.offset = blocks_[block].at(lane) - p;
-        found.d2 = norm2(found.offset);
-        found.id = id;
+        const unsigned bit = __builtin_ctz(hits);
+        const int block = blocks[bit >> 2U];
+        const int lane = static_cast<int>(bit & 3U);
+        const Vec offset = blocks_[block].at(lane) - p;
+        out.push_back({offset, norm2(offset), ids_[block * kLanes + lane]});
       }
     });
   }
@@ -53,10 +75,7 @@ class CellGrid {
   int count(Vec p, double r) const {
     int total = 0;
     scan(p, r, [&](unsigned hits, const std::array<int, 4>&) {
-      hits -= (hits >> 1U) & 0x5555U;
-      hits = (hits & 0x3333U) + ((hits >> 2U) & 0x3333U);
-      hits = (hits + (hits >> 4U)) & 0x0f0fU;
-      total += static_cast<int>((hits + (hits >> 8U)) & 0x1fU);
+      total += __builtin_popcount(hits);
     });
     return total;
   }
@@ -77,15 +96,14 @@ class CellGrid {
     Vec at(int lane) const { return {x[lane], y[lane]}; }
     unsigned within(Vec p, double r2) const;
     unsigned vacant() const {
-      unsigned mask = 0;
-      for (int i = 0; i < kLanes; ++i) mask |= (x[i] == kInf ? 1U : 0U) << i;
-      return mask;
+      return (x[0] == kInf ? 1U : 0U) | (x[1] == kInf ? 2U : 0U) |
+             (x[2] == kInf ? 4U : 0U) | (x[3] == kInf ? 8U : 0U);
     }
   };
 
   static int clamped(double position, int most) {
-    return static_cast<int>(
-        std::min(std::max(position, 0.0), static_cast<double>(most)));
+    const double above = position > 0 ? position : 0;
+    return static_cast<int>(above < most ? above : most);
   }
   int column(double x, int most) const {
     return clamped((x - origin_.x) * per_side_, most);
@@ -96,9 +114,19 @@ class CellGrid {
   int cell_of(Vec p) const {
     return row(p.y, rows_ - 1) * columns_ + column(p.x, columns_ - 1);
   }
-  int corner_cell(Vec p, double r) const {
-    return row(p.y - r, rows_ - 2) * columns_ + column(p.x - r, columns_ - 2);
+  // The lower left of two by two cells that cover a small search.
+  int corner_cell(Vec p, double r) const;
+
+  // Four bits for each of those cells, set for the points within sqrt(r2).
+  unsigned quad_hits(int corner, Vec p, double r2) const {
+    const Block* low = &blocks_[corner];
+    const Block* high = low + columns_;
+    if (use_wide) return wide_hits(low, high, p, r2);
+    return low[0].within(p, r2) | low[1].within(p, r2) << 4U |
+           high[0].within(p, r2) << 8U | high[1].within(p, r2) << 12U;
   }
+  GPP_WIDE static unsigned wide_hits(const Block* low, const Block* high, Vec p,
+                                     double r2);
 
   // Calls found(hits, blocks), with four bits of `hits` for each block.
   template <class Found>
@@ -112,10 +140,7 @@ class CellGrid {
     if (r <= quad_radius_) {
       const int a = corner_cell(p, r);
       const int b = a + columns_;
-      found(blocks_[a].within(p, r2) | blocks_[a + 1].within(p, r2) << 4U |
-                blocks_[b].within(p, r2) << 8U |
-                blocks_[b + 1].within(p, r2) << 12U,
-            {a, a + 1, b, b + 1});
+      found(quad_hits(a, p, r2), {a, a + 1, b, b + 1});
       if ((next_[a] | next_[a + 1] | next_[b] | next_[b + 1]) == 0) return;
       for (const int cell : {a, a + 1, b, b + 1}) follow(next_[cell]);
       return;
@@ -137,6 +162,8 @@ class CellGrid {
   }
 
   int block_with_room(int cell);
+  // Unchains an empty block from the cell of p.
+  void release(int block, Vec p);
 
   Vec origin_;
   double side_;
@@ -144,28 +171,67 @@ class CellGrid {
   double quad_radius_;  // a search this small fits in two by two cells
   int columns_;
   int rows_;
+  Vec last_corner_;
   std::vector<Block> blocks_;  // the cells, then their overflow
   std::vector<int> next_;      // 0 ends a chain
   std::vector<int> ids_;
   std::vector<int> spare_;
 };
 
-// Both paths round alike: two products, one sum, one comparison.
+#ifdef GPP_HAS_WIDE
+
+inline int CellGrid::corner_cell(Vec p, double r) const {
+  const __m128d place =
+      (__m128d{p.x, p.y} - r - _mm_loadu_pd(&origin_.x)) * per_side_;
+  const auto cell = static_cast<std::uint64_t>(_mm_cvtsi128_si64(
+      _mm_cvttpd_epi32(_mm_min_pd(_mm_max_pd(place, _mm_setzero_pd()),
+                                  _mm_loadu_pd(&last_corner_.x)))));
+  return static_cast<int>(cell >> 32U) * columns_ + static_cast<int>(cell);
+}
+
 inline unsigned CellGrid::Block::within(Vec p, double r2) const {
-#if defined(__SSE2__)
   const auto pair = [&](int i) {
-    const __m128d dx = _mm_load_pd(&x[i]) - _mm_set1_pd(p.x);
-    const __m128d dy = _mm_load_pd(&y[i]) - _mm_set1_pd(p.y);
+    const __m128d dx = _mm_load_pd(&x[i]) - p.x;
+    const __m128d dy = _mm_load_pd(&y[i]) - p.y;
     return _mm_castpd_ps(_mm_cmple_pd(dx * dx + dy * dy, _mm_set1_pd(r2)));
   };
   return _mm_movemask_ps(_mm_shuffle_ps(pair(0), pair(2), 0x88));
+}
+
+GPP_WIDE inline unsigned CellGrid::wide_hits(const Block* low,
+                                             const Block* high, Vec p,
+                                             double r2) {
+  unsigned hits = 0;
+#pragma GCC unroll 4
+  for (unsigned k = 0; k < 4; ++k) {
+    const Block& block = k < 2 ? low[k] : high[k - 2];
+    const __m256d dx = p.x - _mm256_load_pd(block.x.data());
+    const __m256d dy = p.y - _mm256_load_pd(block.y.data());
+    const unsigned found = _mm256_movemask_pd(
+        _mm256_cmp_pd(dx * dx + dy * dy, _mm256_set1_pd(r2), _CMP_LE_OQ));
+    hits |= found << (4 * k);
+  }
+  return hits;
+}
+
 #else
+
+inline int CellGrid::corner_cell(Vec p, double r) const {
+  return row(p.y - r, rows_ - 2) * columns_ + column(p.x - r, columns_ - 2);
+}
+
+inline unsigned CellGrid::Block::within(Vec p, double r2) const {
   unsigned mask = 0;
   for (int i = 0; i < kLanes; ++i) {
     mask |= (norm2(at(i) - p) <= r2 ? 1U : 0U) << i;
   }
   return mask;
-#endif
 }
+
+inline unsigned CellGrid::wide_hits(const Block*, const Block*, Vec, double) {
+  return 0;
+}
+
+#endif
 
 }  // namespace gpp

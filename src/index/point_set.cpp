@@ -37,15 +37,14 @@ void PointSet::remove(int id) {
   for (int k = 0; k < note_count_; ++k) notes_.pop_back();
 }
 
-void PointSet::gather_images(Vec p, double r, int absent,
-                             Neighbours& out) const {
+void PointSet::gather_images(Vec p, double r, int slot, Neighbours& out) const {
   const Box& frame = space_.frame;
   if (frame.grown(-r).contains(p)) return;
   for (const double i : {-1.0, 0.0, 1.0}) {
     for (const double j : {-1.0, 0.0, 1.0}) {
       const Vec image = p + Vec{i * frame.width(), j * frame.height()};
       if ((i != 0 || j != 0) && frame.nearest2(image) <= r * r) {
-        grid_.gather(image, r, absent, out);
+        grid_.gather(image, r, slot, out);
       }
     }
   }

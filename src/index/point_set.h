@@ -33,7 +33,7 @@ class PointSet {
   PointSet(const Space& space, double radius, int notes,
            std::vector<Site> sites = {});
 
-  int size() const { return length(sites_); }
+  int size() const { return length(slots_); }
   const Site& operator[](int id) const { return sites_[id]; }
   const std::vector<Site>& sites() const { return sites_; }
   const Space& space() const { return space_; }
@@ -54,15 +54,16 @@ class PointSet {
   // The points within r of p, other than `absent`. On a torus, every image.
   void gather(Vec p, double r, int absent, Neighbours& out) const {
     out.clear();
-    grid_.gather(p, r, absent, out);
-    if (space_.periodic) gather_images(p, r, absent, out);
+    const int slot = absent >= 0 ? slots_[absent] : -1;
+    grid_.gather(p, r, slot, out);
+    if (space_.periodic) gather_images(p, r, slot, out);
   }
 
   // Fits the cells to the present number and clumping of the points.
   void retune();
 
  private:
-  void gather_images(Vec p, double r, int absent, Neighbours& out) const;
+  void gather_images(Vec p, double r, int slot, Neighbours& out) const;
   double side_for(double cell_area) const;
   void rebuild(double side);
 

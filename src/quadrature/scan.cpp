@@ -107,9 +107,13 @@ Rows scanned_rows(const Configuration& x, double mark, const Region& domain,
       runner.check();
       const double y = floor + (k + lift) * height / parts;
       shift = std::fmod(shift + kGolden, 1.0);
+      // A shifted rule errs by (lift - 1/2) times the integrand's rise from
+      // floor to ceiling. The weights of the first and last lines undo that.
+      const double tilt = (k == 0 ? 1 : 0) - (k == parts - 1 ? 1 : 0);
+      const double strip = (1 + tilt * (lift - 0.5)) * height / parts;
       domain.slice(y, box.x0, box.x1, spans);
       for (const Interval& span : spans) {
-        scan.add_span(span, y, row, height / parts, shift);
+        scan.add_span(span, y, row, strip, shift);
       }
     }
   }

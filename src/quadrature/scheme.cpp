@@ -63,6 +63,31 @@ class PatchBuilder {
   Patch patch_;
 };
 
+struct Slice {
+  double mark;
+  double share;
+};
+
+// Each type; or continuous marks, in mirrored pairs so that a slope in the mark
+// causes no error.
+std::vector<Slice> slices(const Plan& plan, int lines, double lift) {
+  std::vector<Slice> out;
+  const std::vector<double>& breaks = plan.mark_breaks;
+  for (int type = 0; breaks.empty() && type < plan.types; ++type) {
+    out.push_back({1.0 * type, 1});
+  }
+  for (int i = 1; i < length(breaks); ++i) {
+    const double width = breaks[i] - breaks[i - 1];
+    const double share = width / (breaks.back() - breaks.front());
+    const int count = 2 * static_cast<int>(1 + share * lines / 3);
+    for (int k = 0; k < count; ++k) {
+      const double place = k + (k % 2 == 0 ? lift : 1 - lift);
+      out.push_back({breaks[i - 1] + width * place / count, share / count});
+    }
+  }
+  return out;
+}
+
 Patch integrate_tile(const Scene& scene, const Region& domain, const Plan& plan,
                      const Plan::Entry& entry, const Runner& runner) {
   PatchBuilder builder(domain, plan, entry);
@@ -76,17 +101,13 @@ Patch integrate_tile(const Scene& scene, const Region& domain, const Plan& plan,
     }
     return builder.take();
   }
-  const double range = plan.mark_range.high - plan.mark_range.low;
-  const int slices = range > 0 ? std::max(entry.lines, 6) : plan.types;
   Random random(entry.seed);
   for (const int draw : {1, -1}) {
-    const double lift = random.uniform();
-    for (int k = 0; k < slices; ++k) {
-      const double mark =
-          plan.mark_range.low + (range > 0 ? range * (k + lift) / slices : k);
-      builder.append(scanned_rows(scene.seen_by(mark), mark, domain, tile,
-                                  entry.lines, plan.located, random, runner),
-                     mark, draw, range > 0 ? 0.5 / slices : 0.5);
+    for (const Slice& slice : slices(plan, entry.lines, random.uniform())) {
+      builder.append(
+          scanned_rows(scene.seen_by(slice.mark), slice.mark, domain, tile,
+                       entry.lines, plan.located, random, runner),
+          slice.mark, draw, slice.share / 2);
     }
   }
   return builder.take();

@@ -22,8 +22,9 @@ struct Plan {
   std::vector<double> pixel_x;
   std::vector<double> pixel_y;
   int types = 1;
-  // Continuous marks are uniform on this range; it is empty for types.
-  Interval mark_range{0, 0};
+  // The ends of the range of continuous marks and, between them, the marks at
+  // which the trend jumps. Empty for types.
+  std::vector<double> mark_breaks;
   bool located = false;
 };
 

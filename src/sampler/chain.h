@@ -70,19 +70,16 @@ class StateChain : public Chain {
 
  protected:
   // Draws new_ from the trend; false if it can never be born.
+  template <bool kCount = false>
   bool propose(const Births& births, int absent) {
     const Site u = births.draw(random_);
     return state_.model().window.contains(u.at) &&
-           state_.weigh(u, absent, new_);
+           state_.weigh<kCount>(u, absent, new_);
   }
 
   // True with probability min(1, factor * exp(energy)).
   bool accept(double factor, double energy) {
-    if (energy != 0) {
-      if (energy > 0 && factor >= 1) return true;
-      factor *= std::exp(energy);
-    }
-    return factor >= 1 || random_.uniform() < factor;
+    return random_.uniform() < factor * std::exp(energy);
   }
 
   State& state_;

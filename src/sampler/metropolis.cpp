@@ -2,66 +2,120 @@
 
 namespace gpp {
 
+// A step's length is itself random, so that dense and sparse parts both move.
+void Metropolis::roll() {
+  Random random = random_;
+  const auto part = [](std::uint64_t bits, unsigned first, unsigned count) {
+    const auto value =
+        static_cast<std::int64_t>(bits >> first) & ((1LL << count) - 1);
+    return (static_cast<double>(value) + 0.5) /
+           static_cast<double>(1LL << count);
+  };
+  for (Dice& dice : dice_) {
+    const std::uint64_t a = random.bits();
+    const std::uint64_t b = random.bits();
+    const std::uint64_t c = random.bits();
+    dice.pick = part(a, 0, 48);
+    dice.choice = part(b, 0, 24);
+    dice.test = part(b, 24, 40);
+    dice.step = (2 * moves_.step * part(a, 48, 16)) *
+                Vec{part(c, 0, 32) - 0.5, part(c, 32, 32) - 0.5};
+  }
+  random_ = random;
+  used_ = 0;
+}
+
+// Whether test < factor * exp(energy). Two cheap bounds on exp(x), one on each
+// side, settle most cases.
+bool Metropolis::passes(double test, double factor, double energy) {
+  if (test < factor * (1 + energy)) return true;
+  if (energy < 0 && test * (1 - energy * (1 - energy / 2)) > factor)
+    return false;
+  return test < factor * std::exp(energy);
+}
+
 void Metropolis::run(std::int64_t steps) {
+  if (!use_wide) {
+    loop<false>(steps);
+  } else if (state_.counts_only()) {
+    wide_loop<true>(steps);
+  } else {
+    wide_loop<false>(steps);
+  }
+}
+
+template <bool kCount>
+void Metropolis::wide_loop(std::int64_t steps) {
+  loop<kCount>(steps);
+}
+
+template <bool kCount>
+void Metropolis::loop(std::int64_t steps) {
   const double below_step = moves_.shift * moves_.local;
   const double below_death = moves_.shift + (1 - moves_.shift) * moves_.death;
   for (std::int64_t i = 0; i < steps; ++i) {
     runner_.check();
-    const double choice = random_.uniform();
-    if (choice >= below_death) {
-      birth();
+    const Dice& dice = next_dice();
+    if (dice.choice >= below_death) {
+      birth<kCount>(dice);
     } else if (state_.free() == 0) {
       continue;
-    } else if (choice < below_step) {
-      step();
-    } else if (choice < moves_.shift) {
-      jump();
+    } else if (dice.choice < below_step) {
+      step<kCount>(dice);
+    } else if (dice.choice < moves_.shift) {
+      jump<kCount>(dice);
     } else {
-      death();
+      death<kCount>(dice);
     }
   }
 }
 
-void Metropolis::birth() {
-  if (propose(sources_.births, -1) &&
-      accept(odds_ / (state_.free() + 1), new_.energy)) {
-    state_.add(new_);
+template <bool kCount>
+void Metropolis::birth(const Dice& dice) {
+  if (propose<kCount>(sources_.births, -1) &&
+      passes(dice.test * (state_.free() + 1), odds_, new_.energy)) {
+    state_.add<kCount>(new_);
   }
 }
 
-void Metropolis::death() {
-  const int id = state_.pick(random_);
-  state_.weigh_point(id, old_);
-  if (accept(state_.free() / odds_, -old_.energy)) state_.remove(id, old_);
+template <bool kCount>
+void Metropolis::death(const Dice& dice) {
+  const int id = picked(dice);
+  state_.weigh_point<kCount>(id, old_);
+  if (passes(dice.test * odds_, state_.free(), -old_.energy)) {
+    state_.remove<kCount>(id, old_);
+  }
 }
 
-void Metropolis::jump() {
-  const int id = state_.pick(random_);
-  if (!propose(sources_.like(state_.points()[id]), id)) return;
-  state_.weigh_point(id, old_);
-  if (accept(1, new_.energy - old_.energy)) state_.move(id, old_, new_);
+template <bool kCount>
+void Metropolis::jump(const Dice& dice) {
+  const int id = picked(dice);
+  if (!propose<kCount>(sources_.like(state_.points()[id]), id)) return;
+  state_.weigh_point<kCount>(id, old_);
+  if (passes(dice.test, 1, new_.energy - old_.energy))
+    state_.move<kCount>(id, old_, new_);
 }
 
-// The length is itself random, so that dense and sparse parts both move.
-void Metropolis::step() {
+template <bool kCount>
+void Metropolis::step(const Dice& dice) {
   const Model& model = state_.model();
-  const int id = state_.pick(random_);
-  const Site from = state_.points()[id];
-  const double span = moves_.step * random_.uniform();
-  const double dx = random_.between(-span, span);
-  Site to{from.at + Vec{dx, random_.between(-span, span)}, from.mark};
+  const int id = picked(dice);
+  const Site& from = state_.points()[id];
+  Site to{from.at + dice.step, from.mark};
   if (model.space.periodic) {
     const Vec centre = model.space.frame.centre();
     to.at = centre + model.space.wrap(to.at - centre);
   }
   if (!sources_.box.contains(to.at) || !model.window.contains(to.at) ||
-      !state_.weigh(to, id, new_)) {
+      !state_.weigh<kCount>(to, id, new_)) {
     return;
   }
-  state_.weigh_point(id, old_);
+  state_.weigh_point<kCount>(id, old_);
   const double trend =
       model.trend.is_flat() ? 1 : model.trend(to) / model.trend(from);
-  if (accept(trend, new_.energy - old_.energy)) state_.move(id, old_, new_);
+  if (passes(dice.test, trend, new_.energy - old_.energy)) {
+    state_.move<kCount>(id, old_, new_);
+  }
 }
 
 bool Metropolis::scatter(const Births& births, int count) {
@@ -75,7 +129,7 @@ bool Metropolis::scatter(const Births& births, int count) {
     } else if (++misses > kPatience) {
       return false;
     } else if (misses > 20 && state_.free() > 0) {
-      step();
+      step<false>(next_dice());
     }
   }
   return true;

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <array>
+
 #include "sampler/chain.h"
 
 namespace gpp {
@@ -31,11 +33,41 @@ class Metropolis : public StateChain {
   }
 
  private:
-  void birth();
-  void death();
-  void jump();
-  void step();
+  // The random numbers of one proposal. Drawing them ahead, in batches, takes
+  // them off the path that the processor waits on.
+  struct Dice {
+    double choice;
+    double pick;
+    double test;
+    Vec step;
+  };
 
+  const Dice& next_dice() {
+    if (used_ == dice_.size()) roll();
+    return dice_[used_++];
+  }
+  void roll();
+  static bool passes(double test, double factor, double energy);
+  int picked(const Dice& dice) const {
+    return state_.fixed() + static_cast<int>(dice.pick * state_.free());
+  }
+
+  // kCount is State's; the wide loop is the same code, compiled for AVX2.
+  template <bool kCount>
+  void loop(std::int64_t steps);
+  template <bool kCount>
+  GPP_WIDE __attribute__((flatten)) void wide_loop(std::int64_t steps);
+  template <bool kCount>
+  void birth(const Dice& dice);
+  template <bool kCount>
+  void death(const Dice& dice);
+  template <bool kCount>
+  void jump(const Dice& dice);
+  template <bool kCount>
+  void step(const Dice& dice);
+
+  std::array<Dice, 64> dice_{};
+  std::size_t used_ = dice_.size();
   Moves moves_;
   double odds_ = 0;  // the Hastings ratio of a birth is odds exp(energy) / n
 };

@@ -119,8 +119,8 @@ bool fill_start(Metropolis chain, const Model& model, const Sources& sources,
 // The steps in a round of the chain in blocks, or 0 if blocks will not do.
 // Rounds of up to 16 sweeps spread the cost of loading the blocks.
 std::int64_t block_round(const State& state, const Control& control) {
-  if (control.method != "metropolis" || control.moves.shift == 1 || control.track ||
-      !Blocks::suits(state)) {
+  if (control.method != "metropolis" || control.moves.shift == 1 ||
+      control.track || !Blocks::suits(state)) {
     return 0;
   }
   const std::int64_t gap = record_gap(state.free());
@@ -178,7 +178,9 @@ Outcome run_chain(const Model& model, const Sources& sources,
     const std::int64_t gap =
         std::clamp(record_gap(state.free()), control.steps / 2000 + 1,
                    control.steps / 100 + 1);
-    recorder.run_for(control.steps, control.track ? 1 : round > 0 ? round : gap);
+    recorder.run_for(control.steps, control.track ? 1
+                                    : round > 0   ? round
+                                                  : gap);
   }
   outcome.sites = chain->sites();
   return outcome;

@@ -21,19 +21,18 @@ struct Trial {
 // these members. Trials are spent by any change.
 class State {
  public:
-  // With `tally`, the statistic includes the starting points; without, it
+  // With `whole`, the statistic includes the starting points; without, it
   // counts from them, and they are quicker to load.
   State(const Model& model, const Space& space, std::vector<Site> fixed,
-        const std::vector<Site>& free, bool tally, const Runner& runner)
+        const std::vector<Site>& free, bool whole, const Runner& runner)
       : model_(model),
         fixed_(length(fixed)),
         x_(model.interaction, space,
-           joined(std::move(fixed), tally ? std::vector<Site>{} : free),
+           joined(std::move(fixed), whole ? std::vector<Site>{} : free),
            runner),
         total_(model.interaction.size()),
-        counts_only_(model.interaction.is_count() && !space.periodic),
         radius_(model.interaction.search_radius()) {
-    if (!tally) return;
+    if (!whole) return;
     Trial trial = new_trial();
     for (const Site& u : free) {
       runner.check();
@@ -53,44 +52,61 @@ class State {
   int pick(Random& random) const { return fixed_ + random.below(free()); }
   Trial new_trial() const { return {{}, 0, std::vector<double>(total_), {}}; }
 
+  // Whether the statistic is just a count of neighbours. The members below may
+  // then take kCount, which spares them the list.
+  bool counts_only() const {
+    return model_.interaction.is_count() && !points().space().periodic &&
+           model_.type_energy.empty();
+  }
+
   // False if the intensity at u, without the point `absent`, is zero.
+  template <bool kCount = false>
   bool weigh(const Site& u, int absent, Trial& trial) const {
     trial.u = u;
-    if (counts_only_) {
+    if constexpr (kCount) {
       const bool own =
           absent >= 0 && norm2(points()[absent].at - u.at) <= radius_ * radius_;
-      trial.statistic[0] = points().grid().count(u.at, radius_) - (own ? 1 : 0);
-      trial.energy = model_.theta[0] * trial.statistic[0];
-    } else if (x_.change(u, absent, trial.near, trial.statistic.data())) {
-      trial.energy = model_.energy(trial.statistic.data());
-    } else {
-      trial.energy = -kInf;
+      return weigh_count(own ? 1 : 0, trial);
     }
+    if (!x_.change(u, absent, trial.near, trial.statistic.data())) {
+      trial.energy = -kInf;
+      return false;
+    }
+    trial.energy = model_.energy(trial.statistic.data());
     if (!model_.type_energy.empty()) {
- trial.energy += model_.type_energy[static_cast<int>(u.mark)];
-}
+      trial.energy += model_.type_energy[static_cast<int>(u.mark)];
+    }
     return trial.energy > Model::kForbidden;
   }
 
+  template <bool kCount = false>
   void weigh_point(int id, Trial& trial) const {
-    weigh(points()[id], id, trial);
+    if constexpr (kCount) {
+      trial.u.at = points()[id].at;
+      weigh_count(1, trial);
+    } else {
+      weigh(points()[id], id, trial);
+    }
   }
 
+  template <bool kCount = false>
   void add(const Trial& born) {
     if (x_.size() >= model_.most_points) throw GaveUp("points");
     x_.add(born.u, born.near);
-    count(born, 1);
+    tally<kCount>(born, 1);
   }
 
+  template <bool kCount = false>
   void remove(int id, const Trial& dead) {
     x_.remove(id, dead.near);
-    count(dead, -1);
+    tally<kCount>(dead, -1);
   }
 
+  template <bool kCount = false>
   void move(int id, const Trial& from, const Trial& to) {
     x_.move(id, from.near, to.u, to.near);
-    count(from, -1);
-    count(to, 1);
+    tally<kCount>(from, -1);
+    tally<kCount>(to, 1);
   }
 
   void retune() { x_.retune(); }
@@ -102,17 +118,23 @@ class State {
     return first;
   }
 
-  void count(const Trial& trial, double sign) {
-    for (int k = 0; k < length(total_); ++k) {
-      total_[k] += sign * trial.statistic[k];
-    }
+  bool weigh_count(int own, Trial& trial) const {
+    const double count = points().grid().count(trial.u.at, radius_) - own;
+    trial.statistic[0] = count;
+    trial.energy = model_.theta[0] * count;
+    return trial.energy > Model::kForbidden;
+  }
+
+  template <bool kCount>
+  void tally(const Trial& trial, double sign) {
+    const int size = kCount ? 1 : length(total_);
+    for (int k = 0; k < size; ++k) total_[k] += sign * trial.statistic[k];
   }
 
   const Model& model_;
   int fixed_;
   Configuration x_;
   std::vector<double> total_;
-  bool counts_only_;  // then no list of neighbours is needed
   double radius_;
 };
 
