@@ -1,0 +1,18 @@
+#!/bin/sh
+# Runs R CMD check on the package that the Makefile has installed under $1.
+set -eu
+cd "$1"
+rm -rf gibbspp_*.tar.gz gibbspp.Rcheck
+R CMD build --no-build-vignettes --no-manual gibbspp >build.log 2>&1 || { cat build.log; exit 1; }
+
+export NOT_CRAN=true _R_CHECK_TESTS_NLINES_=200 _R_CHECK_CRAN_INCOMING_=false
+# The warning flags come from tools/strict.mk, not from the package.
+export _R_CHECK_COMPILATION_FLAGS_=false
+R CMD check --no-manual --library=lib --install="check:$PWD/install.log" gibbspp_*.tar.gz
+
+# Only the note on size is allowed, as that depends on the compiler.
+if grep -E '(ERROR|WARNING|NOTE)$' gibbspp.Rcheck/00check.log |
+  grep -v -e '^Status' -e 'installed package size'; then
+  echo "R CMD check found the problems above." >&2
+  exit 1
+fi
