@@ -101,3 +101,7 @@ cpp_correlation_time <- function(series) {
     .Call(`_gibbspp_cpp_correlation_time`, series)
 }
 
+cpp_use_wide <- function(allow) {
+    .Call(`_gibbspp_cpp_use_wide`, allow)
+}
+

@@ -49,6 +49,7 @@ family_area <- function() {
     stable = function(par, theta) theta < Inf,
     limits = no_limits,
     ceiling = function(par, theta) max(theta, 0),
+    crowded = function(par, theta) theta,
     corrections = "periodic",
     cifs = list(areaint = function(eta, r) {
       with_coef(AreaInter(r), log_strength(eta))

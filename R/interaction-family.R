@@ -22,6 +22,7 @@
 #' @param hard_core Function: the distance, or matrix of distances by type,
 #'   within which there are no pairs.
 #' @param ceiling Function: the greatest value of `theta . T`.
+#' @param crowded Function: the value of `theta . T` in a very dense pattern.
 #' @param cutoff Function of `par`, `theta` and the intensity: the cut-off that
 #'   an infinite range needs; `NULL` for a finite range.
 #' @param corrections Character: those that apply, beyond none and border.
@@ -40,6 +41,9 @@ new_family <- function(title, terms, reach, check = identity,
                        hard_core = function(par, theta) 0,
                        ceiling = function(par, theta) {
                          if (repels(theta, sign(par))) 0 else Inf
+                       },
+                       crowded = function(par, theta) {
+                         if (length(theta) > 0 && all(theta == 0)) 0 else -Inf
                        },
                        cutoff = NULL,
                        corrections = c("periodic", "translate", "isotropic"),

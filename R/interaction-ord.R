@@ -62,6 +62,7 @@ family_ord_thresh <- function() {
       list(list(end = par$r * (1 + 1e-9), level = c(1, 0), slope = c(0, 0)))
     },
     check = check_radius,
+    crowded = function(par, theta) theta,
     cifs = list(ordthresh = function(gamma, r) {
       with_coef(OrdThresh(r), log_strength(gamma))
     })

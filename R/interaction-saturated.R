@@ -68,6 +68,7 @@ saturated_family <- function(title, reach = function(par) 2 * max(par$r), ...) {
     limits = function(par) {
       list(lower = -Inf, upper = ifelse(is.finite(par$sat), Inf, 0))
     },
+    crowded = function(par, theta) sum((theta * par$sat)[theta != 0]),
     corrections = "periodic", ...
   )
 }

@@ -69,8 +69,12 @@ trend_variables <- function(trend, sites, table = trend$table) {
 
 trend_frame <- function(terms, variables, levels = NULL) {
   tryCatch(
-    stats::model.frame(terms, variables,
-      na.action = stats::na.pass, xlev = levels
+    withCallingHandlers(
+      stats::model.frame(terms, variables, na.action = stats::na.pass, xlev = levels),
+      # The sample that set a spline's knots misses the window's last sliver.
+      warning = function(w) {
+        if (grepl("beyond boundary knots", conditionMessage(w))) invokeRestart("muffleWarning")
+      }
     ),
     error = function(e) {
       fail(c(

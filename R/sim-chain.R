@@ -102,17 +102,24 @@ check_size <- function(model, layout, compiled, control, start) {
     )
   }
   mass <- sum(compiled$trend$mass)
-  # Repulsion may hold a far greater activity in check; nothing else does.
-  if (control$p < 1 && all(model$psi >= 0) && !inhibits(model)) {
-    check_limit(min(mass, room), "points")
-  }
+  if (control$p < 1) check_explosion(model, mass)
   if (control$nsave > 0 && !is.null(control$nrep)) {
     snapshots <- control$nrep / control$nsave
     check_limit(snapshots * min(mass, room, 100), "points", "saved points")
   }
 }
 
-inhibits <- function(model) any(unlist(ask_each(model$interaction, "sign")) < 0)
+# Once crowded, a saturated or area model is a Poisson process again.
+check_explosion <- function(model, mass) {
+  crowded <- mass * exp(sum(unlist(ask_with(model$interaction, "crowded", model$psi))))
+  if (isTRUE(crowded > limit("points"))) {
+    fail(c(
+      "The model would explode, to about {format(crowded, digits = 2)} points.",
+      i = "Lower {.field beta} or the attraction, add a hard core, or raise
+           {.code options(gibbspp.max_points)}."
+    ), "limit")
+  }
+}
 
 #' @param fixed,start Lists of sites, one for each chain.
 #' @param slice The type to simulate, from 0; or -1 for all.

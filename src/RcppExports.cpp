@@ -304,6 +304,16 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_use_wide
+bool cpp_use_wide(bool allow);
+RcppExport SEXP _gibbspp_cpp_use_wide(SEXP allowSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< bool >::type allow(allowSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_use_wide(allow));
+    return rcpp_result_gen;
+END_RCPP
+}
 
 static const R_CallMethodDef CallEntries[] = {
     {"_gibbspp_cpp_weighted_cross", (DL_FUNC) &_gibbspp_cpp_weighted_cross, 3},
@@ -331,6 +341,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_gibbspp_cpp_draw_perfect", (DL_FUNC) &_gibbspp_cpp_draw_perfect, 6},
     {"_gibbspp_cpp_box_nodes", (DL_FUNC) &_gibbspp_cpp_box_nodes, 2},
     {"_gibbspp_cpp_correlation_time", (DL_FUNC) &_gibbspp_cpp_correlation_time, 1},
+    {"_gibbspp_cpp_use_wide", (DL_FUNC) &_gibbspp_cpp_use_wide, 1},
     {NULL, NULL, 0}
 };
 

@@ -120,3 +120,9 @@ Rcpp::List cpp_box_nodes(const Rcpp::List& window, const Rcpp::List& boxes) {
 double cpp_correlation_time(const std::vector<double>& series) {
   return gpp::correlation_time(series);
 }
+
+// Allows or forbids AVX2, and returns the last setting.
+// [[Rcpp::export(rng = false)]]
+bool cpp_use_wide(bool allow) {
+  return std::exchange(gpp::use_wide, allow && gpp::processor_has_wide());
+}
