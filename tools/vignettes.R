@@ -4,8 +4,7 @@ doc <- file.path(package, "inst", "doc")
 dir.create(doc, recursive = TRUE, showWarnings = FALSE)
 for (file in Sys.glob(file.path(package, "vignettes", "*.Rmd"))) {
   file.copy(file, doc, overwrite = TRUE)
-  time <- system.time(callr::r(tools::buildVignette, list(normalizePath(file), normalizePath(doc),
-    keep = basename(file)
-  )))
+  knit <- function(file, doc) tools::buildVignette(file, doc, keep = basename(file))
+  time <- system.time(callr::r(knit, list(normalizePath(file), normalizePath(doc))))
   cat(sprintf("%s: %.0f s\n", basename(file), time[["elapsed"]]))
 }
