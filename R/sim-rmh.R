@@ -157,6 +157,7 @@ step_through <- function(states) {
 }
 
 #' @rdname rmh
+#' @importFrom stats simulate
 #' @export
 simulate.gpp_ppm <- function(object, nsim = 1, seed = NULL, ..., drop = FALSE) {
   local_seed(seed)

@@ -74,7 +74,7 @@ c(
       timed(function() rStrauss(100, 0.5, 0.05, square(side)))
     }),
     bench_case("equilibrium-100000", function() 1e5, equilibrium_time, peer = FALSE),
-    bench_case("equilibrium-1e+06", function() 1e6, equilibrium_time,
+    bench_case("equilibrium-million", function() 1e6, equilibrium_time,
       peer = FALSE, tenth = "equilibrium-100000", max_mb = 1000
     )
   )
