@@ -73,8 +73,16 @@ cpp_scene_facts <- function(handle) {
     .Call(`_gibbspp_cpp_scene_facts`, handle)
 }
 
-cpp_change <- function(handle, points, job) {
-    .Call(`_gibbspp_cpp_change`, handle, points, job)
+cpp_change <- function(handle, points, absent, job) {
+    .Call(`_gibbspp_cpp_change`, handle, points, absent, job)
+}
+
+cpp_pair_sums <- function(handle, row, design, log_odds, psi, most_energy, job) {
+    .Call(`_gibbspp_cpp_pair_sums`, handle, row, design, log_odds, psi, most_energy, job)
+}
+
+cpp_pair_distances <- function(handle, lower, upper, most) {
+    .Call(`_gibbspp_cpp_pair_distances`, handle, lower, upper, most)
 }
 
 cpp_integrate <- function(handle, domain, plan, job) {

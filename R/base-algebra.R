@@ -48,3 +48,7 @@ aliased_columns <- function(information) {
 clamp <- function(x, low, high) pmin(pmax(x, low), high)
 
 or_zero <- function(m) ifelse(is.na(m), 0, m)
+
+largest_eigenvalue <- function(m) {
+  if (nrow(m) == 0) 0 else max(0, eigen(m, TRUE, only.values = TRUE)$values)
+}

@@ -31,17 +31,8 @@ coef_rules <- function(spec, valid = FALSE) {
 #' @return Result of `maximise()`.
 #' @noRd
 fit_glm <- function(design, data, rules, warm = NULL) {
-  objective <- function(theta) {
-    sums <- design_integrals(design, theta)
-    list(
-      value = linear_predictor(t(data$total), theta) + data$offset - sums$total,
-      score = data$total - sums$first, information = sums$second
-    )
-  }
-  rules$fixed <- fix_infinite(rules, data$empty, function(k) {
-    p <- ncol(design$x)
-    if (k <= p) design$x[, k] else design$rows$statistic[k - p, ]
-  })
+  objective <- pseudolikelihood(design, data)
+  rules$fixed <- fix_infinite(rules, data$empty, function(k) design_column(design, k))
   theta <- ifelse(is.na(rules$fixed), rules$start, rules$fixed)
   if (!is.null(warm)) {
     warm <- ifelse(is.finite(warm) & is.na(rules$fixed), warm, theta)
@@ -54,6 +45,23 @@ fit_glm <- function(design, data, rules, warm = NULL) {
     theta <- theta + log(data$n / total) * rules$constant
   }
   maximise(objective, theta, rules)
+}
+
+#' The log pseudolikelihood, as the objective that `maximise()` takes
+#' @noRd
+pseudolikelihood <- function(design, data) {
+  function(theta) {
+    sums <- design_integrals(design, theta)
+    list(
+      value = linear_predictor(t(data$total), theta) + data$offset - sums$total,
+      score = data$total - sums$first, information = sums$second
+    )
+  }
+}
+
+design_column <- function(design, k) {
+  p <- ncol(design$x)
+  if (k <= p) design$x[, k] else design$rows$statistic[k - p, ]
 }
 
 design_total <- function(design, theta) {
@@ -98,7 +106,7 @@ maximise <- function(objective, theta, rules) {
   open <- is.na(rules$fixed)
   aliased <- open
   aliased[open] <- aliased_columns(now$information[open, open, drop = FALSE])
-  if (any(theta[aliased] != 0)) now <- penalised(theta <- theta * !aliased)
+  if (any(theta[aliased] != 0)) now <- penalised(theta <- replace(theta, aliased, 0))
   spread <- sqrt(diag(now$information) / max(now$information[1], 1e-300))
   for (iteration in seq_len(200)) {
     step <- newton_step(now, theta, open & !aliased, rules)

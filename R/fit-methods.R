@@ -7,6 +7,8 @@
 #'
 #' `logLik()` is \eqn{\sum_i \log \lambda(x_i, x) - \int \lambda(u, x) du}: the
 #' log likelihood of a Poisson model, but the log pseudolikelihood of any other.
+#' After `method = "mle"` or `"ho"` it is the log likelihood, by path sampling
+#' with a fixed seed, and its attribute `error` is the Monte Carlo error.
 #'
 #' `fitted()` gives the conditional intensity at each data point, given the
 #' others; it is `NA` where a covariate is. For a fit to a quadrature scheme the
@@ -51,9 +53,9 @@ model_df <- function(fit) {
 #' @export
 logLik.gpp_ppm <- function(object, ...) {
   check_no_dots(...)
-  structure(object$maxlogpl,
-    df = model_df(object), nobs = sum(object$spec$used), class = "logLik"
-  )
+  value <- if (is.null(object$monte_carlo)) object$maxlogpl else path_log_likelihood(object)
+  df <- model_df(object) + length(object$irregular)
+  structure(value, df = df, nobs = sum(object$spec$used), class = "logLik")
 }
 
 #' @rdname ppm_methods
@@ -90,7 +92,11 @@ interaction_energy <- function(fit, scene, sites = NULL) {
 #' @rdname ppm_methods
 #' @export
 update.gpp_ppm <- function(object, ..., evaluate = TRUE) {
-  changes <- list(...)
+  from <- parent.frame()
+  changes <- lapply(list(...), function(change) {
+    is_text <- rlang::is_string(change) && grepl("~", change)
+    if (is_text) stats::as.formula(change, from) else change
+  })
   if (!check_flag(evaluate)) {
     return(as.call(c(list(update.gpp_ppm, object), changes)))
   }
@@ -102,6 +108,7 @@ update.gpp_ppm <- function(object, ..., evaluate = TRUE) {
   }
   if (!is.null(changes$Q)) args$label <- "X"
   if (!is.null(changes$correction)) args$rbord <- NULL
+  if (!is.null(changes$method)) args[c("nsim", "nrmh", "test_functions")] <- NULL
   formula <- changes$formula
   changes$formula <- NULL
   args[names(changes)] <- changes
@@ -124,7 +131,7 @@ change_name <- function(change, name) {
 stored_args <- function(fit) {
   args <- fit$args
   spec <- fit$spec
-  args$Q <- if (is.null(args$nd)) spec$quad %||% spec$X else spec$X
+  args$Q <- if (is.null(args[["nd"]])) spec$quad %||% spec$X else spec$X
   environment(args$formula) <- list2env(spec$trend$covariates,
     parent = spec$trend$env
   )

@@ -33,6 +33,25 @@
 #'   \eqn{K} do, by at most 100. They apply to pairwise interactions.
 #' * `"ripley"` is Ripley's hybrid of the border and isotropic methods, for the
 #'   stationary Strauss model.
+#' * `"missing"`, for `method = "mle"` or `"ho"`, treats the points within twice
+#'   the reach outside the window as missing data.
+#'
+#' @section Methods:
+#' Each starts from the pseudolikelihood estimate, `"mpl"`.
+#' * `"logi"`: logistic regression against stratified random dummy points, about
+#'   four for each data point, or one in each cell of the `nd` grid.
+#' * `"mle"`: Monte Carlo maximum likelihood. It takes Newton steps from `nsim`
+#'   draws of the sufficient statistic, and ends by importance sampling. The
+#'   border correction conditions on the points in the border. The fit prints
+#'   its Monte Carlo error, and stops with an error if the draws degenerate.
+#' * `"ho"`: Huang and Ogata's estimate, the first of those steps.
+#' * `"tf"`: Takacs-Fiksel. It solves
+#'   \eqn{\sum_i f(x_i, x \setminus x_i) = \int f(u, x) \lambda(u, x) du} for
+#'   the `test_functions` \eqn{f}, by weighted least squares if they outnumber
+#'   the coefficients. By default they are \eqn{B} and \eqn{T}, which give the
+#'   pseudolikelihood estimate back.
+#'
+#' An irregular parameter given as a [search_range()] is estimated too.
 #'
 #' @section Estimates on the boundary:
 #' A coefficient is `-Inf` when the data have none of what it counts: a Strauss
@@ -57,20 +76,36 @@
 #' @param emend Flag: keep the coefficients in the valid range; see [emend()].
 #' @param mark_range Two numbers: the range of numeric marks, on which they are
 #'   uniform under the reference process. By default, that of the data.
+#' @param method String: the estimator.
+#' @param nsim,nrmh Whole numbers, for `"mle"` and `"ho"`: the draws in each
+#'   round, by default 1000; and the steps between them, by default enough to
+#'   make them nearly independent.
+#' @param test_functions For `"tf"`, a list. An entry is a one-sided formula, an
+#'   interaction, or a function of two patterns `(u, X)` that gives a value or a
+#'   row of values for each point of `u`.
 #' @return A fitted model: see [ppm_methods], [predict.gpp_ppm()] and [rmh()].
-#'   Its entry `maxlogpl` is the maximum of the log pseudolikelihood.
+#'   Its entry `maxlogpl` is the log pseudolikelihood at the estimate.
 #' @references Baddeley, A. and Turner, R. (2000) Practical maximum
 #'   pseudolikelihood for spatial point patterns. *Australian and New Zealand
 #'   Journal of Statistics* 42, 283-322.
+#'
+#'   Moller, J. and Waagepetersen, R. P. (2007) Modern statistics for spatial
+#'   point processes. *Scandinavian Journal of Statistics* 34, 643-684.
+#'
+#'   Baddeley, A., Coeurjolly, J.-F., Rubak, E. and Waagepetersen, R. (2014)
+#'   Logistic regression for spatial Gibbs point processes. *Biometrika* 101,
+#'   377-392.
 #' @examples
 #' ppm(swedishpines ~ 1, Strauss(7))
 #' ppm(redwood, ~ polynom(x, y, 2), Hybrid(Hardcore(), Geyer(0.05, 2)))
 #' ppm(swedishpines ~ west, data = list(west = function(x, y) x < 40))
+#' ppm(swedishpines ~ 1, Strauss(7), method = "mle")
 #' @export
 ppm <- function(Q, trend = ~1, interaction = Poisson(), ..., data = NULL,
                 covariates = NULL, covfunargs = list(), correction = "border",
                 rbord = NULL, subset = NULL, nd = NULL, tol = 0.05,
-                use.gam = FALSE, emend = FALSE, mark_range = NULL) {
+                use.gam = FALSE, emend = FALSE, mark_range = NULL,
+                method = "mpl", nsim = NULL, nrmh = NULL, test_functions = NULL) {
   check_no_dots(...)
   if (!is.null(data) && !is.null(covariates)) {
     fail("Give {.arg data} or {.arg covariates}, not both.")
@@ -80,7 +115,8 @@ ppm <- function(Q, trend = ~1, interaction = Poisson(), ..., data = NULL,
     interaction = interaction, data = data %||% covariates,
     covfunargs = covfunargs, correction = correction, rbord = rbord,
     subset = subset, nd = nd, tol = tol, use.gam = use.gam, emend = emend,
-    mark_range = mark_range
+    mark_range = mark_range, method = method, nsim = nsim, nrmh = nrmh,
+    test_functions = test_functions
   )
   if (inherits(Q, "formula")) {
     if (!missing(trend) && (inherits(trend, "formula") || !missing(interaction))) {
@@ -141,74 +177,19 @@ check_ppm_args <- function(args) {
     length(smooth_labels(args$formula)) > 0) {
     fail("Smooth terms need {.code use.gam = TRUE}.")
   }
-  args
+  check_method_args(args)
 }
 
 args_spec <- function(args) {
   if (inherits(args$Q, "quad")) {
     return(new_spec(args$Q$data, args, args$Q))
   }
-  quad <- if (!is.null(args$nd)) quadscheme(args$Q, nd = args$nd)
+  quad <- if (!is.null(args$nd) && args$method != "logi") quadscheme(args$Q, nd = args$nd)
   new_spec(args$Q, args, quad)
 }
 
 fit_model <- function(args) {
-  new_ppm(fit_pseudolikelihood(args_spec(args), args), args)
-}
-
-#' The fitted model, after warning of whatever is amiss with the estimate
-#' @param estimate Result of `fit_pseudolikelihood()`.
-#' @noRd
-new_ppm <- function(estimate, args) {
-  spec <- estimate$spec
-  spec$used[estimate$data$lost] <- FALSE
-  environment(args$formula) <- baseenv()
-  args$Q <- NULL
-  args$interaction <- detached_interaction(args$interaction)
-  fit <- structure(list(
-    spec = spec, args = args, window = spec$X$window,
-    theta = estimate$theta, free = estimate$free, drifting = estimate$drifting,
-    information = estimate$information, maxlogpl = estimate$plain_value,
-    plan = estimate$plan, error = estimate$error, format = format_version
-  ), class = "gpp_ppm")
-  warn_of_losses(estimate$data$lost, lost_area(estimate$design, spec$setting))
-  if (args$emend) fit$theta <- or_zero(fit$theta)
-  warn_of_estimate(fit)
-  fit
-}
-
-detached_interaction <- function(interaction) {
-  interaction$components <- detached(interaction$components)
-  interaction
-}
-
-warn_of_losses <- function(points, area) {
-  if (length(points) == 0 && area == 0) {
-    return(invisible())
-  }
-  caution(c(
-    "Covariates are NA at {length(points)} data point{?s} and over an area of
-     {figures(area, 3)}, which the fit leaves out.",
-    i = if (length(points) > 0) "The points are {some_of(points)}."
-  ), "missing")
-}
-
-warn_of_estimate <- function(fit) {
-  names <- all_coef_names(fit$spec)
-  unknown <- names[is.na(fit$theta)]
-  if (length(unknown) > 0) {
-    caution(c(
-      "Not identifiable, and so NA: {.field {unknown}}.",
-      i = "Such a term is zero everywhere, or repeats the terms before it."
-    ), "not_identifiable")
-  }
-  infinite <- is.infinite(fit$theta) & names %in% fit$spec$trend$names
-  drifting <- names[fit$drifting | infinite]
-  if (length(drifting) > 0) {
-    caution(c(
-      "No finite estimate exists for {.field {drifting}}.",
-      i = "A type, level or region has no points, or the interaction separates
-           the points from the rest of the window."
-    ), "boundary")
-  }
+  widest <- args
+  widest$interaction <- at_widest(args$interaction)
+  new_ppm(estimate_model(args_spec(widest), args), args)
 }

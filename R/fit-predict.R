@@ -17,13 +17,17 @@
 #'   for a Poisson model, `"intensity"`.
 #' @param X Point pattern on which to condition; by default the data.
 #' @param new.coef Coefficients to use in place of the fitted ones.
+#' @param se Flag: also give the standard error, from [vcov.gpp_ppm()].
+#' @param interval,level `"confidence"` also gives an interval of that level,
+#'   symmetric on the log scale.
 #' @param trend,cif Flags: what to plot. A Poisson model has only a trend.
 #' @param how Any of `"image"`, `"contour"` and `"persp"`.
 #' @param superimpose Flag: draw the data on images and contours.
 #' @param ... For `plot()`, passed to the plotting function. Otherwise it must
 #'   be empty.
 #' @return `predict()` gives a vector at `locations`, and otherwise an image, or
-#'   a list of them for a multitype model. `plot()` returns its images unseen.
+#'   a list of them for a multitype model. With `se` or `interval` it gives a
+#'   data frame or list of `estimate`, `se`, `lower` and `upper`. `plot()` returns its images unseen.
 #' @references Baddeley, A. and Turner, R. (2006) Modelling spatial point
 #'   patterns in R. In *Case Studies in Spatial Point Process Modeling*, 23-74.
 #'   Springer, section 6.3.
@@ -35,7 +39,8 @@
 #' @export
 predict.gpp_ppm <- function(object, window = NULL, ngrid = NULL,
                             locations = NULL, covariates = NULL,
-                            type = "trend", ..., X = NULL, new.coef = NULL) {
+                            type = "trend", ..., X = NULL, new.coef = NULL,
+                            se = FALSE, interval = c("none", "confidence"), level = 0.95) {
   check_no_dots(...)
   fit <- with_new_coef(check_fit(object), new.coef)
   spec <- fit$spec
@@ -44,15 +49,42 @@ predict.gpp_ppm <- function(object, window = NULL, ngrid = NULL,
   trend <- swap_covariates(spec$trend, covariates, spec$X$window)
   table <- prediction_table(trend, where, covariates)
   eta <- log_trend(trend, trend_part(spec, fit$theta), where$sites, table)
+  statistic <- matrix(0, length(eta), length(fit_psi(fit)))
   if (type == "cif") {
     given <- if (is.null(X)) spec$X else check_marked_like(X, spec$setting, "X")
-    scene <- local_scene(
-      spec$interaction, spec$setting, as_sites(given, spec$setting),
-      spec$correction
+    sites <- as_sites(given, spec$setting)
+    change <- change_statistics(
+      local_scene(spec$interaction, spec$setting, sites, spec$correction), where$sites
     )
-    eta <- eta + interaction_energy(fit, scene, where$sites)
+    statistic <- change$statistic
+    eta <- eta + linear_predictor(statistic, fit_psi(fit)) + log(change$allowed)
   }
-  shape_prediction(exp(eta), where, spec$setting)
+  interval <- check_choice(interval, c("none", "confidence"))
+  if (!check_flag(se) && interval == "none") {
+    return(shape_prediction(exp(eta), where, spec$setting))
+  }
+  design <- cbind(trend_design(trend, where$sites, table)$x, statistic)
+  uncertain_prediction(fit, exp(eta), design, where, se, if (interval != "none") level)
+}
+
+#' A prediction with its standard error or interval, by the delta method
+#' @param level Number, or `NULL` for no interval.
+#' @noRd
+uncertain_prediction <- function(fit, value, design, where, se, level) {
+  setting <- fit$spec$setting
+  if (!is.null(where$grid) && !is.null(setting$mark_range)) {
+    pixel <- rep_len(seq_len(sum(where$grid$inside)), length(value))
+    design <- rowsum(value * design, pixel) / pmax(drop(rowsum(value, pixel)), 1e-300)
+    value <- rowMeans(matrix(value, max(pixel)))
+  }
+  log_se <- sqrt(pmax(rowSums((design %*% fit_covariance(fit)) * design), 0))
+  parts <- list(estimate = value)
+  if (se) parts$se <- value * log_se
+  if (!is.null(level)) {
+    z <- stats::qnorm(interval_ends(level)[[2]])
+    parts[c("lower", "upper")] <- list(value * exp(-z * log_se), value * exp(z * log_se))
+  }
+  if (is.null(where$grid)) as.data.frame(parts) else lapply(parts, shape_prediction, where, setting)
 }
 
 check_prediction_type <- function(type, spec, X) {

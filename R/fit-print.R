@@ -8,7 +8,7 @@ print.gpp_ppm <- function(x, ...) {
   invisible(x)
 }
 
-is_stationary <- function(trend) all(all.vars(trend$formula) == "marks")
+is_stationary <- function(trend) !trend$grain$smooth && length(c(trend$grain$x, trend$table)) == 0
 
 model_headline <- function(fit) {
   spec <- fit$spec
@@ -61,13 +61,31 @@ method_lines <- function(fit) {
     if (!is_poisson(spec$interaction) || spec$rbord > 0) {
       paste("Edge correction:", correction)
     },
-    paste("Integration:", integration_text(fit))
+    if (!is.null(fit$irregular)) paste("Found by search:", name_values(fit$irregular)),
+    error_line(fit)
   )
 }
 
 method_title <- function(fit) {
-  poisson <- is_poisson(fit$spec$interaction)
-  if (poisson) "maximum likelihood" else "maximum pseudolikelihood"
+  if (is_maximum_likelihood(fit) && is.null(fit$monte_carlo)) {
+    return("maximum likelihood")
+  }
+  switch(fit$args$method,
+    mpl = "maximum pseudolikelihood",
+    logi = sprintf("logistic composite likelihood, with %d dummy points", fit$dummy$n),
+    mle = "Monte Carlo maximum likelihood",
+    ho = "Huang-Ogata",
+    tf = "Takacs-Fiksel"
+  )
+}
+
+error_line <- function(fit) {
+  if (!is.null(fit$monte_carlo)) {
+    share <- sqrt(diag(fit$monte_carlo) / diag(fit$covariance))
+    worst <- figures(max(0, share[fit$free]), 2)
+    return(paste("Monte Carlo error:", worst, "standard errors"))
+  }
+  if (is.null(fit$dummy)) paste("Integration:", integration_text(fit))
 }
 
 integration_text <- function(fit) {
@@ -89,6 +107,7 @@ integration_text <- function(fit) {
 fault_lines <- function(fit) {
   names <- all_coef_names(fit$spec)
   empty <- names[is.infinite(fit$theta)]
+  held <- names[!fit$free & is.finite(fit$theta) & is_reported(fit$spec)]
   faults <- fit_faults(fit)
   strwrap(exdent = 2, c(
     if (length(empty) > 0) {
@@ -96,6 +115,9 @@ fault_lines <- function(fit) {
         "Note: the estimate of ", toString(empty), " is on the boundary, as ",
         "the data have none of what it counts."
       )
+    },
+    if (length(held) > 0) {
+      paste0("Note: ", toString(held), " is held at the edge of the valid range.")
     },
     if (any(fit$drifting)) {
       paste0("Note: ", toString(names[fit$drifting]), " has no finite estimate.")

@@ -48,7 +48,7 @@ profilepl <- function(s, f, ..., rbord = NULL, aic = FALSE, verbose = TRUE) {
   found <- profile_values(rows, check_flag(aic), check_flag(verbose))
   structure(list(
     param = s, prof = found$values, iopt = which.max(found$values),
-    fit = found$fit, aic = aic, format = format_version
+    fit = found$fit, aic = aic, f = self_contained(f), format = format_version
   ), class = "gpp_profile")
 }
 
@@ -93,27 +93,40 @@ is_failure <- function(x) inherits(x, "condition")
 profile_values <- function(rows, aic = FALSE, verbose = TRUE) {
   specs <- profile_specs(rows)
   possible <- which(!vapply(specs, is_failure, NA))
-  values <- rep(-Inf, length(rows))
   args <- attr(specs, "args")
-  # The fit of greatest reach settles a plan that the others share.
-  reaches <- vapply(specs[possible], function(s) finite_reach(s$interaction), 0)
-  from <- if_possible(fit_pseudolikelihood(
-    specs[[possible[which.max(reaches)]]], args
-  ))
-  from <- if (!is_failure(from)) from[c("plan", "theta")]
-  size <- clamp(floor(2e7 / max(1, specs[[possible[1]]]$X$n) / 10), 1, 16)
-  groups <- lapply(batches(length(possible), size), function(k) possible[k])
-  values[possible] <- unlist(run_tasks(
-    lapply(groups, function(group) specs[group]), profile_group,
-    args = args, from = from, aic = aic, label = if (verbose) "Profiling"
-  ))
-  best <- which.max(values)
-  if (values[best] == -Inf) best <- possible[1]
-  args[c("formula", "interaction", "covfunargs")] <-
-    rows[[best]][c("formula", "interaction", "covfunargs")]
+  from <- shared_start(specs[possible], args)
+  values <- rep(-Inf, length(rows))
+  values[possible] <- vapply(profile_fits(specs[possible], args, from, verbose), function(fit) {
+    fit$value - aic * sum(!is.na(fit$theta))
+  }, 0)
+  best <- if (any(values > -Inf)) which.max(values) else possible[1]
+  own <- c("formula", "interaction", "covfunargs")
+  args[own] <- rows[[best]][own]
   args$row <- NULL
-  estimate <- fit_pseudolikelihood(specs[[best]], args, from)
-  list(values = values, fit = new_ppm(estimate, args))
+  list(values = values, fit = new_ppm(estimate_model(specs[[best]], args, from), args))
+}
+
+#' A plan for all of `specs`: the one that the greatest reach needs
+#' @noRd
+shared_start <- function(specs, args) {
+  reaches <- vapply(specs, function(spec) finite_reach(spec$interaction), 0)
+  if (!specs[[1]]$trend$grain$smooth && cpp_scene_facts(spec_scene(specs[[1]]))$is_step) {
+    return(NULL)
+  }
+  from <- if_possible(fit_pseudolikelihood(specs[[which.max(reaches)]], args))
+  if (!is_failure(from)) from[c("plan", "theta")]
+}
+
+#' The `value`, `theta` and data `total` of each specification
+#' @noRd
+profile_fits <- function(specs, args, from, verbose = TRUE) {
+  groups <- lapply(spec_batches(specs), function(group) specs[group])
+  label <- if (verbose) "Profiling"
+  do.call(c, run_tasks(groups, profile_group, args = args, from = from, label = label))
+}
+
+spec_batches <- function(specs, most = 16) {
+  batches(length(specs), clamp(floor(2e6 / max(1, specs[[1]]$X$n)), 1, most))
 }
 
 #' A specification for each row, on one border, sharing what they can
@@ -149,21 +162,17 @@ profile_specs <- function(rows) {
 
 #' The profile at some specifications, with one search for their data
 #' @noRd
-profile_group <- function(specs, args, from, aic) {
+profile_group <- function(specs, args, from) {
   statistics <- shared_statistics(specs)
-  values <- rep(-Inf, length(specs))
-  trend <- NULL
+  fits <- rep(list(list(value = -Inf)), length(specs))
   for (i in seq_along(specs)) {
-    if (!identical(specs[[i]]$trend, trend)) from$design <- NULL
-    trend <- specs[[i]]$trend
-    found <- if_possible(
-      fit_pseudolikelihood(specs[[i]], args, from, statistics[[i]])
-    )
+    if (i > 1 && !identical(specs[[i]]$trend, specs[[i - 1]]$trend)) from$design <- NULL
+    found <- if_possible(fit_pseudolikelihood(specs[[i]], args, from, statistics[[i]]))
     if (is_failure(found)) next
     from[c("theta", "design")] <- found[c("theta", "design")]
-    values[i] <- found$plain_value - aic * sum(!is.na(found$theta))
+    fits[[i]] <- list(value = found$plain_value, theta = found$theta, total = found$data$total)
   }
-  values
+  fits
 }
 
 #' The data's statistics under several interactions, taken as one hybrid
@@ -184,63 +193,4 @@ shared_statistics <- function(specs) {
   owner <- rep(seq_along(specs), lengths(parts))
   owner <- owner[coef_layout(spec$interaction)$component]
   lapply(seq_along(specs), function(i) change$statistic[, owner == i, drop = FALSE])
-}
-
-#' @export
-print.gpp_profile <- function(x, ...) {
-  check_no_dots(...)
-  best <- lapply(x$param, `[[`, x$iopt)
-  at_end <- vapply(names(best), function(name) {
-    values <- x$param[[name]]
-    is.numeric(values) && length(unique(values)) > 2 &&
-      best[[name]] %in% range(values)
-  }, NA)
-  writeLines(c(
-    paste("Profile log pseudolikelihood over", counted(nrow(x$param), "model")),
-    paste("Best:", name_values(best), "with", figures(x$prof[x$iopt], 6)),
-    sprintf("Note: the best %s is at an end of its range.", names(best)[at_end]),
-    ""
-  ))
-  print(x$fit)
-  invisible(x)
-}
-
-#' @export
-as.data.frame.gpp_profile <- function(x, row.names = NULL, optional = FALSE,
-                                      ...) {
-  check_no_dots(...)
-  data.frame(x$param, prof = x$prof, row.names = row.names)
-}
-
-#' The parameter to put on the axis, and a group for each value of the others
-#' @noRd
-profile_curves <- function(x) {
-  along <- which.max(vapply(x$param, function(v) length(unique(v)), 0))
-  others <- Filter(function(v) length(unique(v)) > 1, x$param[-along])
-  labels <- Map(paste, names(others), "=", others)
-  group <- if (length(others) > 0) do.call(paste, c(labels, sep = ", ")) else ""
-  curves <- data.frame(
-    at = x$param[[along]], prof = ifelse(is.finite(x$prof), x$prof, NA),
-    group = factor(group, unique(group))
-  )
-  structure(curves[order(curves$at), ], label = names(x$param)[along])
-}
-
-#' @rdname profilepl
-#' @export
-plot.gpp_profile <- function(x, ...) {
-  curves <- profile_curves(x)
-  label <- attr(curves, "label")
-  draw_with(graphics::plot.default, list(
-    x = curves$at, y = curves$prof, type = "n", xlab = label,
-    ylab = "Profile log pseudolikelihood"
-  ), ...)
-  groups <- split(curves, curves$group)
-  colours <- if (length(groups) > 1) type_colours(length(groups)) else "black"
-  Map(function(g, col) graphics::lines(g$at, g$prof, col = col), groups, colours)
-  graphics::abline(v = x$param[[label]][x$iopt], lty = 3)
-  if (length(groups) %in% 2:12) {
-    graphics::legend("topright", names(groups), col = colours, lty = 1, bty = "n")
-  }
-  invisible(x)
 }

@@ -58,13 +58,14 @@ same_kind_of_plan <- function(a, b) {
 #'
 #' The error is two standard deviations of the randomised rule, in standard
 #' errors from the inverse Hessian.
-#' @param estimator Function from a design to a result of `maximise()`.
+#' @param estimator Function from a design to a result of `maximise()`. That may
+#'   bring its own `root` of the covariance.
 #' @noRd
 converge <- function(spec, scene, plan, tol, design, estimator) {
   repeat {
     design <- planned_design(spec, scene, plan, design)
     estimate <- estimator(design)
-    root <- covariance_root(estimate)
+    root <- estimate$root %||% covariance_root(estimate)
     error <- scheme_error(design, estimate$theta, root, length(plan$tiles$x0))
     worst <- 2 * sqrt(largest_eigenvalue(crossprod(root, error$variance %*% root)))
     if (worst <= tol || plan$round >= 15) break
@@ -74,13 +75,7 @@ converge <- function(spec, scene, plan, tol, design, estimator) {
     plan <- finer
     design <- NULL
   }
-  if (worst > tol) {
-    caution(c(
-      "The integration error is {figures(worst, 2)} standard errors, above
-       {.arg tol} = {tol}.",
-      i = "{.code options(gibbspp.max_nodes)} sets the memory that it may use."
-    ), "integration")
-  }
+  warn_of_integration(worst, tol)
   inverse <- tcrossprod(root)
   c(estimate, list(design = design, plan = plan, error = list(
     worst = worst, variance = inverse %*% error$variance %*% inverse,
@@ -88,8 +83,13 @@ converge <- function(spec, scene, plan, tol, design, estimator) {
   )))
 }
 
-largest_eigenvalue <- function(m) {
-  if (nrow(m) == 0) 0 else max(0, eigen(m, TRUE, only.values = TRUE)$values)
+warn_of_integration <- function(worst, tol) {
+  if (worst > tol) {
+    caution(c(
+      "The integration error is {figures(worst, 2)} standard errors, above {.arg tol} = {tol}.",
+      i = "{.code options(gibbspp.max_nodes)} sets the memory that it may use."
+    ), "integration")
+  }
 }
 
 #' A root of the inverse Hessian, with zero rows for coefficients not free

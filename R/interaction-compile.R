@@ -183,10 +183,11 @@ local_scene <- function(interaction, setting, sites, correction = "none",
 }
 
 #' The statistic at `sites`, or with `NULL` at each data point
+#' @param absent For each site, a data point of the same rank to leave out.
 #' @return List of the matrix `statistic` and the flags `allowed`.
 #' @noRd
-change_statistics <- function(scene, sites = NULL) {
-  cpp_change(scene, sites, new_runner("Finding neighbours"))
+change_statistics <- function(scene, sites = NULL, absent = integer()) {
+  cpp_change(scene, sites, absent, new_runner("Finding neighbours"))
 }
 
 #' Fail if the interaction forbids some of `sites`, naming a pair

@@ -32,7 +32,7 @@ as_covariate <- function(value) {
 }
 
 is_spatial <- function(value) {
-  is.function(value) || inherits(value, c("im", "owin", "gpp_tess"))
+  is.function(value) || inherits(value, c("im", "owin", "gpp_tess", "gpp_constant"))
 }
 
 #' Everything that `formula` names, from `data` or else its environment
@@ -109,6 +109,9 @@ covariate_values <- function(Z, at, name, extra = list()) {
   }
   if (inherits(Z, "owin")) {
     return(window_covers(Z, at$x, at$y))
+  }
+  if (inherits(Z, "gpp_constant")) {
+    return(rep(Z$value, length(at$x)))
   }
   if (inherits(Z, "gpp_tess")) {
     return(tile_of(Z, new_ppp(at$x, at$y, Z$window)))

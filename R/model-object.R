@@ -65,7 +65,7 @@ rmhmodel <- function(..., cif = NULL, par = NULL, w = NULL, trend = NULL,
     return(listed_model(base))
   }
   check_entries(given, "w", "...")
-  model <- if (inherits(base, "gpp_ppm")) fitted_model(base) else base
+  model <- if (inherits(base, "gpp_ppm")) fitted_model(check_fit(base)) else base
   if (!inherits(model, "gpp_rmhmodel")) {
     fail_argument(base, "model", "a fitted model, an rmhmodel or a list")
   }
@@ -100,13 +100,13 @@ new_model <- function(setting, interaction, psi, trend, edge = "border",
 }
 
 fitted_model <- function(fit) {
-  spec <- check_format(fit)$spec
+  spec <- fit$spec
   refuse_table(spec$trend, "Simulation")
   theta <- trend_part(spec, fit$theta)
   new_model(
     spec$setting, spec$interaction, fit_psi(fit),
-    list(formula = spec$trend, theta = theta, home = fit$window),
-    spec$correction, spec$X$n / area(fit$window)
+    list(formula = spec$trend, theta = theta, home = spec$X$window),
+    spec$correction, spec$X$n / area(spec$X$window)
   )
 }
 

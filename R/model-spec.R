@@ -1,7 +1,7 @@
 # What is to be fitted: data, trend, interaction and edge correction.
 
 corrections <- c(
-  "border", "none", "periodic", "translate", "isotropic", "ripley"
+  "border", "none", "periodic", "translate", "isotropic", "ripley", "missing"
 )
 
 check_correction_name <- function(correction) {
@@ -211,4 +211,22 @@ check_marked_like <- function(X, setting, arg) {
     fail("Each point of {.arg {arg}} needs {.field marks} {wanted}.")
   }
   at
+}
+
+#' The same model, domain and dummy points, for another pattern in the window
+#' @noRd
+spec_with_data <- function(spec, X, nd = NULL) {
+  if (!is.null(spec$quad)) {
+    dummy <- if (is.null(nd)) distinct_dummies(spec$quad)
+    spec$quad <- quadscheme(X, dummy, nd)
+  }
+  spec$X <- X
+  spec$used <- in_domain(spec, X)
+  spec
+}
+
+distinct_dummies <- function(quad) {
+  place <- function(X) complex(real = X$x, imaginary = X$y)
+  at <- setdiff(place(quad$dummy), place(quad$data))
+  list(x = Re(at), y = Im(at))
 }

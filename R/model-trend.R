@@ -10,25 +10,32 @@
 #' @param extra List of further arguments for covariate functions.
 #' @noRd
 new_trend <- function(formula, data, setting, sample, extra = list()) {
+  trend <- unsettled_trend(formula, data, setting, extra)
+  if (identical(formula[[2]], 1)) {
+    return(c(trend, list(names = "(Intercept)", assign = 0, to_user = diag(1), constant = 1)))
+  }
+  if (length(trend$table) == 0) sample <- with_each_class(sample, trend, setting)
+  settle_trend(trend, trend_variables(trend, sample))
+}
+
+# A trend that can evaluate its variables, but has no basis yet.
+unsettled_trend <- function(formula, data, setting, extra = list()) {
   trend <- gather_covariates(formula, data, setting$window)
   check_extra_arguments(extra, trend$covariates)
   environment(formula) <- trend$env
   trend$formula <- formula
   trend$extra <- extra
   trend$setting <- setting[c("types", "mark_range")]
-  trend$grain <- covariate_grain(
-    trend$covariates, any(c("x", "y") %in% all.vars(formula))
-  )
+  trend$grain <- trend_grain(trend)
   if ("marks" %in% all.vars(formula) && is.null(unlist(trend$setting))) {
     fail("The trend uses {.var marks}, but the pattern has none.")
   }
-  if (identical(formula[[2]], 1)) {
-    return(c(trend, list(
-      names = "(Intercept)", assign = 0, to_user = diag(1), constant = 1
-    )))
-  }
-  if (length(trend$table) == 0) sample <- with_each_class(sample, trend, setting)
-  settle_trend(trend, trend_variables(trend, sample))
+  trend
+}
+
+trend_grain <- function(trend) {
+  varying <- Filter(function(Z) !inherits(Z, "gpp_constant"), trend$covariates)
+  covariate_grain(varying, any(c("x", "y") %in% all.vars(trend$formula)))
 }
 
 check_extra_arguments <- function(extra, covariates) {
@@ -242,9 +249,7 @@ swap_covariates <- function(trend, data, window) {
     trend$covariates, lapply(given[spatial], fit_to_window, window)
   )
   trend$table <- c(trend$table, given[!spatial])
-  trend$grain <- covariate_grain(
-    trend$covariates, any(c("x", "y") %in% all.vars(trend$formula))
-  )
+  trend$grain <- trend_grain(trend)
   trend
 }
 

@@ -19,7 +19,11 @@ ppm(
   tol = 0.05,
   use.gam = FALSE,
   emend = FALSE,
-  mark_range = NULL
+  mark_range = NULL,
+  method = "mpl",
+  nsim = NULL,
+  nrmh = NULL,
+  test_functions = NULL
 )
 }
 \arguments{
@@ -54,10 +58,20 @@ found there are sought in the formula's environment.}
 
 \item{mark_range}{Two numbers: the range of numeric marks, on which they are
 uniform under the reference process. By default, that of the data.}
+
+\item{method}{String: the estimator.}
+
+\item{nsim, nrmh}{Whole numbers, for \code{"mle"} and \code{"ho"}: the draws in each
+round, by default 1000; and the steps between them, by default enough to
+make them nearly independent.}
+
+\item{test_functions}{For \code{"tf"}, a list. An entry is a one-sided formula, an
+interaction, or a function of two patterns \verb{(u, X)} that gives a value or a
+row of values for each point of \code{u}.}
 }
 \value{
 A fitted model: see \link{ppm_methods}, \code{\link[=predict.gpp_ppm]{predict.gpp_ppm()}} and \code{\link[=rmh]{rmh()}}.
-Its entry \code{maxlogpl} is the maximum of the log pseudolikelihood.
+Its entry \code{maxlogpl} is the log pseudolikelihood at the estimate.
 }
 \description{
 Fits the model whose conditional intensity at \eqn{u}, given the points
@@ -99,7 +113,30 @@ exactly that scheme. Its estimates can be many standard errors off.
 \eqn{K} do, by at most 100. They apply to pairwise interactions.
 \item \code{"ripley"} is Ripley's hybrid of the border and isotropic methods, for the
 stationary Strauss model.
+\item \code{"missing"}, for \code{method = "mle"} or \code{"ho"}, treats the points within twice
+the reach outside the window as missing data.
 }
+}
+
+\section{Methods}{
+
+Each starts from the pseudolikelihood estimate, \code{"mpl"}.
+\itemize{
+\item \code{"logi"}: logistic regression against stratified random dummy points, about
+four for each data point, or one in each cell of the \code{nd} grid.
+\item \code{"mle"}: Monte Carlo maximum likelihood. It takes Newton steps from \code{nsim}
+draws of the sufficient statistic, and ends by importance sampling. The
+border correction conditions on the points in the border. The fit prints
+its Monte Carlo error, and stops with an error if the draws degenerate.
+\item \code{"ho"}: Huang and Ogata's estimate, the first of those steps.
+\item \code{"tf"}: Takacs-Fiksel. It solves
+\eqn{\sum_i f(x_i, x \setminus x_i) = \int f(u, x) \lambda(u, x) du} for
+the \code{test_functions} \eqn{f}, by weighted least squares if they outnumber
+the coefficients. By default they are \eqn{B} and \eqn{T}, which give the
+pseudolikelihood estimate back.
+}
+
+An irregular parameter given as a \code{\link[=search_range]{search_range()}} is estimated too.
 }
 
 \section{Estimates on the boundary}{
@@ -113,9 +150,17 @@ a warning, when it cannot be told from the others.
 ppm(swedishpines ~ 1, Strauss(7))
 ppm(redwood, ~ polynom(x, y, 2), Hybrid(Hardcore(), Geyer(0.05, 2)))
 ppm(swedishpines ~ west, data = list(west = function(x, y) x < 40))
+ppm(swedishpines ~ 1, Strauss(7), method = "mle")
 }
 \references{
 Baddeley, A. and Turner, R. (2000) Practical maximum
 pseudolikelihood for spatial point patterns. \emph{Australian and New Zealand
 Journal of Statistics} 42, 283-322.
+
+Moller, J. and Waagepetersen, R. P. (2007) Modern statistics for spatial
+point processes. \emph{Scandinavian Journal of Statistics} 34, 643-684.
+
+Baddeley, A., Coeurjolly, J.-F., Rubak, E. and Waagepetersen, R. (2014)
+Logistic regression for spatial Gibbs point processes. \emph{Biometrika} 101,
+377-392.
 }

@@ -43,6 +43,8 @@ order of its components.
 
 \code{logLik()} is \eqn{\sum_i \log \lambda(x_i, x) - \int \lambda(u, x) du}: the
 log likelihood of a Poisson model, but the log pseudolikelihood of any other.
+After \code{method = "mle"} or \code{"ho"} it is the log likelihood, by path sampling
+with a fixed seed, and its attribute \code{error} is the Monte Carlo error.
 
 \code{fitted()} gives the conditional intensity at each data point, given the
 others; it is \code{NA} where a covariate is. For a fit to a quadrature scheme the
@@ -63,4 +65,11 @@ update(fit, ~ . + x, Strauss(9))
 Baddeley, A. and Turner, R. (2000) Practical maximum
 pseudolikelihood for spatial point patterns. \emph{Australian and New Zealand
 Journal of Statistics} 42, 283-322.
+
+Moller, J. and Waagepetersen, R. P. (2007) Modern statistics for spatial
+point processes. \emph{Scandinavian Journal of Statistics} 34, 643-684.
+
+Baddeley, A., Coeurjolly, J.-F., Rubak, E. and Waagepetersen, R. (2014)
+Logistic regression for spatial Gibbs point processes. \emph{Biometrika} 101,
+377-392.
 }

@@ -14,7 +14,10 @@
   type = "trend",
   ...,
   X = NULL,
-  new.coef = NULL
+  new.coef = NULL,
+  se = FALSE,
+  interval = c("none", "confidence"),
+  level = 0.95
 )
 
 \method{plot}{gpp_ppm}(
@@ -50,6 +53,11 @@ be empty.}
 
 \item{new.coef}{Coefficients to use in place of the fitted ones.}
 
+\item{se}{Flag: also give the standard error, from \code{\link[=vcov.gpp_ppm]{vcov.gpp_ppm()}}.}
+
+\item{interval, level}{\code{"confidence"} also gives an interval of that level,
+symmetric on the log scale.}
+
 \item{trend, cif}{Flags: what to plot. A Poisson model has only a trend.}
 
 \item{how}{Any of \code{"image"}, \code{"contour"} and \code{"persp"}.}
@@ -58,7 +66,8 @@ be empty.}
 }
 \value{
 \code{predict()} gives a vector at \code{locations}, and otherwise an image, or
-a list of them for a multitype model. \code{plot()} returns its images unseen.
+a list of them for a multitype model. With \code{se} or \code{interval} it gives a
+data frame or list of \code{estimate}, \code{se}, \code{lower} and \code{upper}. \code{plot()} returns its images unseen.
 }
 \description{
 Evaluates the fitted trend \eqn{\exp\{\hat\phi \cdot B(u)\}}, or the fitted

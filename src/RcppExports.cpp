@@ -218,14 +218,44 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_change
-Rcpp::List cpp_change(SEXP handle, SEXP points, const Rcpp::List& job);
-RcppExport SEXP _gibbspp_cpp_change(SEXP handleSEXP, SEXP pointsSEXP, SEXP jobSEXP) {
+Rcpp::List cpp_change(SEXP handle, SEXP points, const std::vector<int>& absent, const Rcpp::List& job);
+RcppExport SEXP _gibbspp_cpp_change(SEXP handleSEXP, SEXP pointsSEXP, SEXP absentSEXP, SEXP jobSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< SEXP >::type handle(handleSEXP);
     Rcpp::traits::input_parameter< SEXP >::type points(pointsSEXP);
+    Rcpp::traits::input_parameter< const std::vector<int>& >::type absent(absentSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type job(jobSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_change(handle, points, job));
+    rcpp_result_gen = Rcpp::wrap(cpp_change(handle, points, absent, job));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_pair_sums
+std::vector<double> cpp_pair_sums(SEXP handle, const std::vector<int>& row, const Rcpp::NumericMatrix& design, const Rcpp::NumericVector& log_odds, const std::vector<double>& psi, double most_energy, const Rcpp::List& job);
+RcppExport SEXP _gibbspp_cpp_pair_sums(SEXP handleSEXP, SEXP rowSEXP, SEXP designSEXP, SEXP log_oddsSEXP, SEXP psiSEXP, SEXP most_energySEXP, SEXP jobSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type handle(handleSEXP);
+    Rcpp::traits::input_parameter< const std::vector<int>& >::type row(rowSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type design(designSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type log_odds(log_oddsSEXP);
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type psi(psiSEXP);
+    Rcpp::traits::input_parameter< double >::type most_energy(most_energySEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type job(jobSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_pair_sums(handle, row, design, log_odds, psi, most_energy, job));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_pair_distances
+std::vector<double> cpp_pair_distances(SEXP handle, double lower, double upper, int most);
+RcppExport SEXP _gibbspp_cpp_pair_distances(SEXP handleSEXP, SEXP lowerSEXP, SEXP upperSEXP, SEXP mostSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type handle(handleSEXP);
+    Rcpp::traits::input_parameter< double >::type lower(lowerSEXP);
+    Rcpp::traits::input_parameter< double >::type upper(upperSEXP);
+    Rcpp::traits::input_parameter< int >::type most(mostSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_pair_distances(handle, lower, upper, most));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -334,7 +364,9 @@ static const R_CallMethodDef CallEntries[] = {
     {"_gibbspp_cpp_scene", (DL_FUNC) &_gibbspp_cpp_scene, 2},
     {"_gibbspp_cpp_release_scene", (DL_FUNC) &_gibbspp_cpp_release_scene, 1},
     {"_gibbspp_cpp_scene_facts", (DL_FUNC) &_gibbspp_cpp_scene_facts, 1},
-    {"_gibbspp_cpp_change", (DL_FUNC) &_gibbspp_cpp_change, 3},
+    {"_gibbspp_cpp_change", (DL_FUNC) &_gibbspp_cpp_change, 4},
+    {"_gibbspp_cpp_pair_sums", (DL_FUNC) &_gibbspp_cpp_pair_sums, 7},
+    {"_gibbspp_cpp_pair_distances", (DL_FUNC) &_gibbspp_cpp_pair_distances, 4},
     {"_gibbspp_cpp_integrate", (DL_FUNC) &_gibbspp_cpp_integrate, 4},
     {"_gibbspp_cpp_box_areas", (DL_FUNC) &_gibbspp_cpp_box_areas, 2},
     {"_gibbspp_cpp_run_chains", (DL_FUNC) &_gibbspp_cpp_run_chains, 6},

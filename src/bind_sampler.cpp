@@ -72,6 +72,7 @@ SEXP cpp_run_chains(const Rcpp::List& compiled, const Rcpp::List& control,
           Named("sites") = bind::site_list(outcome.sites),
           Named("trace") = outcome.trace,
           Named("saved") = pattern_list(outcome.saved),
+          Named("summaries") = outcome.saved_summaries,
           Named("settled") = outcome.settled, Named("placed") = outcome.placed);
     }
     return out;

@@ -15,6 +15,7 @@ class HardCore final : public Term {
 
   int size() const override { return 0; }
   double search_radius() const override { return radii_.largest(); }
+  bool is_pairwise() const override { return true; }
   bool is_step() const override { return true; }
   void jumps(double a, double b, std::vector<double>& out) const override {
     out.push_back(radii_(a, b));

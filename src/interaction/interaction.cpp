@@ -14,6 +14,7 @@ Interaction::Interaction(const std::vector<TermSpec>& specs) {
     search_radius_ = std::max(search_radius_, term->search_radius());
     reach_ = std::max(reach_, term->reach());
     is_step_ = is_step_ && term->is_step();
+    is_pairwise_ = is_pairwise_ && term->is_pairwise();
     const int start = size_;
     size_ += term->size();
     const auto place = term->size() == 0 ? parts_.begin() : parts_.end();

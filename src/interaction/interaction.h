@@ -18,6 +18,7 @@ class Interaction {
   double search_radius() const { return search_radius_; }
   double reach() const { return reach_; }
   bool is_step() const { return is_step_; }
+  bool is_pairwise() const { return is_pairwise_; }
   bool is_count() const {
     return parts_.size() == 1 && parts_[0].term->is_count();
   }
@@ -56,6 +57,7 @@ class Interaction {
   double search_radius_ = 0;
   double reach_ = 0;
   bool is_step_ = true;
+  bool is_pairwise_ = true;
 };
 
 }  // namespace gpp

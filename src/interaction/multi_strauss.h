@@ -18,6 +18,7 @@ class MultiStrauss final : public Term {
 
   int size() const override { return size_; }
   double search_radius() const override { return radii_.largest(); }
+  bool is_pairwise() const override { return true; }
   bool is_step() const override { return true; }
   void jumps(double a, double b, std::vector<double>& out) const override {
     if (columns_(a, b) > 0) out.push_back(radii_(a, b));

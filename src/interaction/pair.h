@@ -11,6 +11,7 @@ class Pair final : public PotentialTerm<P> {
  public:
   using PotentialTerm<P>::PotentialTerm;
 
+  bool is_pairwise() const override { return true; }
   bool is_count() const override { return P::kIsCount; }
 
   bool change(const Query& query, double* out) const override {

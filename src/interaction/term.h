@@ -71,6 +71,9 @@ class Term {
   // Whether T depends on u only through which of those distances are passed.
   virtual bool is_step() const { return false; }
 
+  // Whether T is a sum over the neighbours, each taken alone.
+  virtual bool is_pairwise() const { return false; }
+
   // Whether T is the number of neighbours within the search radius.
   virtual bool is_count() const { return false; }
 

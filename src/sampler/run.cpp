@@ -74,12 +74,17 @@ class Recorder {
       chain_.run(next_save_ - step_);
       step_ = next_save_;
       outcome_.saved.push_back(chain_.sites());
+      append_summary(outcome_.saved_summaries);
     }
     chain_.run(end - step_);
     step_ = end;
-    const std::vector<double> summary = chain_.summary();
     outcome_.trace.push_back(static_cast<double>(step_));
-    outcome_.trace.insert(outcome_.trace.end(), summary.begin(), summary.end());
+    append_summary(outcome_.trace);
+  }
+
+  void append_summary(std::vector<double>& out) const {
+    const std::vector<double> summary = chain_.summary();
+    out.insert(out.end(), summary.begin(), summary.end());
   }
 
   double slowest_time() const {

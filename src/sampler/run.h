@@ -27,6 +27,7 @@ struct Outcome {
   std::vector<Site> sites;
   std::vector<double> trace;  // for each record: the step, then the summary
   std::vector<std::vector<Site>> saved;
+  std::vector<double> saved_summaries;
   bool settled = true;
   bool placed = true;  // whether the start got all its points
 };

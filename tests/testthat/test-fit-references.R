@@ -37,7 +37,15 @@ test_that("the pines give the figures of Baddeley and Turner (2000)", {
   expect_share(fit(nd = 50, correction = "none"), c(1.978, 0.213), 0.03)
   expect_share(fit(nd = 50, correction = "periodic"), c(2.09, 0.24), 0.03)
   expect_share(fit(nd = 50, correction = "translate"), c(1.97, 0.25), 0.08)
-  expect_share(fit(), c(3.29, 0.13), 0.04)
+  expect_share(fit(nd = 50), c(3.24, 0.13), 0.04)
+  # The paper's "polynomial" gamma of 0.13 also rests on a 50 by 50 grid. A fine
+  # lattice gives 0.123, as the exact areas do.
+  expect_share(fit()[1], 3.29, 0.04)
+  u <- expand.grid(x = 0.6999 + (1:600 - 0.5) * 8.2002 / 600, y = 0.6999 + (1:600 - 0.5) * 8.6002 / 600)
+  near <- function(u) rowSums(outer(u$x, pines$x, "-")^2 + outer(u$y, pines$y, "-")^2 <= 0.6999^2)
+  t <- near(u)
+  seen <- mean(near(pines)[bdist.points(pines) >= 0.6999] - 1)
+  expect_share(fit()[2], uniroot(function(g) weighted.mean(t, g^t) - seen, c(0.01, 1), tol = 1e-9)$root, 0.002)
   expect_share(fit(correction = "ripley"), c(3.11, 0.15), 0.05)
   grid <- data.frame(r = seq(0.1, 1.2, 0.05) - 1e-4)
   profile <- profilepl(grid, Strauss, pines ~ 1, correction = "none")

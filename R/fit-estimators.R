@@ -1,0 +1,103 @@
+# Chooses among the estimators. Each starts from the pseudolikelihood estimate,
+# which settles the cut-offs, the smooth terms and the infinite coefficients.
+
+check_method_args <- function(args) {
+  method <- check_choice(args$method, c("mpl", "logi", "mle", "ho", "tf"), "method")
+  args$method <- method
+  simulates <- method %in% c("mle", "ho")
+  args$test_functions <- check_test_functions(if (length(args$test_functions)) args$test_functions)
+  stray <- c(
+    if (!simulates) names(Filter(length, args[c("nsim", "nrmh")])),
+    if (method != "tf" && !is.null(args$test_functions)) "test_functions"
+  )
+  if (length(stray) > 0) fail("{.arg {stray}} do{?es/} not apply to method {.val {method}}.")
+  if (simulates) args$nsim <- check_count(args$nsim %||% 1000, min = 20, arg = "nsim")
+  if (!is.null(args$nrmh)) check_count(args$nrmh, arg = "nrmh")
+  if (method == "logi" && inherits(args$Q, "quad")) {
+    fail("Method {.val logi} draws its own dummy points: give it the point pattern.")
+  }
+  check_method_correction(method, args$correction)
+  args
+}
+
+check_method_correction <- function(method, correction) {
+  refused <- switch(method,
+    mpl = "missing",
+    mle = ,
+    ho = c("translate", "isotropic", "ripley"),
+    c("missing", "ripley")
+  )
+  if (correction %in% refused) {
+    fail(c(
+      "The {correction} correction does not apply to method {.val {method}}.",
+      i = "It takes {.val {setdiff(corrections, refused)}}."
+    ), "correction")
+  }
+}
+
+#' The estimate that `args` asks for
+#' @inheritParams fit_pseudolikelihood
+#' @noRd
+estimate_model <- function(spec, args, from = NULL) {
+  found <- search_irregular(spec, args)
+  simulates <- args$method %in% c("mle", "ho") && !is_poisson(spec$interaction)
+  first <- args
+  first$emend <- args$emend || simulates
+  start <- fit_pseudolikelihood(found$spec, first, found$from %||% from)
+  start$irregular <- found$values
+  if (simulates) {
+    start$spec$used[start$data$lost] <- FALSE
+    return(fit_likelihood(start, args))
+  }
+  switch(args$method,
+    logi = fit_logistic(start, args),
+    tf = fit_takacs(start, args),
+    start
+  )
+}
+
+#' Rules that keep what the first estimate found infinite or not identifiable
+#' @noRd
+continued_rules <- function(start, valid) {
+  rules <- coef_rules(start$spec, valid)
+  settled <- !is.finite(start$theta) | start$drifting
+  rules$fixed[settled] <- or_zero(start$theta)[settled]
+  rules
+}
+
+#' `start` with another estimate, and the log pseudolikelihood there
+#' @noRd
+with_estimate <- function(start, estimate) {
+  start$theta <- replace(estimate$theta, is.na(start$theta), NA)
+  start$drifting <- start$drifting | estimate$drifting
+  start[c("free", "information")] <- estimate[c("free", "information")]
+  start$plain_value <- pseudolikelihood(start$design, start$data)(start$theta)$value
+  start
+}
+
+is_maximum_likelihood <- function(fit) {
+  method <- fit$args$method
+  method %in% c("mle", "ho") || (method == "mpl" && is_poisson(fit$spec$interaction))
+}
+
+#' The fit's model, fitted to another pattern in its window
+#'
+#' It keeps the trend's basis and the domain, so the coefficients can be
+#' compared, and estimates again whatever was left to the data. Warnings about
+#' the boundary are not repeated for each pattern.
+#' @return Fitted model, or the condition if the model is impossible for `X`.
+#' @noRd
+refit <- function(fit, X) {
+  args <- fit$args
+  spec <- spec_with_data(fit$spec, X, args[["nd"]])
+  quietly(if_possible({
+    spec <- with_interaction(spec, at_widest(args$interaction))
+    new_ppm(estimate_model(spec, args, list(theta = fit$theta, plan = fit$plan)), args)
+  }))
+}
+
+quietly <- function(expression) {
+  suppressWarnings(expression, classes = paste0(
+    "gpp_warning_", c("boundary", "not_identifiable", "missing", "range")
+  ))
+}

@@ -1,0 +1,161 @@
+#' Model formulas and information criteria
+#'
+#' These let [stats::drop1()], [stats::add1()] and [stats::step()] work on the
+#' trend of a fit.
+#'
+#' For a likelihood, \eqn{AIC = -2 \log L + k p} with \eqn{p} coefficients. For
+#' a pseudolikelihood, \eqn{p} is replaced by the trace of \eqn{H V}, where
+#' \eqn{H} is the Hessian and \eqn{V} is [vcov()]. Fits to different data or
+#' domains cannot be compared, and are refused. A difference may be blurred by
+#' the [integration_error()] of the two values; [anova()] has no such error.
+#'
+#' `model.frame()` and `model.matrix()` have a row for each data point, followed
+#' by the dummy points of any quadrature scheme. `nobs()` counts the points that
+#' the fit sums over.
+#'
+#' @param object,x,fit,formula Fitted model.
+#' @param ... For `AIC()`, more fits. Otherwise it must be empty.
+#' @param k Number: the penalty for each degree of freedom.
+#' @param scale,use.fallback,trace For the generics' callers. `scale` must be 0.
+#' @param scope The terms to drop or add, as for the generics.
+#' @param test `"none"`, or `"Chisq"` for the tests of [anova.gpp_ppm()].
+#' @return As for the generics.
+#' @references Varin, C. and Vidoni, P. (2005) A note on composite likelihood
+#'   inference and model selection. *Biometrika* 92, 519-528.
+#' @examples
+#' fit <- ppm(swedishpines ~ x + y, Strauss(7))
+#' drop1(fit, test = "Chisq")
+#' formula(step(fit, trace = 0))
+#' head(model.matrix(fit))
+#' @name ppm_selection
+NULL
+
+#' @rdname ppm_selection
+#' @export
+formula.gpp_ppm <- function(x, ...) {
+  check_no_dots(...)
+  stored_args(x)$formula
+}
+
+#' @rdname ppm_selection
+#' @export
+terms.gpp_ppm <- function(x, ...) stats::terms(stats::formula(x), ...)
+
+#' @rdname ppm_selection
+#' @export
+labels.gpp_ppm <- function(object, ...) attr(stats::terms(object, ...), "term.labels")
+
+#' @rdname ppm_selection
+#' @export
+nobs.gpp_ppm <- function(object, use.fallback = FALSE, ...) {
+  check_no_dots(...)
+  sum(object$spec$used)
+}
+
+fit_sites <- function(spec) if (is.null(spec$quad)) spec_sites(spec) else quad_sites(spec)
+
+#' @rdname ppm_selection
+#' @export
+model.frame.gpp_ppm <- function(formula, ...) {
+  check_no_dots(...)
+  trend <- formula$spec$trend
+  variables <- trend_variables(trend, fit_sites(formula$spec))
+  terms <- trend$terms %||% stats::terms(trend$formula)
+  calls <- as.list(attr(terms, "predvars") %||% attr(terms, "variables"))
+  centred <- vapply(calls, rlang::is_call, NA, "polynomial_values")
+  calls[centred] <- as.list(attr(terms, "variables"))[centred]
+  attr(terms, "predvars") <- as.call(calls)
+  trend_frame(terms, variables, trend$levels)
+}
+
+#' @rdname ppm_selection
+#' @export
+model.matrix.gpp_ppm <- function(object, ...) {
+  frame <- stats::model.frame(object, ...)
+  spec <- object$spec
+  trend <- spec$trend
+  scene <- spec_scene(spec)
+  dummy <- if (!is.null(spec$quad)) as_sites(spec$quad$dummy, spec$setting) else join_sites()
+  x <- cbind(
+    stats::model.matrix(attr(frame, "terms"), frame, contrasts.arg = trend$contrasts),
+    if (!is.null(trend$smooths)) smooth_basis(trend, trend_variables(trend, fit_sites(spec))),
+    rbind(change_statistics(scene)$statistic, change_statistics(scene, dummy)$statistic)
+  )
+  colnames(x) <- all_coef_names(spec)
+  x[, is_reported(spec), drop = FALSE]
+}
+
+#' @rdname ppm_selection
+#' @export
+extractAIC.gpp_ppm <- function(fit, scale = 0, k = 2, ...) {
+  check_no_dots(...)
+  check_number(scale, min = 0, max = 0)
+  value <- stats::logLik(fit)
+  df <- attr(value, "df")
+  penalty <- if (is_maximum_likelihood(fit) || is_poisson(fit$spec$interaction)) {
+    df
+  } else {
+    pseudolikelihood_df(fit) + sum(is.infinite(fit$theta)) + length(fit$irregular)
+  }
+  c(edf = df, AIC = -2 * as.numeric(value) + check_number(k, min = 0) * penalty)
+}
+
+pseudolikelihood_df <- function(fit) {
+  if (fit$args$method != "mpl") {
+    fit$information <- fit_objective(fit)(fit$theta)$information
+    fit$dummy <- NULL
+  }
+  bread <- tcrossprod(covariance_root(fit))
+  penalty <- coef_rules(fit$spec)$penalty
+  sum((bread * (score_variance(fit) - penalty))[fit$free, fit$free])
+}
+
+#' The log pseudolikelihood as a function, on the fit's own scheme
+#' @noRd
+fit_objective <- function(fit) {
+  spec <- fit$spec
+  scene <- spec_scene(spec)
+  statistic <- data_statistics(spec, scene)
+  design <- if (is.null(spec$quad)) {
+    planned_design(spec, scene, fit$plan)
+  } else {
+    classical_design(spec, scene, statistic)
+  }
+  pseudolikelihood(design, data_totals(spec, statistic))
+}
+
+#' @rdname ppm_selection
+#' @export
+AIC.gpp_ppm <- function(object, ..., k = 2) {
+  fits <- list(object, ...)
+  check_comparable(fits)
+  values <- vapply(fits, stats::extractAIC, c(0, 0), k = k)
+  if (length(fits) == 1) {
+    return(values[[2]])
+  }
+  names <- vapply(as.list(substitute(list(object, ...)))[-1], data_label, "")
+  data.frame(df = values[1, ], AIC = values[2, ], row.names = make.unique(names))
+}
+
+#' Refuse fits whose objective functions are not on one scale
+#' @noRd
+check_comparable <- function(fits) {
+  specs <- lapply(fits, function(fit) check_fit(fit, "...")$spec)
+  gibbs <- !vapply(specs, function(spec) is_poisson(spec$interaction), NA)
+  differ <- function(items, f) length(unique(lapply(items, f))) > 1
+  edge <- function(spec) if (spec$correction == "border") "none" else spec$correction
+  fault <- if (differ(specs, function(spec) list(spec_sites(spec), window_edges(spec$X$window)))) {
+    "They were fitted to different data."
+  } else if (differ(specs, function(spec) list(spec$rbord, spec$subset))) {
+    "Their borders differ: give each the same {.arg rbord}, or {.code correction = \"none\"}."
+  } else if (differ(specs, function(spec) spec$used)) {
+    "They leave out different points, where covariates are NA."
+  } else if (differ(specs[gibbs], edge)) {
+    "Their edge corrections differ."
+  } else if (differ(fits[gibbs], function(fit) fit$args$method)) {
+    "They were fitted by different methods."
+  } else if (differ(specs, function(spec) list(spec$quad$w, spec$setting$mark_range))) {
+    "Their quadrature schemes differ."
+  }
+  if (!is.null(fault)) fail(c("The fits cannot be compared.", x = fault), "incomparable")
+}

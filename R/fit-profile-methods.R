@@ -1,0 +1,58 @@
+#' @export
+print.gpp_profile <- function(x, ...) {
+  check_no_dots(...)
+  best <- lapply(x$param, `[[`, x$iopt)
+  at_end <- vapply(names(best), function(name) {
+    values <- x$param[[name]]
+    is.numeric(values) && length(unique(values)) > 2 &&
+      best[[name]] %in% range(values)
+  }, NA)
+  writeLines(c(
+    paste("Profile log pseudolikelihood over", counted(nrow(x$param), "model")),
+    paste("Best:", name_values(best), "with", figures(x$prof[x$iopt], 6)),
+    sprintf("Note: the best %s is at an end of its range.", names(best)[at_end]),
+    ""
+  ))
+  print(x$fit)
+  invisible(x)
+}
+
+#' @export
+as.data.frame.gpp_profile <- function(x, row.names = NULL, optional = FALSE,
+                                      ...) {
+  check_no_dots(...)
+  data.frame(x$param, prof = x$prof, row.names = row.names)
+}
+
+#' The parameter to put on the axis, and a group for each value of the others
+#' @noRd
+profile_curves <- function(x) {
+  along <- which.max(vapply(x$param, function(v) length(unique(v)), 0))
+  others <- Filter(function(v) length(unique(v)) > 1, x$param[-along])
+  labels <- Map(paste, names(others), "=", others)
+  group <- if (length(others) > 0) do.call(paste, c(labels, sep = ", ")) else ""
+  curves <- data.frame(
+    at = x$param[[along]], prof = ifelse(is.finite(x$prof), x$prof, NA),
+    group = factor(group, unique(group))
+  )
+  structure(curves[order(curves$at), ], label = names(x$param)[along])
+}
+
+#' @rdname profilepl
+#' @export
+plot.gpp_profile <- function(x, ...) {
+  curves <- profile_curves(x)
+  label <- attr(curves, "label")
+  draw_with(graphics::plot.default, list(
+    x = curves$at, y = curves$prof, type = "n", xlab = label,
+    ylab = "Profile log pseudolikelihood"
+  ), ...)
+  groups <- split(curves, curves$group)
+  colours <- if (length(groups) > 1) type_colours(length(groups)) else "black"
+  Map(function(g, col) graphics::lines(g$at, g$prof, col = col), groups, colours)
+  graphics::abline(v = x$param[[label]][x$iopt], lty = 3)
+  if (length(groups) %in% 2:12) {
+    graphics::legend("topright", names(groups), col = colours, lty = 1, bty = "n")
+  }
+  invisible(x)
+}

@@ -1,0 +1,183 @@
+#' Estimate an irregular parameter inside ppm
+#'
+#' Put `search_range()` in place of a number in an interaction, and [ppm()]
+#' finds the value that maximises the profile pseudolikelihood
+#' \eqn{p(r) = \max_\theta \log PL(\theta, r)}.
+#'
+#' For a step-function interaction the profile of a distance is smooth except at
+#' the distances between data points, where it jumps by \eqn{\hat\theta} times
+#' the jump in the data's statistic. So the candidates are those distances,
+#' each taken with and without its pair. A few exact fits give the smooth part;
+#' the jumps then rank all the candidates, and the best are fitted until the
+#' ranking holds. Other parameters are found on ever finer grids.
+#'
+#' Several parameters are searched in turn, each on its own, and the result may
+#' then be a local maximum. To tie two together, use [profilepl()]. The default
+#' border is the reach at the upper ends.
+#'
+#' @param lower,upper Numbers: the ends of the range.
+#' @return A range. The fit lists what was found in its entry `irregular`.
+#' @references Baddeley, A., Turner, R., Mateu, J. and Bevan, A. (2013) Hybrids
+#'   of Gibbs point process models and their implementation. *Journal of
+#'   Statistical Software* 55(11), section 6.3.
+#' @examples
+#' ppm(swedishpines ~ 1, Strauss(search_range(3, 12)))
+#' ppm(redwood ~ 1, Hybrid(Hardcore(), Geyer(search_range(0.03, 0.09), sat = 2)))
+#' @export
+search_range <- function(lower, upper) {
+  lower <- check_number(lower)
+  structure(
+    list(lower = lower, upper = check_number(upper, min = lower, above = TRUE)),
+    class = "gpp_search_range"
+  )
+}
+
+#' @export
+print.gpp_search_range <- function(x, ...) {
+  check_no_dots(...)
+  writeLines(paste("Search range:", parameter_text(x)))
+  invisible(x)
+}
+
+#' The parameters to search for: each with its `component`, `name` and range
+#' @noRd
+open_parameters <- function(interaction) {
+  several <- length(interaction$components) > 1
+  labels <- component_labels(interaction)
+  found <- list()
+  for (i in seq_along(labels)) {
+    par <- interaction$components[[i]]$par
+    for (name in names(Filter(function(x) inherits(x, "gpp_search_range"), par))) {
+      label <- if (several) paste0(labels[i], ".", name) else name
+      found[[label]] <- c(list(component = i, name = name), unclass(par[[name]]))
+    }
+  }
+  found
+}
+
+with_values <- function(interaction, open, values) {
+  for (k in seq_along(open)) {
+    interaction$components[[open[[k]]$component]]$par[[open[[k]]$name]] <- values[[k]]
+  }
+  interaction
+}
+
+at_widest <- function(interaction) {
+  open <- open_parameters(interaction)
+  with_values(interaction, open, lapply(open, `[[`, "upper"))
+}
+
+#' @return List of the best `spec`, the `values` found and a start `from`.
+#' @noRd
+search_irregular <- function(spec, args) {
+  open <- open_parameters(args$interaction)
+  if (length(open) == 0) {
+    return(list(spec = spec))
+  }
+  spec_at <- function(values) with_interaction(spec, with_values(args$interaction, open, values))
+  values <- vapply(open, function(p) if (is_core(p)) p$lower else (p$lower + p$upper) / 2, 0)
+  from <- shared_start(list(spec_at(values)), args)
+  steady <- 0
+  for (turn in seq_len(4 * length(open))) {
+    k <- (turn - 1) %% length(open) + 1
+    best <- search_one(open[[k]], values[k], function(v) spec_at(replace(values, k, v)), args, from)
+    steady <- if (best == values[k]) steady + 1 else 1
+    values[k] <- best
+    if (steady >= length(open)) break
+  }
+  warn_of_ends(open, values)
+  list(spec = spec_at(values), values = values, from = from)
+}
+
+is_core <- function(parameter) parameter$name %in% c("hc", "delta")
+
+warn_of_ends <- function(open, values) {
+  at_end <- mapply(function(p, value) value %in% c(p$lower, p$upper), open, values)
+  if (any(at_end)) {
+    caution("The best {.field {names(values)[at_end]}} is at an end of its range.", "range")
+  }
+}
+
+#' The best value of one parameter
+#' @param spec_at Function from a value to a specification.
+#' @noRd
+search_one <- function(parameter, current, spec_at, args, from) {
+  ends <- c(parameter$lower, parameter$upper)
+  spec <- spec_at(current)
+  # The profile of a hard core rises until the data break it.
+  if (parameter$name == "hc") {
+    return(clamp(smallest_distance(spec$X, "hc"), ends[1], ends[2]))
+  }
+  alone <- spec
+  alone$interaction <- interaction_of(spec$interaction$components[parameter$component])
+  jumps <- parameter$name == "r" && has_jumps(alone)
+  known <- list(at = numeric(), fits = list())
+  trial <- unique(c(seq(ends[1], ends[2], length.out = 13), current))
+  for (round in seq_len(if (jumps) 12 else 5)) {
+    known$fits <- c(known$fits, profile_fits(lapply(trial, spec_at), args, from))
+    known$at <- c(known$at, trial)
+    known <- lapply(known, `[`, order(known$at))
+    value <- vapply(known$fits, `[[`, 0, "value")
+    best <- which.max(value)
+    around <- known$at[clamp(best + c(-1, 1), 1, length(value))]
+    trial <- if (jumps) {
+      promising(known, value, candidate_radii(spec, ends, around), spec_at)
+    } else {
+      setdiff(seq(around[1], around[2], length.out = 6), known$at)
+    }
+    if (length(trial) == 0) break
+  }
+  unname(known$at[best])
+}
+
+has_jumps <- function(spec) {
+  family <- spec$interaction$components[[1]]$family
+  family == "fiksel" || cpp_scene_facts(spec_scene(spec, "none"))$is_step
+}
+
+#' The data's distances in `ends`, each with and without its pair
+#'
+#' If they are too many to rank, a grid stands in for them until the search has
+#' narrowed `around` the best.
+#' @noRd
+candidate_radii <- function(spec, ends, around) {
+  most <- clamp(floor(2e6 / spec$X$n), 50, 1000)
+  scene <- spec_scene(spec)
+  gap <- 4 * cpp_tie_slack(window_frame(spec$X$window)) + 1e-10 * ends[2]
+  within <- function(range) {
+    found <- cpp_pair_distances(scene, range[1], range[2], most)
+    if (length(found) < most) c(found, found - gap) else seq(range[1], range[2], length.out = most)
+  }
+  found <- sort(c(within(ends), within(around)))
+  found[found >= ends[1] & c(TRUE, diff(found) > gap / 2)]
+}
+
+#' The candidates that may beat the best value so far
+#'
+#' Between two fitted values the profile is predicted as the line through them,
+#' plus the coefficients times the data's statistic's departure from its line.
+#' @noRd
+promising <- function(known, value, candidates, spec_at) {
+  candidates <- setdiff(candidates, known$at)
+  good <- is.finite(value)
+  if (length(candidates) == 0 || sum(good) < 2) {
+    return(numeric())
+  }
+  specs <- lapply(candidates, spec_at)
+  totals <- do.call(rbind, lapply(spec_batches(specs, 100), function(group) {
+    used <- specs[[1]]$used
+    do.call(rbind, lapply(shared_statistics(specs[group]), function(t) drop(used %*% t)))
+  }))
+  line <- function(y) stats::approx(known$at[good], y, candidates, rule = 2)$y
+  column <- function(name, k) {
+    vapply(known$fits[good], function(fit) interaction_part(specs[[1]], fit[[name]])[k], 0)
+  }
+  predicted <- line(value[good])
+  for (k in seq_len(ncol(totals))) {
+    theta <- line(clamp(or_zero(column("theta", k)), -5, 5))
+    predicted <- predicted + theta * (totals[, k] - line(column("total", k)))
+  }
+  # The margin allows for the curvature that the prediction leaves out.
+  ranked <- order(-predicted)
+  utils::head(candidates[ranked][predicted[ranked] > max(value) - 0.5], 8)
+}
