@@ -113,3 +113,27 @@ cpp_use_wide <- function(allow) {
     .Call(`_gibbspp_cpp_use_wide`, allow)
 }
 
+cpp_pair_sums <- function(patterns, edges, options, job) {
+    .Call(`_gibbspp_cpp_pair_sums`, patterns, edges, options, job)
+}
+
+cpp_pair_batch <- function(points, edges, reach, start, options, job) {
+    .Call(`_gibbspp_cpp_pair_batch`, points, edges, reach, start, options, job)
+}
+
+cpp_nearest_distribution <- function(patterns, edges, hanisch, job) {
+    .Call(`_gibbspp_cpp_nearest_distribution`, patterns, edges, hanisch, job)
+}
+
+cpp_eroded_areas <- function(edges, r, job) {
+    .Call(`_gibbspp_cpp_eroded_areas`, edges, r, job)
+}
+
+cpp_gauss_sums <- function(points, weights, targets, leave_out, job) {
+    .Call(`_gibbspp_cpp_gauss_sums`, points, weights, targets, leave_out, job)
+}
+
+cpp_gauss_mass <- function(edges, targets, job) {
+    .Call(`_gibbspp_cpp_gauss_mass`, edges, targets, job)
+}
+

@@ -344,6 +344,85 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_pair_sums
+Rcpp::List cpp_pair_sums(const Rcpp::List& patterns, const Rcpp::List& edges, const Rcpp::List& options, const Rcpp::List& job);
+RcppExport SEXP _gibbspp_cpp_pair_sums(SEXP patternsSEXP, SEXP edgesSEXP, SEXP optionsSEXP, SEXP jobSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type patterns(patternsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type edges(edgesSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type options(optionsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type job(jobSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_pair_sums(patterns, edges, options, job));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_pair_batch
+Rcpp::List cpp_pair_batch(const Rcpp::List& points, const Rcpp::List& edges, double reach, int start, const Rcpp::List& options, const Rcpp::List& job);
+RcppExport SEXP _gibbspp_cpp_pair_batch(SEXP pointsSEXP, SEXP edgesSEXP, SEXP reachSEXP, SEXP startSEXP, SEXP optionsSEXP, SEXP jobSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type points(pointsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type edges(edgesSEXP);
+    Rcpp::traits::input_parameter< double >::type reach(reachSEXP);
+    Rcpp::traits::input_parameter< int >::type start(startSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type options(optionsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type job(jobSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_pair_batch(points, edges, reach, start, options, job));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_nearest_distribution
+Rcpp::List cpp_nearest_distribution(const Rcpp::List& patterns, const Rcpp::List& edges, bool hanisch, const Rcpp::List& job);
+RcppExport SEXP _gibbspp_cpp_nearest_distribution(SEXP patternsSEXP, SEXP edgesSEXP, SEXP hanischSEXP, SEXP jobSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type patterns(patternsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type edges(edgesSEXP);
+    Rcpp::traits::input_parameter< bool >::type hanisch(hanischSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type job(jobSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_nearest_distribution(patterns, edges, hanisch, job));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_eroded_areas
+std::vector<double> cpp_eroded_areas(const Rcpp::List& edges, std::vector<double> r, const Rcpp::List& job);
+RcppExport SEXP _gibbspp_cpp_eroded_areas(SEXP edgesSEXP, SEXP rSEXP, SEXP jobSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type edges(edgesSEXP);
+    Rcpp::traits::input_parameter< std::vector<double> >::type r(rSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type job(jobSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_eroded_areas(edges, r, job));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_gauss_sums
+std::vector<double> cpp_gauss_sums(const Rcpp::List& points, const std::vector<double>& weights, const Rcpp::List& targets, bool leave_out, const Rcpp::List& job);
+RcppExport SEXP _gibbspp_cpp_gauss_sums(SEXP pointsSEXP, SEXP weightsSEXP, SEXP targetsSEXP, SEXP leave_outSEXP, SEXP jobSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type points(pointsSEXP);
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type weights(weightsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type targets(targetsSEXP);
+    Rcpp::traits::input_parameter< bool >::type leave_out(leave_outSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type job(jobSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_gauss_sums(points, weights, targets, leave_out, job));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_gauss_mass
+std::vector<double> cpp_gauss_mass(const Rcpp::List& edges, const Rcpp::List& targets, const Rcpp::List& job);
+RcppExport SEXP _gibbspp_cpp_gauss_mass(SEXP edgesSEXP, SEXP targetsSEXP, SEXP jobSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type edges(edgesSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type targets(targetsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type job(jobSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_gauss_mass(edges, targets, job));
+    return rcpp_result_gen;
+END_RCPP
+}
 
 static const R_CallMethodDef CallEntries[] = {
     {"_gibbspp_cpp_weighted_cross", (DL_FUNC) &_gibbspp_cpp_weighted_cross, 3},
@@ -374,6 +453,12 @@ static const R_CallMethodDef CallEntries[] = {
     {"_gibbspp_cpp_box_nodes", (DL_FUNC) &_gibbspp_cpp_box_nodes, 2},
     {"_gibbspp_cpp_correlation_time", (DL_FUNC) &_gibbspp_cpp_correlation_time, 1},
     {"_gibbspp_cpp_use_wide", (DL_FUNC) &_gibbspp_cpp_use_wide, 1},
+    {"_gibbspp_cpp_pair_sums", (DL_FUNC) &_gibbspp_cpp_pair_sums, 4},
+    {"_gibbspp_cpp_pair_batch", (DL_FUNC) &_gibbspp_cpp_pair_batch, 6},
+    {"_gibbspp_cpp_nearest_distribution", (DL_FUNC) &_gibbspp_cpp_nearest_distribution, 4},
+    {"_gibbspp_cpp_eroded_areas", (DL_FUNC) &_gibbspp_cpp_eroded_areas, 3},
+    {"_gibbspp_cpp_gauss_sums", (DL_FUNC) &_gibbspp_cpp_gauss_sums, 5},
+    {"_gibbspp_cpp_gauss_mass", (DL_FUNC) &_gibbspp_cpp_gauss_mass, 3},
     {NULL, NULL, 0}
 };
 
