@@ -52,3 +52,7 @@ or_zero <- function(m) ifelse(is.na(m), 0, m)
 largest_eigenvalue <- function(m) {
   if (nrow(m) == 0) 0 else max(0, eigen(m, TRUE, only.values = TRUE)$values)
 }
+
+is_positive_definite <- function(m) {
+  all(diag(m) > 0) && min(eigen(stats::cov2cor(m), TRUE, only.values = TRUE)$values) > 1e-13
+}

@@ -5,8 +5,8 @@
 #'
 #' For a Poisson model, or `method = "mle"` or `"ho"`, it is the inverse of the
 #' information. For a Gibbs model fitted by pseudolikelihood the inverse Hessian
-#' \eqn{H^{-1}} is too small, and the covariance is the sandwich
-#' \deqn{H^{-1} (A_1 + A_2 + A_3) H^{-1}.}
+#' is too small, and the covariance is the sandwich
+#' \deqn{A_1^{-1} (A_1 + A_2 + A_3) A_1^{-1}.}
 #' Here \eqn{A_1 = \sum_i Z_i Z_i^T} over the design rows of the data points,
 #' while \eqn{A_2} and \eqn{A_3} are sums over the pairs that interact, so the
 #' cost is linear. Pairs that a hard core forbids, or that are more than 20
@@ -69,43 +69,49 @@ fit_covariance <- function(fit) {
   if (fit$args$method == "tf") {
     return(tf_covariance(fit))
   }
-  bread <- tcrossprod(covariance_root(fit))
   if (is_poisson(fit$spec$interaction) && is.null(fit$dummy)) {
-    return(bread)
+    return(tcrossprod(covariance_root(fit)))
   }
-  sandwich(bread, score_variance(fit), fit$free & !fit$drifting)
+  sandwich(score_terms(fit), fit$free & !fit$drifting)
 }
 
-sandwich <- function(bread, meat, free) {
-  meat[!free, ] <- meat[, !free] <- 0
-  kept <- meat[free, free, drop = FALSE]
-  positive <- all(diag(kept) > 0) &&
-    (!any(free) || min(eigen(stats::cov2cor(kept), TRUE, only.values = TRUE)$values) > 1e-14)
-  if (!positive) {
+#' @param terms Result of `score_terms()`.
+#' @param free Logical: the coefficients that were estimated.
+#' @noRd
+sandwich <- function(terms, free) {
+  kept <- lapply(terms, function(m) m[free, free, drop = FALSE])
+  if (any(free) && !all(vapply(kept, is_positive_definite, NA))) {
     caution(c(
       "The estimated variance of the score is singular, so the covariance is NA.",
       i = "There are too few points for it. {.fn bootstrap_ppm} may serve."
     ), "singular")
-    return(NA * bread)
+    return(NA * terms$variance)
   }
-  bread %*% meat %*% bread
+  bread <- invert(kept$slope)
+  covariance <- diag(0, length(free))
+  covariance[free, free] <- bread %*% kept$variance %*% bread
+  covariance
 }
 
 # Beyond this much repulsion, pairs are too rare in the data to speak for A2.
 most_pair_energy <- log(20)
 
-#' The variance of the estimating function at the fit's coefficients
+#' The `slope` and `variance` of the estimating function, from the data points
 #' @noRd
-score_variance <- function(fit) {
+score_terms <- function(fit) {
   spec <- fit$spec
   scene <- spec_scene(spec)
   data <- data_rows(spec, data_statistics(spec, scene))
   log_rho <- fit$dummy$log_rho %||% Inf
   log_odds <- linear_predictor(data$x, fit$theta) + data$offset - log_rho
   f <- data$x * stats::plogis(-log_odds)
-  variance <- crossprod(f) + coef_rules(spec)$penalty + (fit$dummy$variance %||% 0)
+  penalty <- coef_rules(spec)$penalty
+  terms <- list(
+    slope = crossprod(f, data$x) + penalty,
+    variance = crossprod(f) + penalty + (fit$dummy$variance %||% 0)
+  )
   if (is_poisson(spec$interaction) || nrow(f) == 0) {
-    return(variance)
+    return(terms)
   }
   row <- replace(rep(-1L, spec$X$n), data$used, seq_along(data$used) - 1L)
   pairs <- cpp_pair_sums(
@@ -113,7 +119,8 @@ score_variance <- function(fit) {
     new_runner("Summing over pairs")
   )
   pairs <- matrix(pairs, ncol(f)) + unseen_pairs(fit, scene, data$used, f, log_rho) / 2
-  variance + pairs + t(pairs)
+  terms$variance <- terms$variance + pairs + t(pairs)
+  terms
 }
 
 #' The part of A2 from pairs that repel too much to be seen

@@ -101,13 +101,10 @@ extractAIC.gpp_ppm <- function(fit, scale = 0, k = 2, ...) {
 }
 
 pseudolikelihood_df <- function(fit) {
-  if (fit$args$method != "mpl") {
-    fit$information <- fit_objective(fit)(fit$theta)$information
-    fit$dummy <- NULL
-  }
-  bread <- tcrossprod(covariance_root(fit))
-  penalty <- coef_rules(fit$spec)$penalty
-  sum((bread * (score_variance(fit) - penalty))[fit$free, fit$free])
+  fit$dummy <- NULL
+  terms <- lapply(score_terms(fit), function(m) m[fit$free, fit$free, drop = FALSE])
+  penalty <- coef_rules(fit$spec)$penalty[fit$free, fit$free, drop = FALSE]
+  sum(invert(terms$slope) * (terms$variance - penalty))
 }
 
 #' The log pseudolikelihood as a function, on the fit's own scheme

@@ -177,7 +177,7 @@ check_information <- function(now, free, spec) {
   if (length(stuck) > 0) {
     fail_degenerate(paste("the simulations show no variation of their own in", toString(stuck)))
   }
-  if (any(free) && min(eigen(stats::cov2cor(information), TRUE, TRUE)$values) <= 0) {
+  if (any(free) && !is_positive_definite(information)) {
     fail_degenerate("the observed information is not positive definite")
   }
 }

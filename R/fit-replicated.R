@@ -194,12 +194,13 @@ subfit <- function(part, args, map, pooled) {
 }
 
 pooled_covariance <- function(fit) {
-  bread <- tcrossprod(covariance_root(fit))
   if (is_poisson(fit$fits[[1]]$spec$interaction)) {
-    return(bread)
+    return(tcrossprod(covariance_root(fit)))
   }
-  terms <- Map(function(own, map) crossprod(map, score_variance(own) %*% map), fit$fits, fit$maps)
-  sandwich(bread, Reduce(`+`, terms), fit$free & !fit$drifting)
+  each <- Map(function(own, map) {
+    lapply(score_terms(own), function(m) crossprod(map, m %*% map))
+  }, fit$fits, fit$maps)
+  sandwich(Reduce(function(a, b) Map(`+`, a, b), each), fit$free & !fit$drifting)
 }
 
 #' @rdname mppm

@@ -162,11 +162,14 @@ adjusted_ratio <- function(fit, inner) {
   }
   fit$free <- is.finite(fit$theta) & is_reported(fit$spec)
   fit$theta <- inner$theta
+  # The Hessian stands in for A1, which the data may leave singular here.
   fit$information <- null$information + coef_rules(fit$spec)$penalty
-  bread <- tcrossprod(covariance_root(fit))
-  step <- crossprod(inner$added, bread %*% null$score)
-  ratio * quadratic_form(step, inner$added, fit_covariance(fit)) /
-    quadratic_form(step, inner$added, bread)
+  terms <- score_terms(fit)
+  terms <- list(slope = fit$information, variance = terms$variance - terms$slope + fit$information)
+  inverse <- tcrossprod(covariance_root(fit))
+  step <- crossprod(inner$added, inverse %*% null$score)
+  ratio * quadratic_form(step, inner$added, sandwich(terms, fit$free)) /
+    quadratic_form(step, inner$added, inverse)
 }
 
 #' @rdname ppm_selection

@@ -111,6 +111,7 @@ check_component <- function(component) {
 }
 
 interaction_of <- function(components) {
+  if (all(rlang::names2(components) == "")) components <- unname(components)
   structure(
     list(components = components, format = format_version),
     class = "gpp_interaction"

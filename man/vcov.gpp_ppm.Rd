@@ -35,8 +35,8 @@ A matrix. \code{summary()} gives a list whose table is its \code{coef()}.
 \details{
 For a Poisson model, or \code{method = "mle"} or \code{"ho"}, it is the inverse of the
 information. For a Gibbs model fitted by pseudolikelihood the inverse Hessian
-\eqn{H^{-1}} is too small, and the covariance is the sandwich
-\deqn{H^{-1} (A_1 + A_2 + A_3) H^{-1}.}
+is too small, and the covariance is the sandwich
+\deqn{A_1^{-1} (A_1 + A_2 + A_3) A_1^{-1}.}
 Here \eqn{A_1 = \sum_i Z_i Z_i^T} over the design rows of the data points,
 while \eqn{A_2} and \eqn{A_3} are sums over the pairs that interact, so the
 cost is linear. Pairs that a hard core forbids, or that are more than 20

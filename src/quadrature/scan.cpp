@@ -12,6 +12,16 @@ int parts_for(double length, double spacing) {
   return std::max(1, static_cast<int>(std::ceil(length / spacing - 1e-6)));
 }
 
+// A rule shifted by `lift` errs by (lift - 1/2) times the integrand's rise from
+// floor to ceiling. The two lines at each end extrapolate that, and undo it.
+double line_weight(int k, int parts, double lift) {
+  if (parts < 2) return 1;
+  const auto at_end = [](int line, double gap) {
+    return line == 0 ? 1 + gap : line == 1 ? -gap : 0;
+  };
+  return 1 + (lift - 0.5) * (at_end(k, lift) - at_end(parts - 1 - k, 1 - lift));
+}
+
 class Scan {
  public:
   Scan(const Configuration& x, double mark, const Tile& tile, int lines,
@@ -107,10 +117,7 @@ Rows scanned_rows(const Configuration& x, double mark, const Region& domain,
       runner.check();
       const double y = floor + (k + lift) * height / parts;
       shift = std::fmod(shift + kGolden, 1.0);
-      // A shifted rule errs by (lift - 1/2) times the integrand's rise from
-      // floor to ceiling. The weights of the first and last lines undo that.
-      const double tilt = (k == 0 ? 1 : 0) - (k == parts - 1 ? 1 : 0);
-      const double strip = (1 + tilt * (lift - 0.5)) * height / parts;
+      const double strip = line_weight(k, parts, lift) * height / parts;
       domain.slice(y, box.x0, box.x1, spans);
       for (const Interval& span : spans) {
         scan.add_span(span, y, row, strip, shift);

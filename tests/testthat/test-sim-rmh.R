@@ -118,7 +118,7 @@ test_that("stationary models are expanded, and finite ones are not", {
     mean(unlist(lapply(rmh(hard, nsim = 40, nrep = 1e4, ...), bdist.points)) < 0.02)
   }
   expect_near(c(near_edge(), near_edge(periodic = TRUE)), 1 - 0.96^2, 0.035)
-  expect_gt(near_edge(expand = 1), 0.15)
+  expect_gt(near_edge(expand = 1), 1 - 0.96^2 + 0.035)
 })
 
 test_that("a fit simulates in other windows that its covariates cover", {

@@ -1,0 +1,98 @@
+test_that("the pines have their reference standard errors", {
+  fit <- ppm(swedishpines ~ 1, Strauss(7))
+  expect_near(sqrt(diag(vcov(fit))), c(0.295, 0.351), 0.03 * c(0.295, 0.351))
+  expect_equal(coef(summary(fit))$CI95.lo, unname(confint(fit)[, 1]))
+  expect_output(print(summary(fit)), "S.E.")
+})
+
+test_that("a Poisson fit has the Fisher information", {
+  expect_equal(vcov(ppm(cells))[[1]], 1 / 42)
+  centred <- lapply(example_data("bei.extra"), function(Z) Z - mean(Z))
+  fit <- ppm(example_data("bei") ~ elev + grad, data = centred)
+  expect_near(confint(fit, "grad"), c(5.34, 6.34), 0.15)
+})
+
+test_that("the sums over pairs are those of deleting each pair", {
+  set.seed(1)
+  for (case in interaction_cases[c("pair_piece", "hybrid", "area", "ord", "multi_hybrid")]) {
+    model <- case_model(case)
+    X <- rmh(model, nrep = 3000)
+    X <- X[order(X$x + X$y)[1:25]]
+    rows <- function(keep) {
+      full <- matrix(NA, 25, 1 + length(model$psi))
+      full[keep, ] <- cbind(X$x[keep], change_statistics(model_scene(model, X[keep]))$statistic)
+      full
+    }
+    whole <- rows(1:25)
+    without <- lapply(1:25, function(j) rows(-j))
+    expected <- 0
+    for (i in 1:24) {
+      for (j in setdiff(1:24, i)) {
+        a <- without[[j]][i, ]
+        b <- without[[i]][j, ]
+        ratio <- exp(sum((a - whole[i, ]) * c(0, model$psi)))
+        expected <- expected + outer(a, b) * (ratio - 1) + outer(whole[i, ] - a, whole[j, ] - b)
+      }
+    }
+    found <- matrix(cpp_pair_sums(
+      model_scene(model, X), c(0:23, -1), t(whole[1:24, ]), rep(-Inf, 24), model$psi, Inf,
+      new_runner()
+    ), ncol(whole))
+    expect_equal(found + t(found), expected, tolerance = 1e-7)
+  }
+})
+
+test_that("a hard core adds the pairs that it forbids", {
+  set.seed(2)
+  patterns <- rHardcore(400, 0.04, nsim = 150)
+  fits <- lapply(patterns, ppm, ~1, Hardcore(0.04))
+  stated <- mean(sapply(fits[1:20], vcov))
+  expect_gt(stated / mean(sapply(fits[1:20], vcov, hessian = TRUE)), 1.5)
+  expect_near(log(stated / var(sapply(fits, coef))), 0, 3 * sqrt(2 / 149))
+})
+
+test_that("intervals cover, for each kind of interaction", {
+  set.seed(3)
+  for (case in interaction_cases[c("strauss", "geyer", "area", "hybrid", "multi_strauss")]) {
+    model <- case_model(case, square(2), 1)
+    typed <- case$marks == "types"
+    truth <- c(if (typed) log(c(50, 0.8)) else log(80), case$theta)
+    covered <- sapply(rmh(model, nsim = 40, nrep = 3e4), function(X) {
+      limits <- confint(ppm(X, if (typed) ~marks else ~1, case$make(1), tol = 0.1))
+      limits[, 1] < truth & truth < limits[, 2]
+    })
+    expect_gte(min(rowSums(covered)), qbinom(1e-3, 40, 0.95))
+  }
+})
+
+test_that("standard errors of predictions do not depend on the origin", {
+  at <- data.frame(x = c(5, 50), y = c(20, 90))
+  fit <- ppm(swedishpines ~ polynom(x, y, 2), Strauss(7))
+  near <- predict(fit, locations = at, se = TRUE, interval = "confidence")
+  design <- cbind(1, polynom(at$x, at$y, 2), 0)
+  expect_equal(near$se, near$estimate * sqrt(rowSums((design %*% vcov(fit)) * design)))
+  expect_equal(near$lower * near$upper, near$estimate^2)
+  far <- update(fit, shift(swedishpines, c(5e5, 6e6)))
+  moved <- data.frame(x = at$x + 5e5, y = at$y + 6e6)
+  expect_equal(predict(far, locations = moved, se = TRUE), near[1:2], tolerance = 1e-4)
+  expect_s3_class(predict(fit, type = "cif", se = TRUE, ngrid = 8)$se, "im")
+})
+
+test_that("a boundary or a singular matrix is reported by name", {
+  expect_warning(v <- vcov(ppm(cells ~ 1, Strauss(0.05))), "Interaction")
+  expect_equal(is.na(diag(v)), c("(Intercept)" = FALSE, Interaction = TRUE))
+  expect_warning(vcov(emend(ppm(redwood ~ 1, Strauss(0.05)))), class = "gpp_warning_boundary")
+  pair <- ppp(c(0.5, 0.55), c(0.5, 0.5))
+  expect_warning(vcov(ppm(pair ~ 1, Geyer(0.1, 2))), class = "gpp_warning_singular") |>
+    suppressWarnings()
+})
+
+test_that("NA covariates leave the same rows out of the covariance", {
+  Z <- as.im(function(x, y) x, square(1), dimyx = 4)
+  Z$v[, 4] <- NA
+  lost <- suppressWarnings(ppm(cells ~ Z, Strauss(0.12)))
+  Z$v[, 4] <- 5
+  cut <- ppm(cells ~ Z, Strauss(0.12), subset = owin(c(0, 0.75), c(0, 1)))
+  expect_equal(coef(lost), coef(cut))
+  expect_equal(vcov(lost), vcov(cut), tolerance = 0.01)
+})
