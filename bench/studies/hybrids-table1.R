@@ -9,7 +9,7 @@ patterns <- rStraussHard(300, 0.5, 0.07, 0.04, nsim = 100)
 methods <- list(
   "converged, border" = list(),
   "nd = 32, border" = list(nd = 32),
-  "converged, periodic" = list(correction = "periodic")
+  "converged, translate" = list(correction = "translate")
 )
 
 estimate <- function(X, method) {
