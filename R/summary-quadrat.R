@@ -1,0 +1,196 @@
+# Counts in quadrats, and the chi-squared test.
+
+#' Quadrat counts and the chi-squared test
+#'
+#' `quadratcount()` counts the points in each cell of a grid, or each tile of a
+#' tessellation. `quadrat.test()` compares the counts \eqn{O_j} with those
+#' expected under complete spatial randomness or a fitted Poisson model, by
+#' Pearson's statistic \eqn{\sum_j (O_j - E_j)^2 / E_j}.
+#'
+#' A point on a line of the grid belongs to the cell on its left, or below it.
+#' Cells outside the window are not tested. The degrees of freedom are the
+#' number of cells less that of the fitted parameters. The Monte Carlo test
+#' draws multinomial counts with the observed total, and does not refit.
+#'
+#' @param X Point pattern; for the test, also a fitted Poisson model.
+#' @param nx,ny Whole numbers: the columns and rows of the grid.
+#' @param xbreaks,ybreaks Instead, increasing coordinates that span the frame.
+#' @param tess Instead, a tessellation, as from [dirichlet()].
+#' @param alternative `"two.sided"`, `"regular"` or `"clustered"`.
+#' @param method `"Chisq"` or `"MonteCarlo"`.
+#' @param nsim Whole number: the count of Monte Carlo draws.
+#' @param ... Must be empty.
+#' @return `quadratcount()` gives a table laid out as on the map, which `plot()`
+#'   draws. `quadrat.test()` gives an `htest` with `observed`, `expected` and
+#'   Pearson `residuals`; `plot()` shows those three in each quadrat.
+#' @references Diggle, P. J. (2003) *Statistical Analysis of Spatial Point
+#'   Patterns*, second edition. Arnold.
+#' @examples
+#' quadratcount(swedishpines, 4, 3)
+#' test <- quadrat.test(ppm(swedishpines ~ x), 3)
+#' test
+#' plot(test)
+#' @export
+quadratcount <- function(X, nx = 5, ny = nx, ..., xbreaks = NULL, ybreaks = NULL, tess = NULL) {
+  check_no_dots(...)
+  X <- check_pattern(X)
+  quadrats <- new_quadrats(X$window, nx, ny, xbreaks, ybreaks, tess)
+  counts <- quadrat_counts(quadrats, X)
+  counts <- if (is.null(tess)) {
+    labels <- lapply(quadrats[c("y", "x")], function(breaks) {
+      levels(cut(numeric(), breaks, include.lowest = TRUE))
+    })
+    t(array(counts, rev(lengths(labels, FALSE)), rev(labels)))[rev(labels$y), , drop = FALSE]
+  } else {
+    array(counts, length(counts), list(tile = names(tess$tiles)))
+  }
+  structure(counts, quadrats = quadrats, class = c("gpp_quadratcount", "table"))
+}
+
+#' @return List of `window`, the `areas` inside it, and `tess` or breaks `x`, `y`.
+#' @noRd
+new_quadrats <- function(W, nx, ny, xbreaks, ybreaks, tess) {
+  if (!is.null(tess)) {
+    if (!inherits(tess, "gpp_tess")) fail_argument(tess, "tess", "a tessellation")
+    if (!is.null(xbreaks %||% ybreaks)) fail("Give {.arg tess} or breaks, not both.")
+    areas <- vapply(tess$tiles, function(tile) area(intersect.owin(tile, W)), 0)
+    return(list(window = W, tess = tess, areas = unname(areas)))
+  }
+  check_limit(check_count(nx) * check_count(ny), "pixels", "quadrats")
+  x <- quadrat_breaks(xbreaks, W$xrange, nx, "xbreaks")
+  y <- quadrat_breaks(ybreaks, W$yrange, ny, "ybreaks")
+  areas <- cpp_box_areas(window_edges(W), grid_boxes(x, y))
+  list(window = W, x = x, y = y, areas = areas * (areas > 1e-12 * area(W)))
+}
+
+quadrat_breaks <- function(breaks, range, n, arg) {
+  breaks <- breaks %||% seq(range[1], range[2], length.out = n + 1)
+  sound <- is.numeric(breaks) && length(breaks) > 1 &&
+    all(is.finite(breaks), diff(breaks) > 0, min(breaks) <= range[1], max(breaks) >= range[2])
+  if (!sound) fail_argument(breaks, arg, paste("increasing, and span", toString(range)))
+  as.double(breaks)
+}
+
+# Cells are numbered along x first. A point of the window on the edge of a cell
+# that lies outside it goes to a neighbouring cell.
+quadrat_of <- function(quadrats, at) {
+  if (!is.null(quadrats$tess)) {
+    return(as.integer(tile_of(quadrats$tess, new_ppp(at$x, at$y, quadrats$window))))
+  }
+  slack <- cpp_tie_slack(window_frame(quadrats$window))
+  place <- function(i, side) {
+    column <- findInterval(at$x[i] + side[1] * slack, quadrats$x, all.inside = TRUE)
+    row <- findInterval(at$y[i] + side[2] * slack, quadrats$y, all.inside = TRUE)
+    (row - 1L) * (length(quadrats$x) - 1L) + column
+  }
+  cell <- place(seq_along(at$x), c(-1, -1))
+  for (side in list(c(1, -1), c(-1, 1), c(1, 1))) {
+    stray <- which(quadrats$areas[cell] == 0)
+    cell[stray] <- place(stray, side)
+  }
+  cell
+}
+
+quadrat_counts <- function(quadrats, X) {
+  cell <- quadrat_of(quadrats, X)
+  if (anyNA(cell)) fail("Points {some_of(which(is.na(cell)))} lie in no tile.")
+  tabulate(cell, length(quadrats$areas))
+}
+
+# Exact areas, times the mean intensity on a lattice. A sliver that the lattice
+# misses takes the overall mean.
+expected_counts <- function(quadrats, reference) {
+  sites <- even_sites(quadrats$window)
+  intensity <- reference$intensity(sites)
+  if (!all(is.finite(intensity))) {
+    fail("The fitted intensity is missing in part of the window.", "intensity")
+  }
+  cell <- factor(quadrat_of(quadrats, sites), seq_along(quadrats$areas))
+  quadrats$areas * as.vector(tapply(intensity, cell, mean, default = mean(intensity)))
+}
+
+#' @rdname quadratcount
+#' @export
+quadrat.test <- function(X, nx = 5, ny = nx, alternative = c("two.sided", "regular", "clustered"),
+                         method = c("Chisq", "MonteCarlo"), ..., xbreaks = NULL, ybreaks = NULL,
+                         tess = NULL, nsim = 1999) {
+  check_no_dots(...)
+  alternative <- check_choice(alternative, c("two.sided", "regular", "clustered"))
+  exact <- check_choice(method, c("Chisq", "MonteCarlo")) == "MonteCarlo"
+  reference <- poisson_reference(X)
+  quadrats <- new_quadrats(reference$X$window, nx, ny, xbreaks, ybreaks, tess)
+  used <- quadrats$areas > 0
+  observed <- quadrat_counts(quadrats, reference$X)[used]
+  expected <- expected_counts(quadrats, reference)[used]
+  df <- sum(used) - reference$df
+  if (df <= 0) fail("{sum(used)} quadrat{?s} cannot test {figures(reference$df)} parameter(s).")
+  if (any(expected <= 0)) fail("The fitted intensity is 0 in some quadrats.", "intensity")
+  residuals <- (observed - expected) / sqrt(expected)
+  statistic <- sum(residuals^2)
+  tails <- if (exact) {
+    multinomial_tails(statistic, expected, sum(observed), check_count(nsim))
+  } else {
+    chi_squared_tails(statistic, expected, df)
+  }
+  side <- c(two.sided = "two.sided", regular = "less", clustered = "greater")[[alternative]]
+  structure(list(
+    statistic = c(X2 = statistic), parameter = if (exact) c(nsim = nsim) else c(df = df),
+    p.value = tail_p_value(tails[1], tails[2], side), alternative = alternative,
+    method = paste(if (exact) "Monte Carlo" else "Chi-squared", "quadrat test of", reference$label),
+    data.name = data_label(substitute(X)), observed = observed, expected = expected,
+    residuals = residuals, quadrats = quadrats
+  ), class = c("gpp_quadrattest", "htest"))
+}
+
+chi_squared_tails <- function(statistic, expected, df) {
+  if (any(expected < 5)) {
+    caution(c(
+      "Some expected counts are below 5, so the chi-squared law may be inaccurate.",
+      i = "Use fewer quadrats, or {.code method = \"MonteCarlo\"}."
+    ), "approximation")
+  }
+  c(stats::pchisq(statistic, df), stats::pchisq(statistic, df, lower.tail = FALSE))
+}
+
+multinomial_tails <- function(statistic, expected, n, nsim) {
+  draws <- unlist(run_tasks(batches(nsim, ceiling(1e6 / length(expected))), function(batch) {
+    colSums((stats::rmultinom(length(batch), n, expected) - expected)^2 / expected)
+  }, label = "Simulating"))
+  slack <- 1e-9 * statistic
+  (1 + c(sum(draws <= statistic + slack), sum(draws >= statistic - slack))) / (nsim + 1)
+}
+
+#' @export
+print.gpp_quadratcount <- function(x, ...) {
+  print(structure(x, quadrats = NULL, class = "table"), ...)
+  invisible(x)
+}
+
+#' @export
+plot.gpp_quadratcount <- function(x, ..., main = NULL) {
+  quadrats <- attr(x, "quadrats")
+  counts <- if (is.null(quadrats$tess)) t(unclass(x)[rev(seq_len(nrow(x))), , drop = FALSE]) else x
+  draw_quadrats(quadrats, counts[quadrats$areas > 0], main %||% typed_title(substitute(x)), ...)
+  invisible(x)
+}
+
+#' @export
+plot.gpp_quadrattest <- function(x, ..., main = "Observed / expected, and residual") {
+  labels <- sprintf("%d / %.1f\n%.2f", x$observed, x$expected, x$residuals)
+  draw_quadrats(x$quadrats, labels, main, ...)
+  invisible(x)
+}
+
+#' @param labels Vector: one for each quadrat that meets the window.
+#' @noRd
+draw_quadrats <- function(quadrats, labels, main, ...) {
+  W <- quadrats$window
+  tiles <- quadrats$tess$tiles %||% do.call(Map, c(
+    list(function(...) new_rectangle(c(...))), unname(grid_boxes(quadrats$x, quadrats$y))
+  ))
+  tiles <- lapply(tiles[quadrats$areas > 0], intersect.owin, W)
+  plot.gpp_owin(W, main = main, ...)
+  for (tile in tiles) draw_window(tile, border = "grey50")
+  centres <- vapply(tiles, function(tile) unlist(window_centroid(tile)), numeric(2))
+  graphics::text(centres[1, ], centres[2, ], labels, cex = key_cex)
+}
