@@ -113,8 +113,8 @@ cpp_use_wide <- function(allow) {
     .Call(`_gibbspp_cpp_use_wide`, allow)
 }
 
-cpp_pair_sums <- function(patterns, edges, options, job) {
-    .Call(`_gibbspp_cpp_pair_sums`, patterns, edges, options, job)
+cpp_pair_totals <- function(patterns, edges, options, job) {
+    .Call(`_gibbspp_cpp_pair_totals`, patterns, edges, options, job)
 }
 
 cpp_pair_batch <- function(points, edges, reach, start, options, job) {

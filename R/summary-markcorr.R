@@ -42,7 +42,7 @@ markcorr <- function(X, f = NULL, r = NULL, correction = c("isotropic", "transla
   h <- kernel_half_width(bw, stoyan, adjust, X$n / area(W))
   weighted <- function(w) {
     task <- list(x = X$x, y = X$y, from = w, to = w)
-    smoothed_pair_sums(list(task), W, r, h, columns)[[1]]
+    smoothed_totals(list(task), W, r, h, columns)[[1]]
   }
   sums <- if (is.null(f)) weighted(X$marks) else streamed_mark_sums(X, f, r, h, columns)
   expected <- if (is.null(f)) mean(X$marks)^2 else independent_mean(X$marks, f)

@@ -1,6 +1,6 @@
 # Edge-corrected sums over pairs of points, and their normalisation.
 
-pair_columns <- c("un", "border", "trans", "iso", "centres")
+total_columns <- c("un", "border", "trans", "iso", "centres")
 
 pair_options <- function(columns, moments = FALSE, divide = FALSE) {
   list(
@@ -12,11 +12,11 @@ pair_options <- function(columns, moments = FALSE, divide = FALSE) {
 #' Sums of `from[i] * to[j]` over the ordered pairs within each `r`
 #' @param tasks List of lists of `x`, `y`, `from`, `to` and `r`.
 #' @param options Result of `pair_options()`.
-#' @return List of matrices with `pair_columns`, for each of the moments.
+#' @return List of matrices with `total_columns`, for each of the moments.
 #' @noRd
-pair_sums <- function(tasks, W, options) {
-  sums <- cpp_pair_sums(tasks, window_edges(W), options, new_runner("Summing over pairs"))
-  lapply(sums, function(m) `colnames<-`(m, rep_len(pair_columns, ncol(m))))
+pair_totals <- function(tasks, W, options) {
+  sums <- cpp_pair_totals(tasks, window_edges(W), options, new_runner("Summing over pairs"))
+  lapply(sums, function(m) `colnames<-`(m, rep_len(total_columns, ncol(m))))
 }
 
 #' The points that take part, each weighted by its reciprocal intensity
@@ -84,7 +84,7 @@ estimate_k <- function(X, make_task, r, rmax, correction) {
     tasks <- lapply(patterns, make_task, size)
     r <- distance_grid(W, tasks[[1]]$targets, r, rmax)
     eroded <- if ("bord.modif" %in% columns) cpp_eroded_areas(window_edges(W), r, new_runner())
-    sums <- pair_sums(lapply(tasks, c, list(r = r)), W, pair_options(columns))
+    sums <- pair_totals(lapply(tasks, c, list(r = r)), W, pair_options(columns))
     Map(function(task, sum) {
       estimates <- lapply(stats::setNames(nm = columns), function(column) {
         unname(switch(column,
@@ -116,9 +116,9 @@ kernel_sums <- function(moments, r, h) {
 #' @param h Numeric: the half-width of the kernel, for each task.
 #' @return For each task, a list with a vector for each of `columns`.
 #' @noRd
-smoothed_pair_sums <- function(tasks, W, r, h, columns, divide = FALSE) {
+smoothed_totals <- function(tasks, W, r, h, columns, divide = FALSE) {
   tasks <- Map(function(task, h) c(task, list(r = kernel_limits(r, h))), tasks, h)
-  sums <- pair_sums(tasks, W, pair_options(columns, TRUE, divide))
+  sums <- pair_totals(tasks, W, pair_options(columns, TRUE, divide))
   Map(function(sum, h) {
     lapply(stats::setNames(nm = columns), function(column) {
       kernel_sums(sum[, colnames(sum) == column, drop = FALSE], r, h)

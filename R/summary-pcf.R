@@ -82,7 +82,7 @@ estimate_pcf <- function(X, make_task, ..., r = NULL, rmax = NULL, bw = NULL, st
       # Dividing by r leaves a pole at 0, which would set the scale of a plot.
       if (!divide && h < max(r) / 2) attr(table, "alim")[1] <- max(r[1], h / 4)
       structure(table, bw = h / sqrt(5))
-    }, tasks, smoothed_pair_sums(tasks, W, r, h, columns, divide), h)
+    }, tasks, smoothed_totals(tasks, W, r, h, columns, divide), h)
   })
 }
 

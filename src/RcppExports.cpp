@@ -344,16 +344,16 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// cpp_pair_sums
-Rcpp::List cpp_pair_sums(const Rcpp::List& patterns, const Rcpp::List& edges, const Rcpp::List& options, const Rcpp::List& job);
-RcppExport SEXP _gibbspp_cpp_pair_sums(SEXP patternsSEXP, SEXP edgesSEXP, SEXP optionsSEXP, SEXP jobSEXP) {
+// cpp_pair_totals
+Rcpp::List cpp_pair_totals(const Rcpp::List& patterns, const Rcpp::List& edges, const Rcpp::List& options, const Rcpp::List& job);
+RcppExport SEXP _gibbspp_cpp_pair_totals(SEXP patternsSEXP, SEXP edgesSEXP, SEXP optionsSEXP, SEXP jobSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::List& >::type patterns(patternsSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type edges(edgesSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type options(optionsSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type job(jobSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_pair_sums(patterns, edges, options, job));
+    rcpp_result_gen = Rcpp::wrap(cpp_pair_totals(patterns, edges, options, job));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -453,7 +453,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_gibbspp_cpp_box_nodes", (DL_FUNC) &_gibbspp_cpp_box_nodes, 2},
     {"_gibbspp_cpp_correlation_time", (DL_FUNC) &_gibbspp_cpp_correlation_time, 1},
     {"_gibbspp_cpp_use_wide", (DL_FUNC) &_gibbspp_cpp_use_wide, 1},
-    {"_gibbspp_cpp_pair_sums", (DL_FUNC) &_gibbspp_cpp_pair_sums, 4},
+    {"_gibbspp_cpp_pair_totals", (DL_FUNC) &_gibbspp_cpp_pair_totals, 4},
     {"_gibbspp_cpp_pair_batch", (DL_FUNC) &_gibbspp_cpp_pair_batch, 6},
     {"_gibbspp_cpp_nearest_distribution", (DL_FUNC) &_gibbspp_cpp_nearest_distribution, 4},
     {"_gibbspp_cpp_eroded_areas", (DL_FUNC) &_gibbspp_cpp_eroded_areas, 3},

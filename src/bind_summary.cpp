@@ -5,7 +5,7 @@
 #include "bind_common.h"
 #include "summary/gauss.h"
 #include "summary/nearest.h"
-#include "summary/pair_sums.h"
+#include "summary/pair_totals.h"
 
 namespace {
 
@@ -38,8 +38,8 @@ Rcpp::List matrices(const std::vector<Task>& tasks, gpp::Runner& runner,
 }  // namespace
 
 // [[Rcpp::export(rng = false)]]
-Rcpp::List cpp_pair_sums(const Rcpp::List& patterns, const Rcpp::List& edges,
-                         const Rcpp::List& options, const Rcpp::List& job) {
+Rcpp::List cpp_pair_totals(const Rcpp::List& patterns, const Rcpp::List& edges,
+                           const Rcpp::List& options, const Rcpp::List& job) {
   std::vector<gpp::PairTask> tasks;
   double reach = 0;
   for (const Rcpp::List pattern : patterns) {
@@ -54,7 +54,7 @@ Rcpp::List cpp_pair_sums(const Rcpp::List& patterns, const Rcpp::List& edges,
   const gpp::PairWeights weights(window, wanted.translation ? reach : 0,
                                  runner);
   return matrices(tasks, runner, [&](const gpp::PairTask& task) {
-    return gpp::pair_sums(task, weights, wanted, runner);
+    return gpp::pair_totals(task, weights, wanted, runner);
   });
 }
 

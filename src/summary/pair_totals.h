@@ -37,8 +37,9 @@ enum PairColumn : std::uint8_t {
 
 // Sums over the ordered pairs within each r, as a column-major matrix with a
 // row for each r. The result does not depend on the number of threads.
-std::vector<double> pair_sums(const PairTask& task, const PairWeights& weights,
-                              const PairOptions& options, Runner& runner);
+std::vector<double> pair_totals(const PairTask& task,
+                                const PairWeights& weights,
+                                const PairOptions& options, Runner& runner);
 
 // Ordered pairs with their weights, for work that cannot be compiled.
 struct PairBatch {

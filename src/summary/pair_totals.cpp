@@ -1,4 +1,4 @@
-#include "summary/pair_sums.h"
+#include "summary/pair_totals.h"
 
 #include "summary/close_pairs.h"
 #include "summary/thresholds.h"
@@ -36,7 +36,19 @@ class Tally {
   void run(int begin, int end, double* steps, const Runner& runner) const {
     pairs_.scan(begin, end, [&](int i, const Partner* partners, int count) {
       runner.check();
-      for (int k = 0; k < count; ++k) add_pair<kMoments>(i, partners[k], steps);
+      const End own = ends_[i];
+      const int inner = bins_.size();
+      const bool plain =
+          !kMoments && !options_.translation && own.last == inner;
+      for (int k = 0; k < count; ++k) {
+        const End& other = ends_[partners[k].at];
+        if (plain && other.last == inner) {
+          steps[bins_.reaching(partners[k].d2)] +=
+              own.from * other.to + other.from * own.to;
+        } else {
+          add_pair<kMoments>(i, partners[k], steps);
+        }
+      }
       return true;
     });
   }
@@ -122,8 +134,9 @@ std::vector<double> accumulate(const std::vector<std::vector<double>>& parts,
 
 }  // namespace
 
-std::vector<double> pair_sums(const PairTask& task, const PairWeights& weights,
-                              const PairOptions& options, Runner& runner) {
+std::vector<double> pair_totals(const PairTask& task,
+                                const PairWeights& weights,
+                                const PairOptions& options, Runner& runner) {
   const Tally tally(task, weights, options);
   const int cells = tally.rows() * tally.columns();
   const std::size_t n = task.points.size();
