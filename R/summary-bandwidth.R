@@ -26,7 +26,11 @@ print.gpp_optimum <- function(x, ...) {
 
 #' @export
 plot.gpp_optimum <- function(x, ...) {
-  draw_with(function(...) plot.gpp_fv(attr(x, "curve"), ...), list(main = attr(x, "label")), ...)
+  curve <- attr(x, "curve")
+  # The worst values can be so bad as to flatten the rest.
+  best <- curve[[2]][match(c(x), curve[[1]])]
+  ylim <- range(best, stats::quantile(curve[[2]], c(0.15, 0.85), na.rm = TRUE))
+  draw_with(function(...) plot.gpp_fv(curve, ...), list(main = attr(x, "label"), ylim = ylim), ...)
   graphics::abline(v = c(x), lty = 3)
   invisible(x)
 }

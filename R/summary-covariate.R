@@ -121,7 +121,7 @@ rhohat <- function(object, covariate, ..., baseline = NULL, method = c("ratio", 
   exposure <- line_smoother(values$z, values$mass, h, values)
   ratio <- check_choice(method, c("ratio", "reweight")) == "ratio"
   w <- if (ratio) rep(1, length(values$data)) else 1 / exposure(values$data)
-  g <- if (ratio) exposure(z) else 1
+  g <- if (ratio) exposure(z) else rep(1, n)
   g[exposure(z) < 1e-9 * sum(values$mass) / h] <- NA
   rho <- line_smoother(values$data, w, h, values)(z) / g
   # The square of a Gaussian kernel is a multiple of a narrower one.

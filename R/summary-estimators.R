@@ -30,7 +30,7 @@
 #'   `2.5 * r`.
 #' @return `cusp_radius()` gives a number, for which `plot()` shows the
 #'   criterion. `area_interaction_fg()` gives a vector of `beta` and `eta` as in
-#'   [AreaInter()], and the paper's `gamma`.
+#'   [AreaInter()], and `kappa`, the logarithm of the paper's \eqn{\gamma}.
 #' @references Baddeley, A. J. and van Lieshout, M. N. M. (1995) Area-interaction
 #'   point processes. *Annals of the Institute of Statistical Mathematics*, 47,
 #'   601-619.
@@ -79,7 +79,7 @@ area_interaction_fg <- function(X, r, s = NULL) {
   }
   ratio <- isolated / empty
   log_eta <- solve_mean_intensity(X, r, list(x = sites$x[inner], y = sites$y[inner]), ratio)
-  c(beta = ratio * X$n / area(X$window), eta = exp(log_eta), gamma = exp(log_eta / (pi * r^2)))
+  c(beta = ratio * X$n / area(X$window), eta = exp(log_eta), kappa = log_eta / (pi * r^2))
 }
 
 #' Solve `ratio * mean(eta^C(u)) = 1` for `log(eta)`
@@ -89,8 +89,8 @@ area_interaction_fg <- function(X, r, s = NULL) {
 #' @noRd
 solve_mean_intensity <- function(X, r, at, ratio) {
   setting <- new_setting(X$window)
-  interaction <- with_interaction(list(X = X, setting = setting), AreaInter(r))$interaction
-  scene <- local_scene(interaction, setting, as_sites(X, setting))
+  spec <- with_interaction(list(X = X, setting = setting, correction = "none"), AreaInter(r))
+  scene <- local_scene(spec$interaction, setting, as_sites(X, setting))
   covered <- change_statistics(scene, as_sites(at, setting))$statistic
   excess <- function(log_eta) log(ratio * mean(exp(log_eta * covered)))
   if (excess(-100) * excess(100) >= 0) {

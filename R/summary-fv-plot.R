@@ -142,7 +142,7 @@ open_curves <- function(curves, xlim, ylim, ...) {
   }
   draw_with(graphics::plot.default, list(
     x = xlim %||% usable(curves$x, "x"), y = ylim %||% usable(heights, "y"),
-    xlim = xlim, ylim = ylim, type = "n", las = 1, bty = "l", cex.axis = 0.85
+    xlim = xlim, ylim = ylim, type = "n", bty = "l"
   ), ...)
 }
 

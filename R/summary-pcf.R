@@ -9,7 +9,8 @@
 #' \deqn{\hat g(r) = \frac{|W|}{2 \pi r n (n - 1)} \sum_{i \ne j} e_{ij} k(r - d_{ij}),}
 #' with the weights of [Kest()] and the Epanechnikov kernel \eqn{k}. The sum is
 #' exact: distances are not binned. For an estimate of \eqn{K}, a smoothing
-#' spline is differentiated.
+#' spline, by default with 15 degrees of freedom, is differentiated, and negative
+#' values are set to 0.
 #'
 #' @inheritParams Kest
 #' @param X Point pattern. `pcf()` also takes the result of a K-function, or of
@@ -97,7 +98,10 @@ differentiate_k <- function(K, ..., method = "c") {
   known <- is.finite(y)
   g <- rep(NA_real_, length(r))
   if (sum(known) >= 4) {
-    spline <- stats::smooth.spline(r[known], y[known], ...)
+    # Cross-validation undersmooths, since the errors of K are cumulative.
+    chosen <- any(c("df", "spar", "lambda", "cv") %in% ...names())
+    fit <- function(...) stats::smooth.spline(r[known], y[known], ...)
+    spline <- if (chosen) fit(...) else fit(df = min(15, sum(known) - 1), ...)
     level <- stats::predict(spline, r)$y
     slope <- stats::predict(spline, r, deriv = 1)$y
     g[known] <- switch(method,
@@ -105,7 +109,7 @@ differentiate_k <- function(K, ..., method = "c") {
       d = level * slope / (pi * r)
     )[known]
   }
-  new_fv(list(r = r, theo = rep(1, length(r)), pcf = finite_or_na(g)),
+  new_fv(list(r = r, theo = rep(1, length(r)), pcf = pmax(finite_or_na(g), 0)),
     sub("^K", "g", attr(K, "fname")),
     units = attr(K, "units")
   )

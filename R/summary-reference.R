@@ -85,7 +85,7 @@ covariate_reader <- function(Z, W, arg) {
   }
   Z <- fit_to_window(as_covariate(Z), W)
   function(at) {
-    values <- covariate_values(Z, at[c("x", "y")], arg)
+    values <- covariate_values(Z, list(x = at$x, y = at$y), arg)
     if (is.factor(values) || is.character(values)) fail("{.arg {arg}} must have numeric values.")
     as.double(values)
   }

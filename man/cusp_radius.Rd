@@ -25,7 +25,7 @@ times the radius works best.}
 \value{
 \code{cusp_radius()} gives a number, for which \code{plot()} shows the
 criterion. \code{area_interaction_fg()} gives a vector of \code{beta} and \code{eta} as in
-\code{\link[=AreaInter]{AreaInter()}}, and the paper's \code{gamma}.
+\code{\link[=AreaInter]{AreaInter()}}, and \code{kappa}, the logarithm of the paper's \eqn{\gamma}.
 }
 \description{
 Quick estimates for a stationary pattern, to start or to check a fit.

@@ -47,7 +47,8 @@ For a pattern the estimate is
 \deqn{\hat g(r) = \frac{|W|}{2 \pi r n (n - 1)} \sum_{i \ne j} e_{ij} k(r - d_{ij}),}
 with the weights of \code{\link[=Kest]{Kest()}} and the Epanechnikov kernel \eqn{k}. The sum is
 exact: distances are not binned. For an estimate of \eqn{K}, a smoothing
-spline is differentiated.
+spline, by default with 15 degrees of freedom, is differentiated, and negative
+values are set to 0.
 }
 \examples{
 plot(pcf(swedishpines))

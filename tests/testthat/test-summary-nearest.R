@@ -55,7 +55,7 @@ test_that("F and G recover the parameters of area interaction", {
   estimate <- area_interaction_fg(X, 0.025)
   expect_equal(estimate[["beta"]], 60, tolerance = 0.1)
   expect_equal(log(estimate[["eta"]]), log(4), tolerance = 0.2)
-  expect_equal(log(estimate[["eta"]]), pi * 0.025^2 * log(estimate[["gamma"]]))
+  expect_equal(log(estimate[["eta"]]), pi * 0.025^2 * estimate[["kappa"]])
   expect_error(area_interaction_fg(cells, 0.2), "smaller")
   expect_error(area_interaction_fg(cells, 0.02, s = 0.01), "at least 0.04")
 })
