@@ -46,11 +46,13 @@ default_rmax <- function(W, n, rule = "K") {
 #' @noRd
 distance_grid <- function(W, n, r = NULL, rmax = NULL, rule = "K") {
   if (is.null(r)) {
-    return(seq(0, check_positive(rmax %||% default_rmax(W, n, rule), "rmax"), length.out = 513))
+    r <- seq(0, check_positive(rmax %||% default_rmax(W, n, rule), "rmax"), length.out = 513)
+  } else if (!is.null(rmax)) {
+    fail("Give {.arg r} or {.arg rmax}, not both.")
   }
-  if (!is.null(rmax)) fail("Give {.arg r} or {.arg rmax}, not both.")
   sound <- is.numeric(r) && length(r) > 0 && all(is.finite(r), r >= 0, diff(r) > 0)
   if (!sound) fail_argument(r, "r", "increasing distances, none negative or missing")
+  if (!is.finite(2 * max(r)^2)) fail("The distances are too large to compute with.")
   as.double(r)
 }
 

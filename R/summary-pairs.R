@@ -100,7 +100,11 @@ estimate_k <- function(X, make_task, r, rmax, correction) {
 
 #' Where the sums must be known, to smooth them at `r` with half-width `h`
 #' @noRd
-kernel_limits <- function(r, h) sort(unique(pmax(c(r - h, r + h), 0)))
+kernel_limits <- function(r, h) {
+  # The rounding error of kernel_sums() grows with r / h.
+  if (h < 1e-4 * max(r)) fail("The bandwidth is too small for distances up to {figures(max(r))}.")
+  sort(unique(pmax(c(r - h, r + h), 0)))
+}
 
 #' Sums of Epanechnikov kernels, which are quadratic in the distance d
 #' @param moments Matrix: the sums of w, w d and w d^2 within `kernel_limits()`.

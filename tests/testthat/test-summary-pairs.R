@@ -175,6 +175,8 @@ test_that("empty patterns and long distances give NA, and bad arguments an error
   expect_error(Kest(cells, r = c(2, 1)), "increasing")
   expect_error(Kest(cells, correction = "km"), "must be one of")
   expect_error(Kest(cells, nlarge = 5), class = "gpp_error_unknown_argument")
+  expect_error(Gest(cells[1], rmax = 1e300), "too large")
+  expect_error(pcf(cells, bw = 1e-12), "too small")
   expect_error(pcf(Gest(cells)), "K-function")
   expect_error(markcorr(cells), "one column of marks")
 })
