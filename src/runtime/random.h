@@ -51,6 +51,27 @@ class Random {
 
   double exponential() { return -std::log(uniform()); }
 
+  // By Box and Muller's transform.
+  double normal() {
+    const double radius = std::sqrt(2 * exponential());
+    return radius * std::cos(6.283185307179586 * uniform());
+  }
+
+  // Of unit scale, by Marsaglia and Tsang's rejection method.
+  double gamma(double shape) {
+    if (shape < 1) {
+      const double larger = gamma(shape + 1);
+      return larger * std::exp(-exponential() / shape);
+    }
+    const double d = shape - 1.0 / 3;
+    for (;;) {
+      const double z = normal();
+      const double v = std::pow(1 + z / std::sqrt(9 * d), 3);
+      if (v > 0 && -exponential() < z * z / 2 + d * (1 - v + std::log(v)))
+        return d * v;
+    }
+  }
+
  private:
   static std::uint64_t rotate(std::uint64_t x, unsigned k) {
     return (x << k) | (x >> (64U - k));

@@ -1,0 +1,116 @@
+#include "inference/exchange.h"
+
+#include "sampler/state.h"
+
+namespace gpp {
+namespace {
+
+class Exchange final : public PosteriorChain {
+ public:
+  Exchange(const ExchangeProblem& problem, const Prior& prior, Vector start,
+           Random& random, const Runner& runner)
+      : problem_(problem),
+        prior_(prior),
+        theta_(std::move(start)),
+        random_(random),
+        runner_(runner),
+        walk_(problem.directions, 0.2),
+        trend_(problem.model.trend),
+        columns_(length(theta_) - problem.model.interaction.size()) {}
+
+  // Acceptance is delayed (Christen and Fox 2005): the guess screens out wild
+  // proposals, whose draws might never coalesce, and is then divided out.
+  void step(double warmed) override {
+    const Vector next = walk_.propose(theta_, random_);
+    const double screen = guess(next) - guess(theta_);
+    double log_ratio = prior_(next) - prior_(theta_) - screen;
+    if (log_ratio > -kInf && ceiling(next) < kInf &&
+        -random_.exponential() < screen) {
+      const Vector drawn = draw_statistic(next);
+      for (int k = 0; k < length(next); ++k) {
+        log_ratio += (next[k] - theta_[k]) * (problem_.observed[k] - drawn[k]);
+      }
+    } else {
+      log_ratio = -kInf;
+    }
+    if (walk_.accept(log_ratio, warmed < 1, random_)) theta_ = next;
+  }
+
+  Vector parameters() const override { return theta_; }
+
+ private:
+  double guess(Vector theta) const {
+    for (int k = 0; k < length(theta); ++k) theta[k] -= problem_.centre[k];
+    double sum = 0;
+    for (const Vector& row : problem_.whiten) {
+      sum += std::pow(dot(row.data(), theta.data(), length(theta)), 2);
+    }
+    return -sum / 2;
+  }
+
+  double ceiling(const Vector& theta) const {
+    double sum = 0;
+    for (int k = 0; k < length(problem_.rise); ++k) {
+      const double psi = theta[columns_ + k];
+      if (psi != 0)
+        sum += std::abs(psi) * (psi > 0 ? problem_.rise : problem_.fall)[k];
+    }
+    return sum;
+  }
+
+  const double* row(std::size_t entry) const {
+    return problem_.design.data() + entry * columns_;
+  }
+
+  Vector draw_statistic(const Vector& theta) {
+    for (std::size_t i = 0; i < trend_.values.size(); ++i) {
+      trend_.values[i] =
+          std::exp(dot(row(i), theta.data(), columns_) + problem_.offset[i]);
+    }
+    const Model& base = problem_.model;
+    const Model model{base.interaction,
+                      base.window,
+                      trend_,
+                      base.space,
+                      Vector(theta.begin() + columns_, theta.end()),
+                      ceiling(theta),
+                      base.most_points,
+                      {}};
+    Vector total(theta.size());
+    for (const ExchangeProblem::Stage& stage : problem_.stages) {
+      const Births births(trend_, model.window.bounds(), stage.slice);
+      const std::vector<Site> sites = draw_perfect(
+          model, births, stage.fixed, problem_.limits, random_, runner_);
+      for (const Site& u : sites) {
+        const double* z = row(trend_.slice_of(u.mark) * trend_.leaves.size() +
+                              trend_.leaf_of(u.at));
+        for (int k = 0; k < columns_; ++k) total[k] += z[k];
+      }
+      const State state(model, model.space, stage.fixed, sites, true, runner_);
+      for (int k = 0; k < length(state.total()); ++k)
+        total[columns_ + k] += state.total()[k];
+    }
+    return total;
+  }
+
+  const ExchangeProblem& problem_;
+  const Prior& prior_;
+  Vector theta_;
+  Random& random_;
+  const Runner& runner_;
+  Walk walk_;
+  TrendTable trend_;
+  int columns_;
+};
+
+}  // namespace
+
+std::unique_ptr<PosteriorChain> exchange_chain(const ExchangeProblem& problem,
+                                               const Prior& prior, Vector start,
+                                               Random& random,
+                                               const Runner& runner) {
+  return std::make_unique<Exchange>(problem, prior, std::move(start), random,
+                                    runner);
+}
+
+}  // namespace gpp

@@ -1,0 +1,41 @@
+#pragma once
+
+#include <memory>
+
+#include "inference/posterior.h"
+#include "sampler/model.h"
+#include "sampler/perfect.h"
+
+namespace gpp {
+
+// The parameters are the trend's coefficients, then the interaction's.
+struct ExchangeProblem {
+  struct Stage {
+    int slice;  // the free type, or -1 for all
+    std::vector<Site> fixed;
+  };
+
+  const Model& model;  // its trend's values and coefficients are replaced
+  Vector design;       // of each entry of the trend table, entry by entry
+  Vector offset;
+  std::vector<Stage> stages;
+  Vector observed;  // the data's sufficient statistic
+  // What a unit of each interaction coefficient, up or down, adds to the
+  // ceiling.
+  Vector rise;
+  Vector fall;
+  PerfectLimits limits;
+  // A wide normal guess at the posterior: its centre and rows that whiten it.
+  Vector centre;
+  std::vector<Vector> whiten;
+  std::vector<Vector> directions;
+};
+
+// The exchange algorithm (Murray, Ghahramani and MacKay 2006): an exact draw at
+// the proposed parameters cancels the normalising constants.
+std::unique_ptr<PosteriorChain> exchange_chain(const ExchangeProblem& problem,
+                                               const Prior& prior, Vector start,
+                                               Random& random,
+                                               const Runner& runner);
+
+}  // namespace gpp
