@@ -85,6 +85,18 @@ cpp_pair_distances <- function(handle, lower, upper, most) {
     .Call(`_gibbspp_cpp_pair_distances`, handle, lower, upper, most)
 }
 
+cpp_exchange_posterior <- function(problem, run, job) {
+    .Call(`_gibbspp_cpp_exchange_posterior`, problem, run, job)
+}
+
+cpp_cluster_posterior <- function(problem, run, job) {
+    .Call(`_gibbspp_cpp_cluster_posterior`, problem, run, job)
+}
+
+cpp_lgcp_posterior <- function(problem, run, job) {
+    .Call(`_gibbspp_cpp_lgcp_posterior`, problem, run, job)
+}
+
 cpp_integrate <- function(handle, domain, plan, job) {
     .Call(`_gibbspp_cpp_integrate`, handle, domain, plan, job)
 }

@@ -7,8 +7,7 @@
 #' @noRd
 self_contained <- function(f, seen = new.env()) {
   home <- environment(f)
-  if (is.null(home) || isNamespace(home) ||
-    inherits(f, "gpp_spatial_function")) {
+  if (!can_be_copied(f)) {
     return(f)
   }
   for (pair in seen$pairs) {
@@ -17,15 +16,19 @@ self_contained <- function(f, seen = new.env()) {
     }
   }
   needed <- suppressWarnings(codetools::findGlobals(f))
-  if ("..." %in% all.names(body(f)) && !"..." %in% names(formals(f))) {
-    return(f)
-  }
   copy <- utils::removeSource(f)
   attributes(copy) <- attributes(f)[names(attributes(f)) != "srcref"]
   environment(copy) <- new.env(parent = topenv(home))
   seen$pairs <- c(seen$pairs, list(list(original = f, copy = copy)))
   copy_objects(needed, home, environment(copy), seen)
   copy
+}
+
+# Not a package's function, nor one that borrows the dots of its maker.
+can_be_copied <- function(f) {
+  home <- environment(f)
+  !is.null(home) && !isNamespace(home) && !inherits(f, "gpp_spatial_function") &&
+    (!"..." %in% all.names(body(f)) || "..." %in% names(formals(f)))
 }
 
 #' Copy the objects `names`, as `from` finds them, into `to`

@@ -44,7 +44,7 @@ batches <- function(n, size) {
 #' `lapply(tasks, f, ...)`, with a progress bar
 #' @param label String shown beside the bar, or `NULL` for no bar.
 #' @noRd
-run_tasks <- function(tasks, f, ..., label = NULL) {
+run_tasks <- function(tasks, f, ..., label = NULL, local = FALSE) {
   runner <- new_runner(label)
   lapply(seq_along(tasks), function(i) {
     runner$report((i - 1) / length(tasks))

@@ -16,7 +16,7 @@
 #' @param object,x,fit,formula Fitted model.
 #' @param ... For `AIC()`, more fits. Otherwise it must be empty.
 #' @param k Number: the penalty for each degree of freedom.
-#' @param scale,use.fallback,trace For the generics' callers. `scale` must be 0.
+#' @param scale,use.fallback,trace,env For the generics' callers. `scale` must be 0.
 #' @param scope The terms to drop or add, as for the generics.
 #' @param test `"none"`, or `"Chisq"` for the tests of [anova.gpp_ppm()].
 #' @return As for the generics.
@@ -32,7 +32,7 @@ NULL
 
 #' @rdname ppm_selection
 #' @export
-formula.gpp_ppm <- function(x, ...) {
+formula.gpp_ppm <- function(x, env = NULL, ...) {
   check_no_dots(...)
   stored_args(x)$formula
 }

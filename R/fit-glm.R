@@ -37,7 +37,7 @@ fit_glm <- function(design, data, rules, warm = NULL) {
   if (!is.null(warm)) {
     warm <- ifelse(is.finite(warm) & is.na(rules$fixed), warm, theta)
     warm <- clamp(warm, rules$lower, rules$upper)
-    if (is.finite(design_total(design, warm))) theta <- warm
+    if (is.finite(log(design_total(design, warm)))) theta <- warm
   }
   if (!is.null(rules$constant) && data$n > 0) {
     total <- design_total(design, theta)

@@ -53,10 +53,7 @@ likelihood_job <- function(spec, theta, layout) {
 statistic_draws <- function(spec, job, start, count, gap = NULL) {
   stages <- model_stages(job$model)
   Reduce(`+`, lapply(seq_along(stages), function(k) {
-    fixed <- join_sites(
-      stage_sites(job$layout$fixed, stages, seq_len(k)),
-      if (k > 1) stage_sites(start, stages, seq_len(k - 1))
-    )
+    fixed <- stage_given(job$layout$fixed, start, stages, k)
     run <- function(starts, ...) {
       job$control[...names()] <- list(...)
       run_stage(job, stages[k], rep(list(fixed), length(starts)), starts, TRUE)
@@ -73,6 +70,11 @@ statistic_draws <- function(spec, job, start, count, gap = NULL) {
       nsave = every, nburn = every, nrep = every * ceiling(count / 2)
     ))
   }))
+}
+
+stage_given <- function(fixed, observed, stages, k) {
+  earlier <- if (k > 1) stage_sites(observed, stages, seq_len(k - 1))
+  join_sites(stage_sites(fixed, stages, seq_len(k)), earlier)
 }
 
 correlation_steps <- function(trace, job) {

@@ -117,7 +117,7 @@ update.gpp_ppm <- function(object, ..., evaluate = TRUE) {
 }
 
 change_name <- function(change, name) {
-  if (inherits(change, "formula")) {
+  if (inherits(change, "formula") && name != "test_functions") {
     return("formula")
   }
   if (name != "") {

@@ -153,12 +153,7 @@ plot.gpp_ppm <- function(x, ngrid = NULL, trend = TRUE, cif = TRUE,
                          ...) {
   how <- vapply(how, check_choice, "", c("image", "contour", "persp"), "how")
   check_flag(superimpose)
-  poisson <- is_poisson(x$spec$interaction)
-  types <- c(
-    if (check_flag(trend)) c("Fitted trend" = "trend"),
-    if (check_flag(cif) && !(poisson && trend)) c("Conditional intensity" = "cif")
-  )
-  if (length(types) == 0) fail("{.arg trend} and {.arg cif} are both FALSE.")
+  types <- plotted_types(x, check_flag(trend), check_flag(cif))
   ngrid <- ngrid %||% if (identical(unname(how), "persp")) 48 else 192
   images <- lapply(types, function(type) {
     stats::predict(x, ngrid = ngrid, type = type, covariates = covariates)
@@ -176,6 +171,12 @@ plot.gpp_ppm <- function(x, ngrid = NULL, trend = TRUE, cif = TRUE,
   }
   plot_surfaces(shown, superimpose, ...)
   invisible(stats::setNames(images, types))
+}
+
+plotted_types <- function(fit, trend, cif) {
+  if (!trend && !cif) fail("{.arg trend} and {.arg cif} are both FALSE.")
+  cif <- cif && !(trend && is_poisson(fit$spec$interaction))
+  c("Fitted trend" = "trend", "Conditional intensity" = "cif")[c(trend, cif)]
 }
 
 plot_surfaces <- function(shown, superimpose, ..., main = NULL) {

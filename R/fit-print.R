@@ -98,7 +98,7 @@ integration_text <- function(fit) {
     return("exact")
   }
   sprintf(
-    "%s; error %s standard errors",
+    "%s; error at most %s standard errors",
     if (fit$error$worst <= fit$args$tol) "converged" else "NOT converged",
     figures(fit$error$worst, 2)
   )

@@ -169,7 +169,7 @@ profile_group <- function(specs, args, from) {
     if (i > 1 && !identical(specs[[i]]$trend, specs[[i - 1]]$trend)) from$design <- NULL
     found <- if_possible(fit_pseudolikelihood(specs[[i]], args, from, statistics[[i]]))
     if (is_failure(found)) next
-    from[c("theta", "design")] <- found[c("theta", "design")]
+    from[c("theta", "drifting", "design")] <- found[c("theta", "drifting", "design")]
     fits[[i]] <- list(value = found$plain_value, theta = found$theta, total = found$data$total)
   }
   fits

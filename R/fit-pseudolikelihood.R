@@ -33,7 +33,7 @@ fit_as_specified <- function(spec, args, from = NULL, statistic = NULL) {
   statistic <- statistic %||% data_statistics(spec, scene)
   data <- data_totals(spec, statistic)
   rules <- coef_rules(spec, args$emend)
-  warm <- if (length(from$theta) == length(rules$start)) from$theta
+  warm <- if (length(from$theta) == length(rules$start) && !any(from$drifting)) from$theta
   if (!is.null(spec$quad)) {
     design <- classical_design(spec, scene, statistic)
     estimate <- fit_glm(design, data, rules, warm)
@@ -43,7 +43,7 @@ fit_as_specified <- function(spec, args, from = NULL, statistic = NULL) {
   if (same_kind_of_plan(plan, from$plan)) plan <- from$plan
   estimate <- converge(spec, scene, plan, args$tol, from$design, function(design) {
     found <- fit_glm(design, data, rules, warm)
-    warm <<- found$theta
+    warm <<- if (!any(found$drifting)) found$theta
     found
   })
   c(estimate, list(data = data))

@@ -36,3 +36,9 @@ box_areas <- function(boxes) (boxes$x1 - boxes$x0) * (boxes$y1 - boxes$y0)
 frame_diameter <- function(frame) sqrt(sum((frame[c(2, 4)] - frame[c(1, 3)])^2))
 
 shorter_side <- function(frame) min(frame[c(2, 4)] - frame[c(1, 3)])
+
+grown_frame <- function(W, margin) {
+  in_space(new_rectangle(window_frame(W) + margin * c(-1, 1, -1, 1)), W)
+}
+
+place_text <- function(at, i) sprintf("(%s, %s)", figures(at$x[i]), figures(at$y[i]))

@@ -98,8 +98,12 @@ confint.gpp_bootstrap <- function(object, parm = NULL, level = 0.95, ...,
   if (check_choice(type, c("percentile", "normal")) == "normal") {
     return(normal_intervals(object$estimate, stats::vcov(object), parm, level))
   }
+  percentile_intervals(object$replicates, parm, level)
+}
+
+percentile_intervals <- function(draws, parm, level) {
   ends <- interval_ends(level)
-  limits <- t(apply(object$replicates, 2, stats::quantile, ends, na.rm = TRUE, type = 6))
+  limits <- t(apply(draws, 2, stats::quantile, ends, na.rm = TRUE, type = 6))
   chosen_rows(`colnames<-`(limits, names(ends)), parm)
 }
 

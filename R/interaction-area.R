@@ -29,7 +29,7 @@
 #' @examples
 #' ppm(swedishpines ~ 1, AreaInter(5))
 #' ppm(redwood ~ 1, AreaInter(0.04, clip = TRUE), correction = "none")
-#' ppm(cells ~ 1, AreaInter(0.06, grain = owin(c(-1, 1), c(-1, 1))))
+#' ppm(swedishpines ~ 1, AreaInter(4, grain = owin(c(-1, 1), c(-1, 1))))
 #' @export
 AreaInter <- function(r, clip = FALSE, grain = NULL) {
   new_interaction("area", r = r, clip = clip, grain = grain)

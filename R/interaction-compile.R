@@ -211,8 +211,11 @@ check_allowed <- function(allowed, interaction, setting, sites,
     } else {
       "The interaction forbids a pair of points in {what}."
     },
-    i = "Points {pair$i} and {pair$j} are {figures(pair$distance)} apart.",
-    i = if (what == "the data" && core > 0 && pair$distance > 0) {
+    i = paste0(
+      "Points {pair$i} and {pair$j} are {figures(pair$distance)} apart",
+      if (correction == "periodic") " on the torus", "."
+    ),
+    i = if (what == "the data" && core > 0 && pair$distance > 0 && correction != "periodic") {
       "Use {.code Hardcore()} to estimate it."
     }
   ), "hard_core")

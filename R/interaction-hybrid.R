@@ -175,10 +175,16 @@ interaction_lines <- function(interaction, psi = NULL) {
   for (i in seq_along(lines)) {
     if (labels[i] != "") lines[[i]] <- paste0("[", labels[i], "] ", lines[[i]])
     if (length(shown[[i]]) > 0) {
-      lines[[i]] <- c(lines[[i]], paste0("  ", name_values(shown[[i]])))
+      lines[[i]] <- c(lines[[i]], wrapped_values(shown[[i]]))
     }
   }
   unlist(lines, use.names = FALSE)
+}
+
+wrapped_values <- function(values) {
+  each <- vapply(seq_along(values), function(k) name_values(values[k]), "")
+  line <- cumsum(nchar(each) + 2) %/% 70
+  paste0("  ", vapply(split(each, line), toString, ""))
 }
 
 interaction_title <- function(interaction) {

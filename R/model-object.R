@@ -249,8 +249,7 @@ model_trend <- function(model, sites) {
   bad <- which(is.na(values) | values < 0 | values == Inf)[1]
   if (!is.na(bad)) {
     fail(c(
-      "The trend is {values[bad]} at ({figures(sites$x[bad])},
-       {figures(sites$y[bad])}), inside the window.",
+      "The trend is {values[bad]} at {place_text(sites, bad)}, inside the window.",
       i = if (is.na(values[bad])) "Each covariate must cover the whole window."
     ), "covariate")
   }

@@ -208,7 +208,7 @@ check_marked_like <- function(X, setting, arg) {
     } else {
       paste("from", range[1], "to", range[2])
     }
-    fail("Each point of {.arg {arg}} needs {.field marks} {wanted}.")
+    fail(c("Each point of {.arg {arg}} needs {.field marks}.", i = paste0("They must be ", gsub("[{}]", "", wanted), ".")))
   }
   at
 }

@@ -208,11 +208,7 @@ trend_design <- function(trend, sites, table = trend$table) {
   total <- rowSums(design$x) + pmax(design$offset, 0)
   design$missing <- which(is.na(total))
   if (any(is.infinite(total))) {
-    first <- which(is.infinite(total))[1]
-    fail(
-      "The trend is infinite at ({figures(sites$x[first])},
-       {figures(sites$y[first])}).", "covariate"
-    )
+    fail("The trend is infinite at {place_text(sites, which(is.infinite(total))[1])}.", "covariate")
   }
   design$x[design$missing, ] <- 0
   design$offset[design$missing] <- -Inf

@@ -41,24 +41,21 @@ is_tied_to_window <- function(interaction) {
 
 with_margin <- function(model) {
   W <- model$window
-  interaction <- model$interaction
-  grain <- model_grain(model)
-  if (model$edge == "none" || grain$smooth || length(grain$x) > 0 ||
-    is_tied_to_window(interaction)) {
-    return(W)
-  }
-  margin <- 2 * finite_reach(interaction)
-  if (any(vapply(interaction$components, has_cutoff, NA))) {
-    intensity <- model$intensity %||% sum(model$trend$beta)
-    margin <- max(margin, min(4 / sqrt(intensity), shorter_side(window_frame(W))))
-  }
+  finite <- model$edge == "none" || !is_constant(model_grain(model)) ||
+    is_tied_to_window(model$interaction)
+  margin <- if (finite) 0 else margin_width(model)
   if (margin == 0) {
     return(W)
   }
-  if (W$type != "rectangle") {
-    return(dilation(W, margin, polygonal = TRUE))
-  }
-  in_space(new_rectangle(window_frame(W) + margin * c(-1, 1, -1, 1)), W)
+  if (W$type == "rectangle") grown_frame(W, margin) else dilation(W, margin, polygonal = TRUE)
+}
+
+# Twice the reach; for an infinite range, four spacings of the points.
+margin_width <- function(model) {
+  spacing <- 1 / sqrt(model$intensity %||% sum(model$trend$beta))
+  long <- min(4 * spacing, shorter_side(window_frame(model$window)))
+  cut <- vapply(model$interaction$components, has_cutoff, NA)
+  max(2 * finite_reach(model$interaction), if (any(cut)) long)
 }
 
 expanded_window <- function(W, expand) {

@@ -51,13 +51,7 @@ rperfect <- function(model, nsim = 1, expand = NULL, w = NULL, drop = TRUE) {
 #' @return List of the free sites of each draw.
 #' @noRd
 draw_perfect <- function(model, compiled, fixed, nsim) {
-  if (is.infinite(compiled$ceiling) || is.infinite(compiled$reach)) {
-    fail(c(
-      "Exact simulation needs a finite reach and a known bound on the
-       conditional intensity, which this model lacks.",
-      i = "Use {.fn rmh}."
-    ), "unbounded")
-  }
+  check_bounded(compiled)
   limits <- c(limit("history"), limit("lifetimes"))
   stages <- model_stages(model)
   sites <- rep(list(join_sites()), nsim)
@@ -72,6 +66,16 @@ draw_perfect <- function(model, compiled, fixed, nsim) {
     sites <- Map(join_sites, sites, found)
   }
   sites
+}
+
+check_bounded <- function(compiled) {
+  if (is.infinite(compiled$ceiling) || is.infinite(compiled$reach)) {
+    fail(c(
+      "Exact simulation needs a finite reach and a known bound on the conditional intensity, which
+       this model lacks.",
+      i = "Use {.fn rmh}."
+    ), "unbounded")
+  }
 }
 
 perfect_front <- function(cif, par, W, expand, nsim, drop) {

@@ -259,6 +259,42 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_exchange_posterior
+SEXP cpp_exchange_posterior(const Rcpp::List& problem, const Rcpp::List& run, const Rcpp::List& job);
+RcppExport SEXP _gibbspp_cpp_exchange_posterior(SEXP problemSEXP, SEXP runSEXP, SEXP jobSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type problem(problemSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type run(runSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type job(jobSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_exchange_posterior(problem, run, job));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_cluster_posterior
+SEXP cpp_cluster_posterior(const Rcpp::List& problem, const Rcpp::List& run, const Rcpp::List& job);
+RcppExport SEXP _gibbspp_cpp_cluster_posterior(SEXP problemSEXP, SEXP runSEXP, SEXP jobSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type problem(problemSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type run(runSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type job(jobSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_cluster_posterior(problem, run, job));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_lgcp_posterior
+SEXP cpp_lgcp_posterior(const Rcpp::List& problem, const Rcpp::List& run, const Rcpp::List& job);
+RcppExport SEXP _gibbspp_cpp_lgcp_posterior(SEXP problemSEXP, SEXP runSEXP, SEXP jobSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type problem(problemSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type run(runSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type job(jobSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_lgcp_posterior(problem, run, job));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_integrate
 Rcpp::List cpp_integrate(SEXP handle, const Rcpp::List& domain, const Rcpp::List& plan, const Rcpp::List& job);
 RcppExport SEXP _gibbspp_cpp_integrate(SEXP handleSEXP, SEXP domainSEXP, SEXP planSEXP, SEXP jobSEXP) {
@@ -446,6 +482,9 @@ static const R_CallMethodDef CallEntries[] = {
     {"_gibbspp_cpp_change", (DL_FUNC) &_gibbspp_cpp_change, 4},
     {"_gibbspp_cpp_pair_sums", (DL_FUNC) &_gibbspp_cpp_pair_sums, 7},
     {"_gibbspp_cpp_pair_distances", (DL_FUNC) &_gibbspp_cpp_pair_distances, 4},
+    {"_gibbspp_cpp_exchange_posterior", (DL_FUNC) &_gibbspp_cpp_exchange_posterior, 3},
+    {"_gibbspp_cpp_cluster_posterior", (DL_FUNC) &_gibbspp_cpp_cluster_posterior, 3},
+    {"_gibbspp_cpp_lgcp_posterior", (DL_FUNC) &_gibbspp_cpp_lgcp_posterior, 3},
     {"_gibbspp_cpp_integrate", (DL_FUNC) &_gibbspp_cpp_integrate, 4},
     {"_gibbspp_cpp_box_areas", (DL_FUNC) &_gibbspp_cpp_box_areas, 2},
     {"_gibbspp_cpp_run_chains", (DL_FUNC) &_gibbspp_cpp_run_chains, 6},

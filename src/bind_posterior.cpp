@@ -75,7 +75,7 @@ SEXP run_chains(const Problem& problem, Make&& make, const Rcpp::List& run,
 // [[Rcpp::export(rng = false)]]
 SEXP cpp_exchange_posterior(const Rcpp::List& problem, const Rcpp::List& run,
                             const Rcpp::List& job) {
-  const bind::HeldModel held(problem["model"]);
+  const bind::HeldModel held(bind::get<Rcpp::List>(problem, "model"));
   std::vector<gpp::ExchangeProblem::Stage> stages;
   for (const Rcpp::List stage : bind::get<Rcpp::List>(problem, "stages")) {
     stages.push_back(

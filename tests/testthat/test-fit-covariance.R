@@ -88,11 +88,13 @@ test_that("a boundary or a singular matrix is reported by name", {
 })
 
 test_that("NA covariates leave the same rows out of the covariance", {
+  set.seed(4)
+  X <- rStrauss(200, 0.5, 0.06)
   Z <- as.im(function(x, y) x, square(1), dimyx = 4)
   Z$v[, 4] <- NA
-  lost <- suppressWarnings(ppm(cells ~ Z, Strauss(0.12)))
+  lost <- suppressWarnings(ppm(X ~ Z, Strauss(0.06)))
   Z$v[, 4] <- 5
-  cut <- ppm(cells ~ Z, Strauss(0.12), subset = owin(c(0, 0.75), c(0, 1)))
+  cut <- ppm(X ~ Z, Strauss(0.06), subset = owin(c(0, 0.75), c(0, 1)))
   expect_equal(coef(lost), coef(cut))
   expect_equal(vcov(lost), vcov(cut), tolerance = 0.01)
 })

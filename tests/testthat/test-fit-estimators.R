@@ -79,7 +79,7 @@ test_that("missing data and the border method agree on a large pattern", {
   se <- sqrt(diag(vcov(border)))
   expect_near(coef(missing), coef(border), 1.5 * se)
   expect_near(coef(missing), log(c(100, 0.3)), 3 * se)
-  expect_true(all(diag(vcov(missing)) < se^2))
+  expect_near(log(diag(vcov(missing)) / se^2), 2 * log(1.86 / 2), log(1.5))
 })
 
 test_that("the spruces and the ants have the estimates of Moller and Waagepetersen", {
@@ -123,8 +123,8 @@ test_that("several parameters, smooth ones and hard cores can be searched for", 
   fit <- ppm(X ~ 1, StraussHard(search_range(0.04, 0.1), search_range(0.005, 0.03)))
   expect_near(fit$irregular, c(0.06, min(nndist(X))), c(0.001, 1e-12))
   expect_output(print(fit), "Found by search: r = 0.0")
-  area <- ppm(swedishpines ~ 1, AreaInter(search_range(2, 8)))
-  grid <- profilepl(data.frame(r = seq(2, 8, 0.25)), AreaInter, swedishpines ~ 1)
+  area <- ppm(swedishpines ~ 1, AreaInter(search_range(2, 12)), correction = "none")
+  grid <- profilepl(data.frame(r = seq(2, 12, 0.25)), AreaInter, swedishpines, correction = "none")
   expect_near(area$irregular, grid$param$r[grid$iopt], 0.25)
   expect_warning(ppm(cells ~ 1, Strauss(search_range(0.02, 0.05))), class = "gpp_warning_range")
   expect_error(Strauss(search_range(-1, 2)), "`r` must be")

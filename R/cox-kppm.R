@@ -1,0 +1,171 @@
+#' Fit a cluster or Cox process model
+#'
+#' Fits a process with intensity \eqn{\rho(u) = \exp\{\phi \cdot B(u)\}} and a
+#' pair correlation \eqn{g} that depends on two cluster parameters. Unless the
+#' method says otherwise, \eqn{\phi} comes from the Poisson likelihood, converged
+#' as in [ppm()], and then the cluster parameters from the pairs.
+#'
+#' The models are those of [rThomas()], [rMatClust()], [rLGCP()] and
+#' [rshot_noise()]. For the Thomas model
+#' \eqn{g(r) = 1 + \exp(-r^2 / 4\omega^2) / (4\pi\kappa\omega^2)}. The shot-noise
+#' model has gamma weights of unit scale, whose mean is `exp(intercept) / kappa`.
+#' A known probability of detection `p` enters as `offset(log(p))`.
+#'
+#' @section Methods:
+#' * `"mincon"` minimises \eqn{\int |\hat K(r)^q - K(r)^q|^p dr} from `rmin` to
+#'   `rmax`, or the same for the pair correlation.
+#' * `"clik2"` maximises Guan's composite likelihood of the pairs within `rmax`,
+#'   and `"palm"` their Palm likelihood.
+#' * `"joint"` estimates all the parameters from the likelihood of all pairs,
+#'   \eqn{\sum_{i \ne j} \log \rho_2(x_i, x_j) - \int\int \rho_2}.
+#' * `"mle"` is Monte Carlo maximum likelihood, by data cloning: the sampler of
+#'   [sample_posterior()] runs with flat priors and `clones` copies of the hidden
+#'   centres or field. Its mean tends to the estimate as they grow in number, and
+#'   its covariance, times their number, to the inverse observed information. It
+#'   does not apply to the Matern cluster model.
+#'
+#' `vcov()` and `confint()` allow for the clustering. They are for the trend
+#' alone, except after `"mle"`. A pattern with no clustering, or an optimiser at
+#' a bound, draws a warning.
+#'
+#' @param X A formula `X ~ trend`, or an unmarked point pattern.
+#' @param trend One-sided formula. After a formula in `X`, the second argument is
+#'   `clusters`.
+#' @param clusters `"Thomas"`, `"MatClust"`, `"LGCP"` or `"ShotNoise"`.
+#' @param data,covariates,covfunargs As in [ppm()].
+#' @param ... For `"mle"`, any of `clones` (by default 6), `iter`, `warmup`,
+#'   `chains`, `dimyx` and `prior`, which may fix a parameter. For `update()`, the
+#'   changes; for `predict()`, `fitted()` and `residuals()`, arguments of the
+#'   methods for [ppm()]; for `simulate()`, `w`.
+#' @param method String.
+#' @param statistic `"K"` or `"pcf"`.
+#' @param statargs List of further arguments of [Kest()], [pcf()] or their
+#'   inhomogeneous versions.
+#' @param rmin,rmax Numbers: the range of distances. By default that of [Kest()].
+#' @param q,p Positive numbers: the exponents of the contrast.
+#' @param model,nu The covariance of a log Gaussian model; see [rLGCP()].
+#' @return A fit whose entry `clustpar` holds `kappa` or `var`, and `scale`. It
+#'   has methods for `print()`, `summary()`, `coef()`, `vcov()`, `confint()`,
+#'   `predict()`, `fitted()`, `residuals()`, `plot()`, `simulate()` and `update()`,
+#'   and [envelope()] takes it.
+#' @references Moller, J. and Waagepetersen, R. P. (2007) Modern statistics for
+#'   spatial point processes. *Scandinavian Journal of Statistics* 34, 643-684,
+#'   sections 7.3 and 8.
+#'
+#'   Lele, S. R., Dennis, B. and Lutscher, F. (2007) Data cloning. *Ecology
+#'   Letters* 10, 551-563.
+#' @examples
+#' fit <- kppm(redwood ~ x, "Thomas")
+#' summary(fit)
+#' plot(fit)
+#' update(fit, clusters = "LGCP", method = "palm")$clustpar
+#' @export
+kppm <- function(X, trend = ~1, clusters = "Thomas", data = NULL, ..., covariates = NULL,
+                 covfunargs = list(), method = "mincon", statistic = "K", statargs = list(),
+                 rmin = NULL, rmax = NULL, q = 1 / 4, p = 2, model = "exponential", nu = NULL) {
+  args <- mget(c("clusters", "method", "statistic", "statargs", "rmin", "rmax", "q", "p", "model", "nu"))
+  args$given <- intersect(names(args), names(match.call()))
+  args$sampler <- list(...)
+  first <- list(data = data, covariates = covariates, covfunargs = covfunargs)
+  if (!inherits(X, "formula")) {
+    first$trend <- trend
+  } else if (!missing(trend)) {
+    if (!missing(clusters)) fail("The trend is given twice: in {.arg X} and in {.arg trend}.")
+    args$clusters <- trend
+  }
+  check_kppm_args(args)
+  poisson <- do.call(function(...) ppm_args(X, ...), first)
+  if (!inherits(X, "formula")) poisson$label <- data_label(substitute(X))
+  fit_cox(fit_model(poisson), args)
+}
+
+check_kppm_args <- function(args) {
+  args$clusters <- check_choice(args$clusters, cluster_names, "clusters")
+  args$method <- check_choice(args$method, c("mincon", "clik2", "palm", "joint", "mle"), "method")
+  args$statistic <- check_choice(args$statistic, c("K", "pcf"), "statistic")
+  for (name in c("q", "p", if (!is.null(args$rmax)) "rmax")) check_positive(args[[name]], name)
+  if (!is.null(args$rmin)) check_number(args$rmin, min = 0, arg = "rmin")
+  if (!is.list(args$statargs)) fail_argument(args$statargs, "statargs", "a list")
+  stray <- intersect(args$given, c(
+    if (args$method != "mincon") c("statistic", "statargs", "rmin", "q", "p"),
+    if (args$method %in% c("joint", "mle")) "rmax",
+    if (args$clusters != "LGCP") c("model", "nu")
+  ))
+  if (length(stray) > 0) fail("{.arg {stray}} do{?es/} not apply to this model and method.")
+  sampler <- c("clones", "iter", "warmup", "chains", "dimyx", "prior")
+  check_entries(args$sampler, if (args$method == "mle") sampler else character(), "...")
+  args
+}
+
+#' @param po The Poisson fit.
+#' @noRd
+fit_cox <- function(po, args) {
+  args <- check_kppm_args(args)
+  if (!is.null(po$spec$X$marks) || !is.null(po$spec$quad)) {
+    fail("A cluster model takes an unmarked point pattern; see {.fn unmark}.")
+  }
+  if (sum(po$spec$used) < 3 || !all(is.finite(po$theta))) {
+    fail("A cluster model needs at least three points, and a finite estimate of the trend.")
+  }
+  family <- new_cox_family(args$clusters, args$model, args$nu, weight_level(po, args$clusters))
+  estimator <- switch(args$method, clik2 = , palm = fit_pairs, joint = fit_joint, fit_contrast)
+  found <- estimator(po, family, args)
+  warn_of_clusters(found, family, po)
+  po$theta <- found$theta %||% po$theta
+  fit <- new_kppm(po, family, c(found$par), args)
+  fit$summary <- found$summary
+  if (args$method == "mle") fit_cox_likelihood(fit) else fit
+}
+
+weight_level <- function(po, clusters) {
+  if (clusters != "ShotNoise") {
+    return(NULL)
+  }
+  if (!identical(po$spec$trend$names[1], "(Intercept)")) {
+    fail("The shot-noise model needs a trend with an intercept.")
+  }
+  exp(stats::coef(po)[[1]])
+}
+
+new_kppm <- function(po, family, par, args) {
+  family$level <- weight_level(po, family$clusters)
+  structure(list(
+    X = po$spec$X, window = po$window, po = po, family = family, clustpar = par, args = args,
+    format = format_version
+  ), class = "gpp_kppm")
+}
+
+#' The Poisson fit, with a covariance that allows for the clustering
+#' @noRd
+clustered_fit <- function(fit) {
+  po <- check_format(fit)$po
+  po$covariance <- po$covariance %||% clustered_covariance(po, fit$family, fit$clustpar)
+  po
+}
+
+fit_cox_likelihood <- function(fit) {
+  settings <- utils::modifyList(list(clones = 6, chains = 2), fit$args$sampler)
+  clones <- check_count(settings$clones, arg = "clones")
+  fixed <- Filter(is.numeric, settings$prior)
+  if (length(fixed) < length(settings$prior)) {
+    fail("For maximum likelihood, {.arg prior} may only fix parameters at numbers.")
+  }
+  problem <- cox_problem(fit, settings$dimyx, fixed, clones, flat = TRUE)
+  run <- run_posterior(problem, settings$chains, settings$iter, settings$warmup, TRUE)
+  draws <- do.call(rbind, run$working)
+  trend <- seq_along(fit$po$theta)
+  estimate <- colMeans(draws)
+  covariance <- clones * stats::cov(draws)
+  fit$po$theta <- estimate[trend]
+  fit$po$covariance <- covariance[trend, trend, drop = FALSE]
+  # The working parameters are log kappa or log sigma, and log scale.
+  power <- c(if (fit$family$clusters == "LGCP") 2 else 1, 1)
+  par <- stats::setNames(exp(power * estimate[-trend]), fit$family$names)
+  fit <- new_kppm(fit$po, fit$family, par, fit$args)
+  fit$log_se <- power * sqrt(diag(covariance)[-trend])
+  mixing <- mixing_table(run$draws)
+  fit$monte_carlo <- 1 / sqrt(clones * min(mixing$ess, na.rm = TRUE))
+  warn_of_mixing(mixing, 20)
+  warn_of_edges(run$working, problem$prior)
+  fit
+}

@@ -1,0 +1,127 @@
+#' @export
+coef.gpp_kppm <- function(object, ...) stats::coef(object$po, ...)
+
+#' @export
+vcov.gpp_kppm <- function(object, ...) stats::vcov(clustered_fit(object), ...)
+
+#' @export
+confint.gpp_kppm <- function(object, parm = NULL, level = 0.95, ...) {
+  limits <- stats::confint(clustered_fit(object), level = level, ...)
+  if (!is.null(object$log_se)) {
+    own <- normal_intervals(log(object$clustpar), diag(object$log_se^2), NULL, level)
+    limits <- rbind(limits, exp(own))
+  }
+  chosen_rows(limits, parm)
+}
+
+#' @export
+summary.gpp_kppm <- function(object, ...) summary.gpp_ppm(object, ...)
+
+#' @export
+predict.gpp_kppm <- function(object, ...) {
+  uncertain <- any(c("se", "interval") %in% ...names())
+  stats::predict(if (uncertain) clustered_fit(object) else object$po, ...)
+}
+
+#' @export
+fitted.gpp_kppm <- function(object, ...) stats::fitted(object$po, ...)
+
+#' @export
+residuals.gpp_kppm <- function(object, ...) stats::residuals(object$po, ...)
+
+#' @export
+formula.gpp_kppm <- function(x, ...) stats::formula(x$po, ...)
+
+#' @export
+nobs.gpp_kppm <- function(object, ...) stats::nobs(object$po, ...)
+
+#' @export
+update.gpp_kppm <- function(object, ...) {
+  changes <- list(...)
+  names <- rlang::names2(changes)
+  names[names == "" & vapply(changes, is.character, NA)] <- "clusters"
+  names[names == "X"] <- "Q"
+  names(changes) <- names
+  first <- names %in% c("", "Q", "trend", "data", "covariates", "covfunargs")
+  args <- object$args
+  own <- !first & names %in% names(args)
+  # Settings of the old model or method go with it.
+  if (any(c("method", "clusters") %in% names)) args$given <- NULL
+  if ("method" %in% names) args$sampler <- list()
+  if ("model" %in% names) args["nu"] <- list(NULL)
+  args[names[own]] <- changes[own]
+  args$given <- union(args$given, names[own])
+  args$sampler[names[!first & !own]] <- changes[!first & !own]
+  po <- do.call(function(...) stats::update(object$po, ...), changes[first])
+  fit_cox(po, args)
+}
+
+#' @export
+simulate.gpp_kppm <- function(object, nsim = 1, seed = NULL, ..., w = NULL, drop = FALSE) {
+  check_no_dots(...)
+  local_seed(seed)
+  model <- rmhmodel(check_format(object)$po, w = w)
+  family <- object$family
+  par <- object$clustpar
+  if (family$clusters == "LGCP") {
+    mu <- thinning(model = model, factor = exp(-par[[1]] / 2))
+    return(draw_lgcp(family, par, mu, NULL, NULL, FALSE, nsim, drop))
+  }
+  kernel <- list(kind = if (family$clusters == "MatClust") "disc" else "normal", scale = par[[2]])
+  if (family$clusters == "ShotNoise") kernel$shape <- family$level / par[[1]]
+  draw_clusters(par[[1]], kernel, thinning(model = model, factor = 1 / par[[1]]), nsim, drop)
+}
+
+#' @export
+print.gpp_kppm <- function(x, ...) {
+  check_no_dots(...)
+  spec <- x$po$spec
+  writeLines(c(sprintf(
+    "%s %s process, fitted to %s (%s)",
+    if (is_stationary(spec$trend)) "Stationary" else "Nonstationary", cox_title(x$family),
+    x$po$args$label, counted(spec$X$n, "point")
+  ), ""))
+  print_trend(x$po)
+  size <- sum(spec$used) / area(x$window) / x$clustpar[[1]]
+  writeLines(c(
+    paste("Cluster parameters:", name_values(x$clustpar)),
+    if (x$family$clusters != "LGCP") paste("Points seen for each parent:", figures(size)), "",
+    paste("Method:", switch(x$args$method,
+      mincon = paste("minimum contrast on", x$args$statistic),
+      clik2 = "second-order composite likelihood",
+      palm = "Palm likelihood",
+      joint = "joint second-order estimating function",
+      mle = "Monte Carlo maximum likelihood"
+    )),
+    sprintf("Monte Carlo error: %s standard errors", figures(x$monte_carlo %||% numeric(), 2))
+  ))
+  invisible(x)
+}
+
+#' The data's summary function beside the fitted one
+#' @noRd
+fitted_summary <- function(fit) {
+  seen <- fit$summary %||% Kinhom(fit$X, fit$po, correction = "isotropic")
+  statistic <- if (is.null(fit$summary)) "K" else fit$args$statistic
+  new_fv(
+    list(
+      r = seen$r, theo = seen$theo, obs = fv_values(seen),
+      fit = model_summary(fit$family, fit$clustpar, seen$r, statistic)
+    ), attr(seen, "fname"), "obs",
+    units = fit$window$units, about = c(obs = "estimate from the data", fit = "fitted model")
+  )
+}
+
+#' @export
+plot.gpp_kppm <- function(x, ..., what = c("intensity", "statistic")) {
+  if (missing(what) && is_stationary(x$po$spec$trend)) what <- "statistic"
+  what <- vapply(what, check_choice, "", c("intensity", "statistic"), "what")
+  if (length(what) > 1) {
+    old <- graphics::par(mfrow = c(1, 2))
+    on.exit(graphics::par(old))
+  }
+  if ("intensity" %in% what) draw_with(plot, list(x$po, main = "Fitted intensity"), ...)
+  curves <- fitted_summary(x)
+  if ("statistic" %in% what) draw_with(plot, list(curves, main = "Data and model"), ...)
+  invisible(curves)
+}

@@ -1,0 +1,213 @@
+#' Bayesian inference for a fitted model
+#'
+#' Draws from the posterior \eqn{p(\theta | x) \propto p(\theta) L(\theta; x)} of
+#' a Gibbs, Poisson, cluster or log Gaussian Cox model. The fit gives the model
+#' and a place to start. The chains run on threads.
+#'
+#' @section Samplers:
+#' * A [ppm()] uses the exchange algorithm, with an exact draw from [rperfect()]
+#'   at each step. So the model must be one that it covers, and a pairwise
+#'   interaction is confined to repulsion. The border correction conditions on the
+#'   points in the border.
+#' * A Thomas or shot-noise [kppm()] samples the hidden centres by births, deaths
+#'   and moves. The normal kernel ends at 4.5 standard deviations.
+#' * A log Gaussian [kppm()] samples the field and the parameters together by
+#'   Hamiltonian Monte Carlo, with FFTs on a torus that exceeds the grid by seven
+#'   of the fit's scales, or by the grid's own size if that is less. Eigenvalues of
+#'   the covariance that come out negative there are set to almost zero.
+#'
+#' The Cox models average the trend over the cells of a grid. Their intercept is
+#' that of the log mean intensity, as in the fit.
+#'
+#' @section Priors:
+#' They are independent. By default, with \eqn{d} the diagonal of the window's
+#' frame:
+#' * each coefficient is flat, within 50 standard errors of its estimate;
+#' * `scale` is log-uniform up to \eqn{d/4}, from \eqn{d/1000} for a cluster model
+#'   and from a quarter of a pixel for a log Gaussian one;
+#' * `kappa` is log-uniform, from 0.1 parents in the frame to ten for each point;
+#' * `sigma`, the field's standard deviation, is half-normal with scale 2.
+#'
+#' It warns if R-hat exceeds 1.05, if an effective sample size is below 100, or if
+#' the draws press against an end of these ranges.
+#'
+#' `predictive_check()` draws parameters from the posterior and a pattern \eqn{X}
+#' from them, and gives the band of \eqn{L(r; x) - L(r; X)}, with both weighted by
+#' the drawn trend. Where the band leaves out zero, the model misfits.
+#'
+#' @param fit Result of [ppm()] or [kppm()].
+#' @param prior Named list that replaces some defaults. An entry is a vectorised
+#'   density function; for a cluster parameter, also a number that fixes it.
+#' @param chains,iter,warmup Whole numbers: the chains; the draws kept from each,
+#'   by default 2000 or for a log Gaussian model 1000; and the steps of tuning
+#'   before them, by default half as many.
+#' @param dimyx The rows and columns of the grid. By default it resolves the fit's
+#'   scale, with at most 200 cells a side.
+#' @param verbose Flag: show progress.
+#' @param posterior Result of `sample_posterior()`.
+#' @param nsim Whole number of patterns.
+#' @param level Number: the content of the band.
+#' @param ... Passed to [Linhom()].
+#' @return A posterior. Its `draws` are an array of iteration by chain by
+#'   parameter, and for a Cox model its `field` is an image: the posterior mean of
+#'   the Gaussian field, or of the cluster intensity over its mean. It has methods
+#'   for `print()`, `summary()`, `coef()`, `vcov()`, `confint()`, `plot()`,
+#'   `simulate()`, `as.data.frame()`, `coda::as.mcmc.list()` and
+#'   `posterior::as_draws()`.
+#' @references Moller, J. and Waagepetersen, R. P. (2007) Modern statistics for
+#'   spatial point processes. *Scandinavian Journal of Statistics* 34, 643-684,
+#'   section 7.4.
+#'
+#'   Murray, I., Ghahramani, Z. and MacKay, D. J. C. (2006) MCMC for
+#'   doubly-intractable distributions. *Uncertainty in Artificial Intelligence* 22,
+#'   359-366.
+#' @examples
+#' posterior <- sample_posterior(
+#'   kppm(redwood ~ 1, "Thomas"),
+#'   prior = list(scale = function(s) dunif(s, 0.01, 0.2))
+#' )
+#' posterior
+#' plot(posterior)
+#' plot(predictive_check(posterior, nsim = 39))
+#' @export
+sample_posterior <- function(fit, prior = list(), chains = 4, iter = NULL, warmup = NULL,
+                             dimyx = NULL, verbose = TRUE) {
+  cox <- inherits(fit, "gpp_kppm")
+  if (!cox && !is.null(dimyx)) fail("{.arg dimyx} applies only to Cox models.")
+  problem <- if (cox) cox_problem(fit, dimyx, prior) else exchange_problem(check_fit(fit), prior)
+  run <- run_posterior(problem, chains, iter, warmup, check_flag(verbose))
+  mixing <- mixing_table(run$draws)
+  warn_of_mixing(mixing)
+  warn_of_edges(run$working, problem$prior)
+  structure(list(
+    draws = run$draws, mixing = mixing, prior = vapply(problem$prior, `[[`, "", "about"),
+    field = if (cox) field_image(run$field, fit$window, problem$dim), fit = fit,
+    working = do.call(rbind, run$working), format = format_version
+  ), class = "gpp_posterior")
+}
+
+pooled_draws <- function(x) {
+  matrix(x$draws, ncol = dim(x$draws)[3], dimnames = list(NULL, dimnames(x$draws)[[3]]))
+}
+
+#' The fit, with the parameters of a random draw
+#' @noRd
+drawn_fit <- function(posterior) {
+  theta <- posterior$working[sample.int(nrow(posterior$working), 1), ]
+  fit <- posterior$fit
+  if (inherits(fit, "gpp_ppm")) {
+    fit$theta <- ifelse(is.infinite(fit$theta), fit$theta, theta)
+    return(fit)
+  }
+  fit$po$theta <- utils::head(theta, -2)
+  par <- exp(utils::tail(theta, 2) * c(if (fit$family$clusters == "LGCP") 2 else 1, 1))
+  new_kppm(fit$po, fit$family, par, fit$args)
+}
+
+#' @rdname sample_posterior
+#' @export
+predictive_check <- function(posterior, nsim = 99, level = 0.95, ...) {
+  if (!inherits(posterior, "gpp_posterior")) {
+    fail_argument(posterior, "posterior", "a result of sample_posterior()")
+  }
+  X <- fit_data(posterior$fit)
+  reference <- Linhom(X, posterior$fit, ...)
+  settings <- utils::modifyList(list(...), list(r = reference$r, rmax = NULL))
+  settings$correction <- settings$correction %||% "translate"
+  gaps <- do.call(cbind, run_tasks(draw_seeds(check_count(nsim)), function(seed) {
+    local_seed(seed %% .Machine$integer.max)
+    fit <- drawn_fit(posterior)
+    curve <- function(Y) {
+      lambda <- stats::predict(fit, locations = Y)
+      fv_values(do.call(function(...) Linhom(Y, lambda, ...), settings))
+    }
+    curve(X) - curve(stats::simulate(fit, drop = TRUE))
+  }, label = "Simulating"))
+  limits <- apply(gaps, 1, stats::quantile, c(0.5, interval_ends(level)), na.rm = TRUE)
+  new_fv(
+    list(r = reference$r, theo = 0 * reference$r, median = limits[1, ], lo = limits[2, ], hi = limits[3, ]),
+    "Delta", "median",
+    shade = c("lo", "hi"), units = X$window$units,
+    about = c(median = "L of the data less L of a prediction", theo = "no misfit")
+  )
+}
+
+#' @export
+simulate.gpp_posterior <- function(object, nsim = 1, seed = NULL, ..., drop = FALSE) {
+  local_seed(seed)
+  as_simulations(lapply(seq_len(check_count(nsim)), function(i) {
+    stats::simulate(drawn_fit(object), ..., drop = TRUE)
+  }), drop)
+}
+
+#' @export
+coef.gpp_posterior <- function(object, ...) {
+  check_no_dots(...)
+  colMeans(pooled_draws(object))
+}
+
+#' @export
+vcov.gpp_posterior <- function(object, ...) {
+  check_no_dots(...)
+  stats::cov(pooled_draws(object))
+}
+
+#' @export
+confint.gpp_posterior <- function(object, parm = NULL, level = 0.95, ...) {
+  check_no_dots(...)
+  percentile_intervals(pooled_draws(object), parm, level)
+}
+
+#' @export
+summary.gpp_posterior <- function(object, ...) {
+  data.frame(
+    mean = stats::coef(object, ...), sd = sqrt(diag(stats::vcov(object))), stats::confint(object),
+    object$mixing,
+    check.names = FALSE
+  )
+}
+
+#' @export
+print.gpp_posterior <- function(x, ...) {
+  fit <- x$fit
+  title <- if (inherits(fit, "gpp_kppm")) cox_title(fit$family) else interaction_title(fit$spec$interaction)
+  writeLines(sprintf("Posterior of the %s process: %d chains of %d draws", title, ncol(x$draws), nrow(x$draws)))
+  print(as.data.frame(lapply(summary(x, ...), figures, 3), names(x$prior), check.names = FALSE))
+  writeLines(c("Priors:", sprintf("  %s: %s", names(x$prior), x$prior)))
+  invisible(x)
+}
+
+#' @export
+plot.gpp_posterior <- function(x, ...) {
+  shown <- utils::head(rownames(x$mixing)[!is.na(x$mixing$rhat)], 6)
+  old <- graphics::par(mfrow = c(length(shown), 2), mar = c(3.2, 3.8, 0.5, 0.5), mgp = c(2.1, 0.7, 0))
+  on.exit(graphics::par(old))
+  for (name in shown) {
+    chains <- matrix(x$draws[, , name], nrow(x$draws))
+    draw_with(graphics::matplot, list(
+      chains,
+      type = "l", lty = 1, col = type_colours(ncol(chains)), xlab = "Draw", ylab = name
+    ), ...)
+    plot(stats::density(chains), main = "", xlab = name)
+  }
+  invisible(x)
+}
+
+#' @export
+as.data.frame.gpp_posterior <- function(x, row.names = NULL, optional = FALSE, ...) {
+  check_no_dots(...)
+  data.frame(
+    .chain = rep(seq_len(ncol(x$draws)), each = nrow(x$draws)), .iteration = seq_len(nrow(x$draws)),
+    pooled_draws(x),
+    row.names = row.names, check.names = FALSE
+  )
+}
+
+#' @exportS3Method coda::as.mcmc.list
+as.mcmc.list.gpp_posterior <- function(x, ...) {
+  table <- as.data.frame(x, ...)
+  coda::mcmc.list(unname(lapply(split(table[-(1:2)], table$.chain), coda::mcmc)))
+}
+
+#' @exportS3Method posterior::as_draws
+as_draws.gpp_posterior <- function(x, ...) posterior::as_draws_array(x$draws, ...)

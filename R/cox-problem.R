@@ -1,0 +1,132 @@
+# The posterior of a cluster or log Gaussian model, for `run_posterior()`. The
+# working parameters are the trend's, log kappa or log sigma, and log scale.
+
+#' @param clones Count; see `gpp::CoxGrid`.
+#' @param flat Flag: make every default prior flat in its working parameter.
+#' @noRd
+cox_problem <- function(fit, dimyx, prior, clones = 1, flat = FALSE) {
+  if (fit$family$clusters == "MatClust") {
+    fail("The likelihood needs a smooth kernel: use the Thomas model in place of Matern's.")
+  }
+  po <- fit$po
+  lgcp <- fit$family$clusters == "LGCP"
+  constant <- po$spec$trend$constant %||% fail("The likelihood needs a trend with an intercept.")
+  dim <- cox_dim(fit, dimyx, if (lgcp) 4 else 2)
+  grid <- trend_grid(po, dim, if (prod(dim) > 1e5) 2 else 4)
+  p <- length(po$theta)
+  start <- c(po$theta, log(c(if (lgcp) sqrt(fit$clustpar[[1]]) else fit$clustpar[[1]], fit$clustpar[[2]])))
+  spread <- diag(0.1, p + 2)
+  spread[1:p, 1:p] <- t(chol(clustered_fit(fit)$covariance))
+  defaults <- c(
+    flat_priors(cbind(user_map(po$spec), 0, 0), start, spread), cluster_priors(fit, grid, flat)
+  )
+  prior <- complete_priors(defaults, prior, utils::tail(names(defaults), 2))
+  moving <- vapply(prior, function(own) is.null(own$fixed), NA, USE.NAMES = FALSE)
+  problem <- list(start = within_priors(start, prior), spread = spread / 2, prior = prior, dim = dim)
+  compiled <- list(
+    frame = grid$frame, columns = dim[2], rows = dim[1], design = t(grid$design),
+    exposure = grid$exposure, count = grid$count, total = colSums(grid$design * grid$count),
+    constant = constant, clones = clones
+  )
+  c(problem, (if (lgcp) lgcp_sampler else cluster_sampler)(fit, problem, grid, compiled, moving))
+}
+
+#' @param detail Number: the pixels wanted across the scale.
+#' @noRd
+cox_dim <- function(fit, dimyx, detail) {
+  plain <- is_stationary(fit$po$spec$trend) && fit$window$type == "rectangle"
+  if (is.null(dimyx) && plain && fit$family$clusters != "LGCP") {
+    return(c(1, 1))
+  }
+  detail_grid(fit$window, fit$clustpar[[2]] / detail, c(32, 200), dimyx)
+}
+
+cluster_priors <- function(fit, grid, flat) {
+  p <- ncol(grid$design)
+  unit <- function(k) as.numeric(seq_len(p + 2) == p + k)
+  size <- area(frame_window(fit$window))
+  log_uniform <- function(k, ends) {
+    new_prior(unit(k), log(ends), paste("log-uniform on", parameter_text(ends)), TRUE)
+  }
+  scales <- frame_diameter(grid$frame) * c(1 / 1000, 1 / 4)
+  if (fit$family$clusters != "LGCP") {
+    kappas <- c(0.1 / size, 10 * sum(grid$count) / sum(grid$exposure > 0) * prod(grid$dim) / size)
+    return(list(kappa = log_uniform(1, kappas), scale = log_uniform(2, scales)))
+  }
+  sigma <- log_uniform(1, c(1e-3, 10))
+  if (!flat) {
+    sigma$about <- "half-normal with scale 2"
+    sigma$log_density <- function(u) u - exp(2 * u) / 8
+  }
+  list(sigma = sigma, scale = log_uniform(2, c(min(grid$step / 4, scales[2] / 4), scales[2])))
+}
+
+cluster_sampler <- function(fit, problem, grid, compiled, moving) {
+  po <- fit$po
+  p <- length(po$theta)
+  par <- exp(problem$start[p + 1:2])
+  centres <- compiled$clones * max(1, par[1] * area(grown_frame(fit$window, 4.5 * par[2])))
+  gamma <- fit$family$clusters == "ShotNoise"
+  # Given the centres, the data fix the intensity over kappa, and their number kappa.
+  directions <- cbind(
+    rbind(covariance_root(po) / sqrt(compiled$clones), 0, 0),
+    if (moving[p + 1]) c(compiled$constant, 1, 0) / sqrt(centres),
+    if (gamma) c(compiled$constant, 0, 0) / sqrt(centres)
+  )
+  setup <- list(
+    grid = compiled, data = sites_at(spec_sites(po$spec), po$spec$used), radius = 4.5 * par[2],
+    intercept = if (gamma) po$spec$trend$to_user[1, ] else numeric(), directions = directions,
+    scale_directions = cbind(c(numeric(p + 1), 1))[, moving[p + 2], drop = FALSE] /
+      sqrt(compiled$clones * sum(grid$count)),
+    most_centres = limit("points")
+  )
+  list(
+    sampler = function(run, runner) cpp_cluster_posterior(setup, run, runner), iter = 2000,
+    enter = identity
+  )
+}
+
+lgcp_sampler <- function(fit, problem, grid, compiled, moving) {
+  p <- ncol(grid$design)
+  par <- exp(problem$start[p + 1:2])
+  cells <- rev(grid$dim)
+  # Beyond seven scales the field has forgotten the far side of the torus.
+  size <- 2 * stats::nextn(ceiling((cells + pmin(cells, pmax(7 * par[2] / grid$step, 16))) / 2))
+  support <- problem$prior$scale$support
+  knots <- seq(support[1], support[2], length.out = ceiling(diff(support) / 0.15) + 1)
+  distance <- torus_distances(size, grid$step)
+  spectra <- vapply(knots, function(knot) {
+    values <- Re(stats::fft(field_correlation(fit$family, distance / exp(knot))))
+    log(pmax(values[seq_len(size[1] / 2 + 1), seq_len(size[2] / 2 + 1)], 1e-8))
+  }, numeric(prod(size / 2 + 1)))
+  enter <- function(theta) theta - c(compiled$constant * exp(2 * theta[p + 1]) / 2, 0, 0)
+  information <- diag(sum(grid$count) / 8, p + 2)
+  information[1:p, 1:p] <- invert(clustered_fit(fit)$covariance) * 2
+  setup <- list(
+    grid = compiled, columns = size[1], rows = size[2], log_scales = support, spectra = spectra,
+    padded_design = apply(grid$design, 2, tapered, grid, size, par[2]),
+    centre = enter(problem$start)[1:p], weight = sum(grid$count) / prod(size),
+    moving = which(moving) - 1, mass = compiled$clones * information[moving, moving]
+  )
+  list(
+    sampler = function(run, runner) cpp_lgcp_posterior(setup, run, runner), iter = 1000,
+    enter = enter
+  )
+}
+
+#' A covariate continued over the torus, fading as the field would
+#'
+#' It only guides the sampler, so it needs to be smooth rather than right.
+#' @noRd
+tapered <- function(values, grid, size, scale) {
+  cells <- rev(grid$dim)
+  known <- grid$exposure > 0
+  values[!known] <- mean(values[known])
+  continue <- function(m, axis) {
+    gap <- size[axis] - cells[axis]
+    fade <- exp(-seq_len(gap) * grid$step[axis] / scale)
+    total <- pmax(fade + rev(fade), 1)
+    t(rbind(m, outer(fade / total, m[nrow(m), ]) + outer(rev(fade) / total, m[1, ])))
+  }
+  continue(continue(matrix(values, cells[1]), 1), 2)
+}

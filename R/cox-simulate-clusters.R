@@ -1,0 +1,163 @@
+#' Simulate cluster processes
+#'
+#' Parents form a Poisson process of intensity \eqn{\kappa} over the whole
+#' plane, and each scatters offspring about itself. Only the offspring are seen.
+#'
+#' Given the parents \eqn{c}, the offspring are Poisson with intensity
+#' \eqn{\mu(u) \sum_c w_c k(u - c)}, so the pattern has intensity
+#' \eqn{\kappa \mu(u)}. In `rThomas()` the kernel \eqn{k} is normal with standard
+#' deviation `scale`, and in `rMatClust()` it is uniform on a disc of that
+#' radius; the weights \eqn{w_c} are 1. `rshot_noise()` has the normal kernel and
+#' gamma weights of mean 1. An image or function `mu` thins the offspring.
+#'
+#' No cluster is lost at the edge. With a normal kernel and constant `kappa`,
+#' exactly those parents are drawn that have offspring in the window's frame,
+#' however far away they lie. If `kappa` varies, parents are drawn within six
+#' standard deviations, and it must be known that far out.
+#'
+#' @param kappa,mu Number, image or function of `(x, y)`: the intensity of the
+#'   parents, and the mean number of offspring.
+#' @param scale Positive number.
+#' @param shape Positive number: the shape of the gamma weights. The default
+#'   makes the mean sizes of the clusters gamma with unit scale.
+#' @param expand Positive number: no offspring is farther from its parent.
+#' @param rcluster Function of a parent's `x` and `y`, and `...`, that returns a
+#'   list of the `x` and `y` of its offspring.
+#' @param win Window.
+#' @param ... Passed to `rcluster`.
+#' @inheritParams rpoispp
+#' @return A point pattern, or a list of them. The attribute `parents` lists the
+#'   parents, and `parentid` gives that of each point.
+#' @references Moller, J. and Waagepetersen, R. P. (2007) Modern statistics for
+#'   spatial point processes. *Scandinavian Journal of Statistics* 34, 643-684,
+#'   sections 4.2.2 and 9.1.
+#'
+#'   Brix, A. and Kendall, W. S. (2002) Simulation of cluster point processes
+#'   without edge effects. *Advances in Applied Probability* 34, 267-280.
+#' @examples
+#' plot(rThomas(15, 0.03, function(x, y) 20 * x))
+#' rMatClust(15, 0.06, 10)
+#' rshot_noise(15, 0.03, 10)
+#' ring <- function(x, y) list(x = x + cos(1:6) / 20, y = y + sin(1:6) / 20)
+#' plot(rNeymanScott(15, 0.05, ring))
+#' @export
+rThomas <- function(kappa, scale, mu, win = square(1), nsim = 1, drop = TRUE) {
+  draw_clusters(kappa, list(kind = "normal", scale = scale), thinning(mu, win), nsim, drop)
+}
+
+#' @rdname rThomas
+#' @export
+rMatClust <- function(kappa, scale, mu, win = square(1), nsim = 1, drop = TRUE) {
+  draw_clusters(kappa, list(kind = "disc", scale = scale), thinning(mu, win), nsim, drop)
+}
+
+#' @rdname rThomas
+#' @export
+rshot_noise <- function(kappa, scale, mu, shape = mu, win = square(1), nsim = 1, drop = TRUE) {
+  kernel <- list(kind = "normal", scale = scale, shape = check_positive(shape))
+  draw_clusters(kappa, kernel, thinning(mu, win), nsim, drop)
+}
+
+#' @rdname rThomas
+#' @export
+rNeymanScott <- function(kappa, expand, rcluster, win = square(1), ..., nsim = 1, drop = TRUE) {
+  W <- as.owin(win)
+  if (!is.function(rcluster)) fail_argument(rcluster, "rcluster", "a function")
+  draws <- rpoispp(kappa, win = grown_frame(W, check_positive(expand)), nsim = nsim, drop = FALSE)
+  as_simulations(lapply(draws, function(parents) {
+    broods <- Map(function(x, y) read_locations(rcluster(x, y, ...)), parents$x, parents$y)
+    young <- list()
+    young$x <- as.double(unlist(lapply(broods, `[[`, "x")))
+    young$y <- as.double(unlist(lapply(broods, `[[`, "y")))
+    young$parent <- rep(seq_len(parents$n), vapply(broods, function(b) length(b$x), 0))
+    far <- sqrt(max(0, (young$x - parents$x[young$parent])^2 + (young$y - parents$y[young$parent])^2))
+    if (!isTRUE(far <= expand * (1 + 1e-9))) {
+      fail("An offspring lies {figures(far)} from its parent, beyond {.arg expand}.")
+    }
+    brood_pattern(young, parents, W, window_covers(W, young$x, young$y))
+  }), drop)
+}
+
+brood_pattern <- function(young, parents, W, kept) {
+  structure(new_ppp(young$x[kept], young$y[kept], W),
+    parents = list(x = parents$x, y = parents$y), parentid = young$parent[kept]
+  )
+}
+
+#' A surface as a `bound`, its `values`, and a function that `keeps` points by their ratio
+#' @param model A Poisson model whose trend, times `factor`, is the surface.
+#' @noRd
+thinning <- function(surface, W, model = poisson_model(list(surface), W), factor = 1) {
+  smooth <- model_grain(model)$smooth
+  # A function may rise a little between the nodes of its table.
+  top <- max(tabulate_trend(model, model$window)$values) * if (smooth) 1.2 else 1
+  list(window = model$window, bound = top * factor, values = function(at) {
+    factor * model_trend(model, at)
+  }, keeps = function(at) {
+    kept <- window_covers(model$window, at$x, at$y)
+    values <- model_trend(model, cross_sites(lapply(at[c("x", "y")], `[`, kept), 0))
+    replace(kept, kept, stats::runif(length(values)) * top < values)
+  })
+}
+
+draw_clusters <- function(kappa, kernel, mu, nsim, drop) {
+  check_positive(kernel$scale, "scale")
+  W <- mu$window
+  exact <- kernel$kind == "normal" && is.numeric(kappa)
+  home <- grown_frame(W, kernel$scale * if (exact) 0 else if (kernel$kind == "disc") 1 else 6)
+  if (exact) kappa <- check_number(kappa, min = 0) * mu$bound
+  starts <- rpoispp(kappa, win = home, nsim = nsim, drop = FALSE)
+  as_simulations(lapply(starts, function(points) {
+    parents <- if (exact) reaching_parents(points, kernel, mu$bound) else all_parents(points, kernel, mu$bound)
+    check_limit(sum(parents$count) * nsim, "points")
+    young <- offspring(parents, kernel, if (exact) window_frame(W))
+    brood_pattern(young, parents, W, mu$keeps(young))
+  }), drop)
+}
+
+cluster_weights <- function(n, kernel, bias = 0) {
+  if (is.null(kernel$shape)) rep(1, n) else stats::rgamma(n, kernel$shape + bias, kernel$shape)
+}
+
+all_parents <- function(points, kernel, mu) {
+  list(x = points$x, y = points$y, count = stats::rpois(points$n, mu * cluster_weights(points$n, kernel)))
+}
+
+#' The parents that have offspring in the frame, with how many
+#'
+#' Each of `points`, which are Poisson with the offspring's intensity, proposes
+#' its parent. A parent with m offspring expected in the frame is then proposed
+#' m times too often, and should occur with probability 1 - exp(-m).
+#' @noRd
+reaching_parents <- function(points, kernel, mu) {
+  n <- points$n
+  frame <- window_frame(points$window)
+  x <- points$x + kernel$scale * stats::rnorm(n)
+  y <- points$y + kernel$scale * stats::rnorm(n)
+  share <- function(at, ends) stats::pnorm(ends[2], at, kernel$scale) - stats::pnorm(ends[1], at, kernel$scale)
+  m <- mu * cluster_weights(n, kernel, 1) * share(x, frame[1:2]) * share(y, frame[3:4])
+  kept <- stats::runif(n) * m < -expm1(-m)
+  m <- m[kept]
+  count <- stats::qpois(stats::runif(length(m)) * -expm1(-m), m, lower.tail = FALSE)
+  list(x = x[kept], y = y[kept], count = pmax(count, 1))
+}
+
+#' @param frame If given, normal offspring are confined to it.
+#' @noRd
+offspring <- function(parents, kernel, frame = NULL) {
+  parent <- rep(seq_along(parents$x), parents$count)
+  n <- length(parent)
+  x <- parents$x[parent]
+  y <- parents$y[parent]
+  if (kernel$kind == "disc") {
+    step <- complex(modulus = kernel$scale * sqrt(stats::runif(n)), argument = 2 * pi * stats::runif(n))
+    return(list(x = x + Re(step), y = y + Im(step), parent = parent))
+  }
+  frame <- frame %||% c(-Inf, Inf, -Inf, Inf)
+  scatter <- function(at, ends) {
+    low <- stats::pnorm(ends[1], at, kernel$scale)
+    p <- low + fine_uniform(n) * (stats::pnorm(ends[2], at, kernel$scale) - low)
+    clamp(stats::qnorm(p, at, kernel$scale), ends[1], ends[2])
+  }
+  list(x = scatter(x, frame[1:2]), y = scatter(y, frame[3:4]), parent = parent)
+}

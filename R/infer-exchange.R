@@ -1,0 +1,69 @@
+# The posterior of a Gibbs or Poisson model, by the exchange algorithm.
+
+#' The problem for `run_posterior()`
+#' @noRd
+exchange_problem <- function(fit, prior) {
+  spec <- fit$spec
+  if (!spec$correction %in% c("border", "none", "periodic") || !is.null(spec$trend$smooths)) {
+    fail("The posterior needs the border, periodic or no correction, and no smooth terms.")
+  }
+  fit <- emend(fit)
+  theta <- clamp(fit$theta, -1e100, 1e100)
+  layout <- likelihood_layouts(spec, fitted_model(fit))$process
+  job <- likelihood_job(spec, fit$theta, layout)
+  check_bounded(job$compiled)
+  data <- sites_at(spec_sites(spec), spec$used)
+  fit$free <- is.finite(fit$theta) & is_reported(spec)
+  root <- pilot_root(fit)
+  stages <- model_stages(job$model)
+  setup <- c(table_design(spec, job), ceiling_slopes(spec$interaction), list(
+    model = job$compiled, observed = drop(statistic_draws(spec, job, data, 0)), centre = theta,
+    stages = lapply(seq_along(stages), function(k) {
+      list(slice = stages[k], fixed = stage_given(layout$fixed, data, stages, k))
+    }),
+    limits = c(limit("history"), limit("lifetimes")), directions = root,
+    whiten = fit$free * t(qr.solve(root + 0, diag(nrow(root)), tol = 0)) / 2.5
+  ))
+  map <- user_map(spec)[fit$free[is_reported(spec)], , drop = FALSE]
+  trend <- seq_along(spec$trend$names)
+  list(
+    sampler = function(run, runner) cpp_exchange_posterior(setup, run, runner), iter = 2000,
+    start = theta, spread = root / 2,
+    prior = complete_priors(flat_priors(map, ifelse(fit$free, theta, 0), root), prior),
+    enter = function(theta) {
+      psi <- theta[-trend]
+      c(theta[trend], ifelse(is.finite(ifelse(psi > 0, setup$rise, setup$fall)), psi, 0))
+    }
+  )
+}
+
+# A root of the covariance, or of the inverse Hessian where that is all there is.
+pilot_root <- function(fit) {
+  covariance <- suppressWarnings(fit_covariance(fit))[fit$free, fit$free, drop = FALSE]
+  if (anyNA(covariance) || !is_positive_definite(covariance)) {
+    fit$information <- fit_objective(fit)(fit$theta)$information
+    return(covariance_root(fit))
+  }
+  covariance_root(list(free = fit$free, information = replace(
+    fit$information, outer(fit$free, fit$free, "&"), invert(covariance)
+  )))
+}
+
+#' The design at each entry of the job's trend table
+#' @noRd
+table_design <- function(spec, job) {
+  table <- job$compiled$trend
+  sites <- cross_sites(cpp_box_nodes(job$compiled$window, table$leaves), table$marks)
+  inside <- !is.na(sites$x)
+  found <- trend_design(spec$trend, sites_at(sites, inside))
+  design <- matrix(0, ncol(found$x), length(inside))
+  design[, inside] <- t(found$x)
+  list(design = design, offset = replace(rep(-Inf, length(inside)), inside, found$offset))
+}
+
+# The ceiling of a sum is at most the sum of its terms' ceilings.
+ceiling_slopes <- function(interaction) {
+  q <- length(coef_layout(interaction)$name)
+  slope <- function(k, sign) sum(unlist(ask_with(interaction, "ceiling", sign * (seq_len(q) == k))))
+  list(rise = vapply(seq_len(q), slope, 0, 1), fall = vapply(seq_len(q), slope, 0, -1))
+}
