@@ -54,8 +54,8 @@ check-install: ## Install from the tarball and from git, elsewhere, and run the 
 bench: build/release/installed ## Measure beside spatstat; takes ONLY=name and PEER_LIB=folder
 	$(call library,release) PEER_LIB="$(PEER_LIB)" Rscript bench/run.R $(ONLY)
 
-studies: build/release/installed ## Run the simulation studies; takes ONLY=name
-	$(call library,release) Rscript bench/studies.R $(ONLY)
+studies: build/release/installed ## Run the simulation studies; takes ONLY=name and PEER_LIB=folder
+	$(call library,release) PEER_LIB="$(PEER_LIB)" Rscript bench/studies.R $(ONLY)
 
 clean: ## Remove build/
 	rm -rf build

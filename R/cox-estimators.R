@@ -29,7 +29,10 @@ fit_contrast <- function(po, family, args) {
   settings <- args$statargs
   if (!any(c("r", "rmax") %in% names(settings))) settings$rmax <- args$rmax
   settings$correction <- settings$correction %||% "isotropic"
-  if (inhomogeneous) settings$lambda <- stats::fitted(po, type = "trend")[po$spec$used]
+  if (inhomogeneous) {
+    settings$lambda <- stats::fitted(po, type = "trend")[po$spec$used]
+    settings$renormalise <- settings$renormalise %||% FALSE
+  }
   estimate <- do.call(function(...) get(name)(X, ...), settings)
   rmax <- min(args$rmax %||% Inf, max(estimate$r))
   used <- estimate$r > 0 & estimate$r >= (args$rmin %||% 0) & estimate$r <= rmax &

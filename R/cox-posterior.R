@@ -8,7 +8,9 @@
 #' * A [ppm()] uses the exchange algorithm, with an exact draw from [rperfect()]
 #'   at each step. So the model must be one that it covers, and a pairwise
 #'   interaction is confined to repulsion. The border correction conditions on the
-#'   points in the border.
+#'   points in the border. Where exact draws are out of reach, as for the Swedish
+#'   pines, `sweeps` replaces each by a chain from the data. The posterior is then
+#'   approximate, and too wide if the chain is too short.
 #' * A Thomas or shot-noise [kppm()] samples the hidden centres by births, deaths
 #'   and moves. The normal kernel ends at 4.5 standard deviations.
 #' * A log Gaussian [kppm()] samples the field and the parameters together by
@@ -39,10 +41,11 @@
 #' @param prior Named list that replaces some defaults. An entry is a vectorised
 #'   density function; for a cluster parameter, also a number that fixes it.
 #' @param chains,iter,warmup Whole numbers: the chains; the draws kept from each,
-#'   by default 2000 or for a log Gaussian model 1000; and the steps of tuning
+#'   by default 2000, 5000 or 1000 for the three samplers; and the steps of tuning
 #'   before them, by default half as many.
 #' @param dimyx The rows and columns of the grid. By default it resolves the fit's
 #'   scale, with at most 200 cells a side.
+#' @param sweeps Whole number: that chain's steps for each data point.
 #' @param verbose Flag: show progress.
 #' @param posterior Result of `sample_posterior()`.
 #' @param nsim Whole number of patterns.
@@ -71,10 +74,11 @@
 #' plot(predictive_check(posterior, nsim = 39))
 #' @export
 sample_posterior <- function(fit, prior = list(), chains = 4, iter = NULL, warmup = NULL,
-                             dimyx = NULL, verbose = TRUE) {
+                             dimyx = NULL, sweeps = NULL, verbose = TRUE) {
   cox <- inherits(fit, "gpp_kppm")
   if (!cox && !is.null(dimyx)) fail("{.arg dimyx} applies only to Cox models.")
-  problem <- if (cox) cox_problem(fit, dimyx, prior) else exchange_problem(check_fit(fit), prior)
+  if (cox && !is.null(sweeps)) fail("{.arg sweeps} applies only to Gibbs models.")
+  problem <- if (cox) cox_problem(fit, dimyx, prior) else exchange_problem(check_fit(fit), prior, sweeps)
   run <- run_posterior(problem, chains, iter, warmup, check_flag(verbose))
   mixing <- mixing_table(run$draws)
   warn_of_mixing(mixing)

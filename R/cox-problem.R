@@ -81,7 +81,7 @@ cluster_sampler <- function(fit, problem, grid, compiled, moving) {
     most_centres = limit("points")
   )
   list(
-    sampler = function(run, runner) cpp_cluster_posterior(setup, run, runner), iter = 2000,
+    sampler = function(run, runner) cpp_cluster_posterior(setup, run, runner), iter = 5000,
     enter = identity
   )
 }

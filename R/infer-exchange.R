@@ -2,7 +2,7 @@
 
 #' The problem for `run_posterior()`
 #' @noRd
-exchange_problem <- function(fit, prior) {
+exchange_problem <- function(fit, prior, sweeps = NULL) {
   spec <- fit$spec
   if (!spec$correction %in% c("border", "none", "periodic") || !is.null(spec$trend$smooths)) {
     fail("The posterior needs the border, periodic or no correction, and no smooth terms.")
@@ -11,30 +11,46 @@ exchange_problem <- function(fit, prior) {
   theta <- clamp(fit$theta, -1e100, 1e100)
   layout <- likelihood_layouts(spec, fitted_model(fit))$process
   job <- likelihood_job(spec, fit$theta, layout)
-  check_bounded(job$compiled)
+  exact <- is.null(sweeps)
+  if (exact && !is.finite(job$compiled$ceiling + job$compiled$reach)) fail_exchange("do not exist")
   data <- sites_at(spec_sites(spec), spec$used)
   fit$free <- is.finite(fit$theta) & is_reported(spec)
   root <- pilot_root(fit)
   stages <- model_stages(job$model)
-  setup <- c(table_design(spec, job), ceiling_slopes(spec$interaction), list(
+  setup <- c(table_design(spec, job), ceiling_slopes(spec, exact), list(
     model = job$compiled, observed = drop(statistic_draws(spec, job, data, 0)), centre = theta,
     stages = lapply(seq_along(stages), function(k) {
-      list(slice = stages[k], fixed = stage_given(layout$fixed, data, stages, k))
+      list(
+        slice = stages[k], fixed = stage_given(layout$fixed, data, stages, k),
+        data = stage_sites(data, stages, k)
+      )
     }),
     limits = c(limit("history"), limit("lifetimes")), directions = root,
+    steps = if (exact) 0 else check_count(sweeps) * max(length(data$x), 50),
     whiten = fit$free * t(qr.solve(root + 0, diag(nrow(root)), tol = 0)) / 2.5
   ))
   map <- user_map(spec)[fit$free[is_reported(spec)], , drop = FALSE]
   trend <- seq_along(spec$trend$names)
   list(
-    sampler = function(run, runner) cpp_exchange_posterior(setup, run, runner), iter = 2000,
-    start = theta, spread = root / 2,
+    sampler = function(run, runner) {
+      found <- cpp_exchange_posterior(setup, run, runner)
+      if (identical(found, "coupling")) fail_exchange("are out of reach at some proposals")
+      found
+    },
+    iter = 2000, start = theta, spread = root / 2,
     prior = complete_priors(flat_priors(map, ifelse(fit$free, theta, 0), root), prior),
     enter = function(theta) {
       psi <- theta[-trend]
       c(theta[trend], ifelse(is.finite(ifelse(psi > 0, setup$rise, setup$fall)), psi, 0))
     }
   )
+}
+
+fail_exchange <- function(fault) {
+  fail(c(
+    "Exact draws from this model {fault}.",
+    i = "Give {.arg sweeps}, such as 50, to use a Markov chain in their place."
+  ), "limit")
 }
 
 # A root of the covariance, or of the inverse Hessian where that is all there is.
@@ -61,9 +77,16 @@ table_design <- function(spec, job) {
   list(design = design, offset = replace(rep(-Inf, length(inside)), inside, found$offset))
 }
 
-# The ceiling of a sum is at most the sum of its terms' ceilings.
-ceiling_slopes <- function(interaction) {
-  q <- length(coef_layout(interaction)$name)
-  slope <- function(k, sign) sum(unlist(ask_with(interaction, "ceiling", sign * (seq_len(q) == k))))
+# The ceiling of a sum is at most the sum of its terms' ceilings. An infinite one
+# bars that sign; a Markov chain needs only to keep the model valid.
+ceiling_slopes <- function(spec, exact) {
+  if (!exact) {
+    limits <- lapply(coef_rules(spec, TRUE)[c("upper", "lower")], interaction_part, spec = spec)
+    return(list(rise = 1 / (limits$upper > 0) - 1, fall = 1 / (limits$lower < 0) - 1))
+  }
+  q <- length(coef_layout(spec$interaction)$name)
+  slope <- function(k, sign) {
+    sum(unlist(ask_with(spec$interaction, "ceiling", sign * (seq_len(q) == k))))
+  }
   list(rise = vapply(seq_len(q), slope, 0, 1), fall = vapply(seq_len(q), slope, 0, -1))
 }

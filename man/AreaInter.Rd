@@ -39,7 +39,7 @@ For several scales, use a \code{\link[=Hybrid]{Hybrid()}} of area interactions.
 \examples{
 ppm(swedishpines ~ 1, AreaInter(5))
 ppm(redwood ~ 1, AreaInter(0.04, clip = TRUE), correction = "none")
-ppm(cells ~ 1, AreaInter(0.06, grain = owin(c(-1, 1), c(-1, 1))))
+ppm(swedishpines ~ 1, AreaInter(4, grain = owin(c(-1, 1), c(-1, 1))))
 }
 \references{
 Baddeley, A. J. and van Lieshout, M. N. M. (1995)

@@ -14,7 +14,7 @@
 \alias{add1.gpp_ppm}
 \title{Model formulas and information criteria}
 \usage{
-\method{formula}{gpp_ppm}(x, ...)
+\method{formula}{gpp_ppm}(x, env = NULL, ...)
 
 \method{terms}{gpp_ppm}(x, ...)
 
@@ -47,7 +47,7 @@
 
 \item{object, x, fit, formula}{Fitted model.}
 
-\item{scale, use.fallback, trace}{For the generics' callers. \code{scale} must be 0.}
+\item{scale, use.fallback, trace, env}{For the generics' callers. \code{scale} must be 0.}
 
 \item{k}{Number: the penalty for each degree of freedom.}
 

@@ -78,21 +78,23 @@ SEXP cpp_exchange_posterior(const Rcpp::List& problem, const Rcpp::List& run,
   const bind::HeldModel held(bind::get<Rcpp::List>(problem, "model"));
   std::vector<gpp::ExchangeProblem::Stage> stages;
   for (const Rcpp::List stage : bind::get<Rcpp::List>(problem, "stages")) {
-    stages.push_back(
-        {bind::get<int>(stage, "slice"), bind::sites(stage["fixed"])});
+    stages.push_back({bind::get<int>(stage, "slice"),
+                      bind::sites(stage["fixed"]), bind::sites(stage["data"])});
   }
   const Vector limits = numbers(problem, "limits");
-  const gpp::ExchangeProblem exchange{held.model,
-                                      numbers(problem, "design"),
-                                      numbers(problem, "offset"),
-                                      stages,
-                                      numbers(problem, "observed"),
-                                      numbers(problem, "rise"),
-                                      numbers(problem, "fall"),
-                                      {limits[0], limits[1]},
-                                      numbers(problem, "centre"),
-                                      columns(problem, "whiten"),
-                                      columns(problem, "directions")};
+  const gpp::ExchangeProblem exchange{
+      held.model,
+      numbers(problem, "design"),
+      numbers(problem, "offset"),
+      stages,
+      numbers(problem, "observed"),
+      numbers(problem, "rise"),
+      numbers(problem, "fall"),
+      {limits[0], limits[1]},
+      static_cast<std::int64_t>(bind::get<double>(problem, "steps")),
+      numbers(problem, "centre"),
+      columns(problem, "whiten"),
+      columns(problem, "directions")};
   return run_chains(exchange, gpp::exchange_chain, run, job);
 }
 

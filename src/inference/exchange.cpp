@@ -1,6 +1,6 @@
 #include "inference/exchange.h"
 
-#include "sampler/state.h"
+#include "sampler/metropolis.h"
 
 namespace gpp {
 namespace {
@@ -8,7 +8,7 @@ namespace {
 class Exchange final : public PosteriorChain {
  public:
   Exchange(const ExchangeProblem& problem, const Prior& prior, Vector start,
-           Random& random, const Runner& runner)
+           Random& random, Runner& runner)
       : problem_(problem),
         prior_(prior),
         theta_(std::move(start)),
@@ -62,6 +62,19 @@ class Exchange final : public PosteriorChain {
     return problem_.design.data() + entry * columns_;
   }
 
+  std::vector<Site> draw(const Model& model,
+                         const ExchangeProblem::Stage& stage) {
+    const Sources sources(trend_, model.window.bounds(), stage.slice, false);
+    if (problem_.steps == 0) {
+      return draw_perfect(model, sources.births, stage.fixed, problem_.limits,
+                          random_, runner_);
+    }
+    State state(model, model.space, stage.fixed, stage.data, false, runner_);
+    Metropolis(state, sources, {0, 0.5, 0, 0, false}, random_, runner_)
+        .run(problem_.steps);
+    return state.free_sites();
+  }
+
   Vector draw_statistic(const Vector& theta) {
     for (std::size_t i = 0; i < trend_.values.size(); ++i) {
       trend_.values[i] =
@@ -78,9 +91,7 @@ class Exchange final : public PosteriorChain {
                       {}};
     Vector total(theta.size());
     for (const ExchangeProblem::Stage& stage : problem_.stages) {
-      const Births births(trend_, model.window.bounds(), stage.slice);
-      const std::vector<Site> sites = draw_perfect(
-          model, births, stage.fixed, problem_.limits, random_, runner_);
+      const std::vector<Site> sites = draw(model, stage);
       for (const Site& u : sites) {
         const double* z = row(trend_.slice_of(u.mark) * trend_.leaves.size() +
                               trend_.leaf_of(u.at));
@@ -97,7 +108,7 @@ class Exchange final : public PosteriorChain {
   const Prior& prior_;
   Vector theta_;
   Random& random_;
-  const Runner& runner_;
+  Runner& runner_;
   Walk walk_;
   TrendTable trend_;
   int columns_;
@@ -107,8 +118,7 @@ class Exchange final : public PosteriorChain {
 
 std::unique_ptr<PosteriorChain> exchange_chain(const ExchangeProblem& problem,
                                                const Prior& prior, Vector start,
-                                               Random& random,
-                                               const Runner& runner) {
+                                               Random& random, Runner& runner) {
   return std::make_unique<Exchange>(problem, prior, std::move(start), random,
                                     runner);
 }

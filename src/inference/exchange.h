@@ -13,6 +13,7 @@ struct ExchangeProblem {
   struct Stage {
     int slice;  // the free type, or -1 for all
     std::vector<Site> fixed;
+    std::vector<Site> data;  // the observed free points
   };
 
   const Model& model;  // its trend's values and coefficients are replaced
@@ -25,6 +26,9 @@ struct ExchangeProblem {
   Vector rise;
   Vector fall;
   PerfectLimits limits;
+  // If above 0, a chain of this many steps from the data replaces the exact
+  // draw.
+  std::int64_t steps;
   // A wide normal guess at the posterior: its centre and rows that whiten it.
   Vector centre;
   std::vector<Vector> whiten;
@@ -35,7 +39,6 @@ struct ExchangeProblem {
 // the proposed parameters cancels the normalising constants.
 std::unique_ptr<PosteriorChain> exchange_chain(const ExchangeProblem& problem,
                                                const Prior& prior, Vector start,
-                                               Random& random,
-                                               const Runner& runner);
+                                               Random& random, Runner& runner);
 
 }  // namespace gpp
