@@ -1,0 +1,233 @@
+# Residuals against a covariate.
+
+#' Residuals against a covariate
+#'
+#' `lurking()` gives the cumulative residual \eqn{R(\{u : Z(u) \le z\})}, whose
+#' mean is zero under the model. It rises where the data have more points than
+#' the model expects. `parres()` gives the smoothed partial residual
+#' \deqn{h(z) = \frac{\sum_i k(Z(x_i) - z) / \lambda(x_i, x)}{\int k(Z(u) - z) du} - 1 + f(z),}
+#' which estimates the true effect of \eqn{Z} on the log intensity. Here \eqn{k} is a Gaussian
+#' kernel, the integral is over \eqn{\lambda > 0}, and \eqn{f} is the fitted
+#' effect: zero for a covariate that is not in the model, and otherwise shifted
+#' to have mean zero over the covariate's range.
+#'
+#' The bands are pointwise, at two standard deviations. Those of `lurking()`
+#' allow for coefficients estimated by pseudolikelihood, and for raw residuals
+#' also for the interaction. Those of `parres()` allow for neither.
+#'
+#' @param object,model Fitted model.
+#' @param covariate An image; a function of `(x, y)`; or the name of one of the
+#'   model's covariates, `"x"`, `"y"` or numeric `"marks"`, as a string or an
+#'   `expression()`. Where it is `NA`, points and area are left out with a warning.
+#' @param type `"raw"`, `"pearson"` or `"inverse"`.
+#' @param ... Must be empty.
+#' @param plot.it Flag: plot the result, and return it unseen.
+#' @param covname String: a label for the covariate.
+#' @param bw Number: the standard deviation of the kernel. By default it is
+#'   [stats::bw.nrd0()] of the covariate at the data points.
+#' @param adjust Number that multiplies it.
+#' @inheritParams residuals.gpp_ppm
+#' @return A table for [plot.gpp_fv()]. That of `lurking()` has the residual
+#'   `value`, its `sd` and the band `lo` to `hi`. That of `parres()` has `h`, its
+#'   variance `varh`, the band `lo` to `hi`, the band `loX` to `hiX` whose
+#'   variance is a sum over the data, and the fitted effect `fit`.
+#' @references Baddeley, A., Turner, R., Moller, J. and Hazelton, M. (2005)
+#'   Residual analysis for spatial point processes. *Journal of the Royal
+#'   Statistical Society B* 67, 617-666.
+#'
+#'   Baddeley, A., Chang, Y.-M., Song, Y. and Turner, R. (2013) Residual
+#'   diagnostics for covariate effects in spatial point process models. *Journal
+#'   of Computational and Graphical Statistics* 22, 886-905.
+#' @examples
+#' X <- rpoispp(function(x, y) 900 * exp(-8 * (x - 0.6)^2), lmax = 900)
+#' fit <- ppm(X ~ x)
+#' lurking(fit, "x")
+#' plot(parres(fit, "x"))
+#' @export
+lurking <- function(object, covariate, type = "raw", ..., plot.it = TRUE, covname = NULL,
+                    tol = NULL) {
+  check_no_dots(...)
+  check_flag(plot.it)
+  type <- check_residual_type(type)
+  open <- open_fit(object, tol)
+  Z <- read_covariate(open, covariate, covname, substitute(covariate))
+  z <- seq(Z$range[1], Z$range[2], length.out = 101)
+  below <- 1 * outer(seq_along(z), seq_along(z), `<=`)
+  sums <- binned_residuals(open, Z, z, type, below)
+  cross <- crossprod(sums$cross, below)
+  slopes <- design_regression(open$fit, sums$design, cross)
+  variance <- sums$second - colSums(slopes * (2 * cross - sums$design %*% slopes))
+  if (type == "raw") {
+    variance <- variance + second_order_variance(open, function(x, sites, own) {
+      or_zero(below[covariate_bin(Z$at(sites, own), z), , drop = FALSE]) - x %*% slopes
+    })
+  }
+  sd <- sqrt(pmax(variance, 0))
+  columns <- list(z, theo = 0 * z, value = sums$data - sums$first, sd = sd, hi = 2 * sd, lo = -2 * sd)
+  result <- new_fv(name_argument(columns, Z$name), paste("cumulative", type, "residual"),
+    value = "value", shown = c("value", "theo"), shade = c("lo", "hi"),
+    about = c(theo = "value for a perfect fit", value = "residual", sd = "its standard deviation")
+  )
+  if (!plot.it) {
+    return(result)
+  }
+  plot(result, main = "", ylab = attr(result, "fname"), legend = FALSE)
+  invisible(result)
+}
+
+name_argument <- function(columns, name) {
+  names(columns)[1] <- if (name %in% names(columns)) paste0(name, ".") else name
+  columns
+}
+
+#' @rdname lurking
+#' @export
+parres <- function(model, covariate, ..., bw = NULL, adjust = 1, covname = NULL, tol = NULL) {
+  check_no_dots(...)
+  open <- open_fit(model, tol, "model")
+  Z <- read_covariate(open, covariate, covname, substitute(covariate))
+  known <- stats::na.omit(Z$data)
+  if (is.null(bw) && length(known) < 2) fail("With fewer than 2 points, give {.arg bw}.")
+  bw <- check_positive(bw %||% stats::bw.nrd0(known), "bw") * check_positive(adjust)
+  step <- diff(Z$range) / 512
+  if (bw < step) fail("The bandwidth must be at least {figures(step)}, not {figures(bw)}.")
+  z <- seq(Z$range[1], Z$range[2], length.out = 129)
+  middles <- Z$range[1] + step * 0:512
+  kernel <- exp(-outer(middles, z, `-`)^2 / (2 * bw^2))
+  sums <- binned_residuals(open, Z, middles + step / 2, "inverse", kernel)
+  effect <- fitted_effect(open, Z, z)
+  h <- finite_or_na(sums$data / sums$first) - 1 + effect
+  spread <- function(second) 2 * finite_or_na(sqrt(second) / sums$first)
+  columns <- list(z,
+    h = h, varh = spread(sums$second)^2 / 4, hi = h + spread(sums$second),
+    lo = h - spread(sums$second), hiX = h + spread(sums$data_second),
+    loX = h - spread(sums$data_second), fit = effect
+  )
+  new_fv(name_argument(columns, Z$name), "h",
+    value = "h", shown = c("h", "fit"), shade = c("lo", "hi"),
+    notes = paste("Partial residual, with bandwidth", figures(bw)),
+    about = c(
+      h = "smoothed partial residual", varh = "its variance", fit = "fitted effect",
+      hiX = "upper limit, from the data", loX = "lower limit, from the data"
+    )
+  )
+}
+
+#' The user's covariate
+#' @param typed The expression that the user typed for it.
+#' @return List of `at`, a function of sites and their rows of any covariate
+#'   table; its `name`; the model's `variable`, if it is one; its values at the
+#'   `data`; and its `range`.
+#' @noRd
+read_covariate <- function(open, covariate, covname, typed) {
+  spec <- open$spec
+  Z <- if (is.expression(covariate) || is.character(covariate)) {
+    named_covariate(spec, as.character(covariate))
+  } else {
+    spatial_covariate(spec, as_covariate(covariate), if (is.name(typed)) deparse1(typed) else "Z")
+  }
+  if (!is.null(covname) && !rlang::is_string(covname)) fail_argument(covname, "covname", "a string")
+  Z$name <- covname %||% Z$name
+  Z$data <- Z$at(open$data$sites, open$data$points)
+  sample <- if (is.null(spec$quad)) {
+    ends <- spec$setting$mark_range %||% mark_nodes(spec$setting, 1)
+    list(sites = cross_sites(grid_nodes(spec$domain, 128), ends))
+  } else {
+    scheme_nodes(open, NULL)
+  }
+  values <- c(Z$data, Z$at(sample$sites, sample$points))
+  if (!is.numeric(values) && !is.logical(values)) {
+    fail("{.arg covariate} must have numeric values.", "covariate")
+  }
+  if (anyNA(Z$data)) {
+    caution("The covariate is NA at {sum(is.na(Z$data))} point{?s}, left out here.", "missing")
+  }
+  values <- values[is.finite(values)]
+  if (length(unique(values)) < 2) fail("{.arg covariate} does not vary in the domain.", "covariate")
+  c(Z, list(range = as.double(range(values))))
+}
+
+named_covariate <- function(spec, name) {
+  trend <- spec$trend
+  known <- c(
+    "x", "y", if (!is.null(spec$setting$mark_range)) "marks", names(trend$covariates),
+    names(trend$table)
+  )
+  if (length(name) != 1 || !name %in% known) {
+    fail_argument(name, "covariate", paste("an image, a function or one of", toString(known)))
+  }
+  trend$covariates <- trend$covariates[names(trend$covariates) == name]
+  list(name = name, variable = name, at = function(sites, points) {
+    trend_variables(trend, sites, lapply(trend$table, `[`, points))[[name]]
+  })
+}
+
+spatial_covariate <- function(spec, Z, name) {
+  if (!is_spatial(Z)) fail_argument(Z, "covariate", "an image, a function or a name")
+  Z <- fit_to_window(Z, spec$X$window)
+  same <- names(Filter(function(other) identical(other, Z), spec$trend$covariates))
+  if (length(same) > 0) {
+    return(named_covariate(spec, same[1]))
+  }
+  list(name = name, at = function(sites, points) {
+    at <- list(x = sites$x, y = sites$y, marks = site_marks(sites, spec$setting))
+    covariate_values(Z, at, name)
+  })
+}
+
+# The first of `tops` that is at least z; the last bin has no top.
+covariate_bin <- function(z, tops) pmin(findInterval(z, tops, left.open = TRUE) + 1, length(tops))
+
+#' Residuals of h times some step functions of a covariate
+#' @param tops Numeric: the upper ends of the covariate's bins.
+#' @param steps Matrix with a row for each bin and a column for each function.
+#' @return For each function, the integrals `first` and `second` of it and its
+#'   square, and the sums `data` and `data_second`. Also the integrals `design`
+#'   of Z Z', and `cross` of h Z in each bin.
+#' @noRd
+binned_residuals <- function(open, Z, tops, type, steps) {
+  bins <- length(tops)
+  binned <- function(nodes) {
+    bin <- covariate_bin(Z$at(nodes$sites, nodes$points), tops)
+    h <- drop(residual_function(open$spec, nodes, type)) * !is.na(bin)
+    bin[is.na(bin)] <- 1
+    values <- nodes$mass * h
+    first <- group_sums(values, nodes$group + nodes$groups * (bin - 1), nodes$groups * bins)
+    list(
+      first = matrix(first, nodes$groups, bins) %*% steps,
+      second = drop(crossprod(group_sums(values * h, bin, bins), steps^2)),
+      cross = group_sums(values * nodes$x, bin, bins),
+      design = cpp_weighted_cross(nodes$x, nodes$mass, nodes$x)
+    )
+  }
+  data <- binned(open$data)
+  sums <- integrate_domain(open, binned, function(sums) {
+    per_sd(sums$errors, sqrt(sums$second + least_variance * max(sums$second) / max(1, open$spec$X$n)))
+  })
+  c(sums, list(data = colSums(data$first), data_second = data$second))
+}
+
+#' What the covariate adds to the log trend at the values `z`, about its mean
+#' @noRd
+fitted_effect <- function(open, Z, z) {
+  spec <- open$spec
+  trend <- spec$trend
+  if (!any(Z$variable %in% all.vars(trend$formula)) || length(Z$data) == 0) {
+    return(0 * z)
+  }
+  some <- unique(round(seq(1, length(Z$data), length.out = 20)))
+  rows <- rep(some, each = length(z))
+  variables <- trend_variables(
+    trend, sites_at(open$data$sites, rows), lapply(trend$table, `[`, open$data$points[rows])
+  )
+  if (is.logical(variables[[Z$variable]])) fail("{.arg covariate} must be numeric.", "covariate")
+  variables[[Z$variable]] <- rep(z, length(some))
+  design <- design_of(trend, variables)
+  eta <- linear_predictor(design$x, trend_part(spec, open$fit$theta)) + design$offset
+  eta <- matrix(finite_or_na(eta), length(z))
+  eta <- sweep(eta, 2, colMeans(eta, na.rm = TRUE))
+  if (any(abs(eta - eta[, 1]) > 1e-6 * (1 + abs(eta)), na.rm = TRUE)) {
+    fail("{.var {Z$variable}} has no effect of its own: it shares terms with others.", "covariate")
+  }
+  eta[, 1]
+}

@@ -1,0 +1,215 @@
+# Integrals against the fitted conditional intensity, a batch of nodes at a time.
+#
+# A batch has `sites`, `weight`, `lambda`, `mass` (their product) and a `group`
+# for each node, out of `groups`. Groups 2k - 1 and 2k are two draws of one rule.
+# A reducer maps a batch to a list: `first`, a matrix of the integrals to control
+# with a row for each group; perhaps `rows`, to be stacked; and other arrays, to
+# be added up.
+
+batch_nodes <- 2e5
+
+#' A fit with its scene, which lasts until `env` exits, and its summed points
+#' @return List of `fit`, `spec`, `scene`, `tol` and `data`: a batch of one group
+#'   with unit masses, where `self` and `points` number the points.
+#' @noRd
+open_fit <- function(fit, tol = NULL, arg = "object", env = parent.frame()) {
+  spec <- check_fit(fit, arg)$spec
+  scene <- spec_scene(spec, env = env)
+  data <- data_rows(spec, data_statistics(spec, scene))
+  n <- length(data$used)
+  list(
+    fit = fit, spec = spec, scene = scene, tol = check_positive(tol %||% fit$args$tol, "tol"),
+    data = list(
+      sites = sites_at(spec_sites(spec), data$used), x = data$x, self = data$used,
+      points = data$used, lambda = row_intensity(data, fit$theta), mass = rep(1, n),
+      group = ceiling(seq_len(n) / 4096), groups = ceiling(n / 4096)
+    )
+  )
+}
+
+with_mass <- function(nodes, theta) {
+  nodes$lambda <- row_intensity(nodes, theta)
+  nodes$mass <- nodes$weight * nodes$lambda
+  nodes
+}
+
+group_sums <- function(values, group, groups) cpp_group_sums(as.matrix(values), group, groups)
+
+#' Reduce each batch that `make` gives for `tasks`
+#' @return The reducer's entries, with `first` totalled; the difference of the
+#'   draws in `errors`; and the `count` of nodes.
+#' @noRd
+reduce_batches <- function(tasks, make, reduce) {
+  total <- NULL
+  stacked <- run_tasks(tasks, label = "Integrating", function(task) {
+    nodes <- make(task)
+    part <- reduce(nodes)
+    odd <- seq_len(nodes$groups / 2) * 2 - 1
+    errors <- part$first[odd, , drop = FALSE] - part$first[odd + 1, , drop = FALSE]
+    rows <- part[["rows"]]
+    part[c("first", "rows", "count")] <- list(colSums(part$first), 0, length(nodes$weight))
+    total <<- if (is.null(total)) part else Map(`+`, total, part)
+    list(errors = errors, rows = rows)
+  })
+  for (name in c("errors", "rows")) total[[name]] <- do.call(rbind, lapply(stacked, `[[`, name))
+  total
+}
+
+#' Refine until two standard deviations of each error are within the tolerance
+#' @param pass Function from a plan to the result of `reduce_batches()`.
+#' @param scaled Function from that to its errors, in the units of the tolerance.
+#' @param finer Function of a plan, each row's variance, the share of it that may
+#'   remain and the factor by which the cost may grow. It gives a plan or `NULL`.
+#' @param most Number: the nodes allowed in a pass.
+#' @noRd
+refine_until <- function(plan, pass, scaled, finer, tol, most) {
+  repeat {
+    sums <- pass(plan)
+    squares <- scaled(sums)^2
+    sums$errors <- NULL
+    sums$variance <- colSums(squares)
+    worst <- 2 * sqrt(max(0, sums$variance))
+    if (worst <= tol || plan$round >= 12 || sums$count > 0.7 * most) break
+    variance <- drop(squares %*% (4 * sums$variance / worst^2)^2)
+    plan <- finer(plan, variance, 0.6 * (tol / worst)^2, most / sums$count)
+    if (is.null(plan)) break
+  }
+  warn_of_integration(worst, tol)
+  c(sums, list(worst = worst))
+}
+
+node_budget <- function(spec) limit("nodes") / 4 * max(1, spec$X$n / 1e4)
+
+#' Errors in units of a standard deviation for each column
+#' @noRd
+per_sd <- function(errors, sd) errors * rep(1 / pmax(sd, 1e-300), each = nrow(errors))
+
+#' Integrate over the fit's domain, or over its quadrature scheme if it has one
+#' @param open Result of `open_fit()`.
+#' @param within Window, or `NULL` for all the domain.
+#' @inheritParams refine_until
+#' @noRd
+integrate_domain <- function(open, reduce, scaled, within = NULL, most = node_budget(open$spec)) {
+  spec <- open$spec
+  if (!is.null(spec$quad)) {
+    sums <- reduce_batches(list(within), function(W) scheme_nodes(open, W), reduce)
+    return(c(sums, list(variance = 0, worst = NA_real_)))
+  }
+  if (!is.null(within)) spec$domain <- intersect.owin(spec$domain, within)
+  pass <- function(plan) {
+    reduce_batches(tile_batches(plan), reduce = reduce, function(some) {
+      plan$tiles <- lapply(plan$tiles, `[`, some)
+      nodes <- with_mass(located_nodes(spec, open$scene, plan), open$fit$theta)
+      c(nodes, list(group = 2L * nodes$tile - (nodes$draw > 0), groups = 2 * length(some)))
+    })
+  }
+  finer <- function(plan, variance, share, room) {
+    refine_plan(plan, list(by_cells = 0 * variance, by_lines = variance), share, room)
+  }
+  refine_until(first_plan(spec, open$scene, located = TRUE), pass, scaled, finer, open$tol, most)
+}
+
+tile_batches <- function(plan) {
+  tiles <- plan$tiles
+  cuts <- function(low, high, edges) findInterval(high, edges) - findInterval(low, edges)
+  marks <- if (length(plan$mark_breaks) > 0) 2 + 2 * tiles$lines / 3 else plan$types
+  size <- 2 * marks * (tiles$lines + cuts(tiles$x0, tiles$x1, plan$pixel_x)) *
+    (tiles$lines + cuts(tiles$y0, tiles$y1, plan$pixel_y))
+  unname(split(seq_along(size), floor(cumsum(size) / batch_nodes)))
+}
+
+# A data point is a node too, and `self` says to leave it out of its own terms.
+scheme_nodes <- function(open, within) {
+  nodes <- with_mass(located_nodes(open$spec, open$scene), open$fit$theta)
+  if (!is.null(within)) {
+    inside <- window_covers(within, nodes$sites$x, nodes$sites$y)
+    nodes[c("weight", "mass")] <- lapply(nodes[c("weight", "mass")], `*`, inside)
+  }
+  c(nodes, list(
+    self = nodes$points * (nodes$points <= open$spec$X$n),
+    group = ceiling(seq_along(nodes$mass) / length(nodes$mass) * 16), groups = 16
+  ))
+}
+
+#' Integrate over the part of the domain in a disc about each of `centres`
+#'
+#' A batch also has `centres`, the numbers of its own; each node's `owner` among
+#' those; and no intensity until the reducer finds it.
+#' @param centres Sites.
+#' @param group_size Count: the centres in a group.
+#' @noRd
+integrate_discs <- function(open, centres, radius, group_size, reduce, scaled) {
+  setting <- open$spec$setting
+  edges <- window_edges(open$spec$domain)
+  pass <- function(rule) {
+    size <- group_size * ceiling(batch_nodes / (2 * rule$rings * rule$types * group_size))
+    reduce_batches(batches(length(centres$x), size), reduce = reduce, function(some) {
+      rule$seed <- rule$round * 2^32 + some[1]
+      nodes <- cpp_disc_nodes(open$scene, sites_at(centres, some), edges, rule)
+      c(nodes, list(centres = some, groups = 2 * ceiling(length(some) / group_size)))
+    })
+  }
+  finer <- function(rule, variance, share, room) {
+    rule$rings <- ceiling(rule$rings * min(share^(-0.75), room, 36))
+    rule$round <- rule$round + 1
+    rule
+  }
+  rule <- list(
+    radius = radius, rings = clamp(ceiling(4000 / length(centres$x)), 4, 64), round = 1,
+    group_size = group_size, types = max(1, length(setting$types)),
+    mark_range = as.double(setting$mark_range)
+  )
+  refine_until(rule, pass, scaled, finer, open$tol, node_budget(open$spec))
+}
+
+#' The trend's design at `sites`, which take tabled covariates from the points `own`
+#' @noRd
+trend_near <- function(spec, sites, own) {
+  trend_design(spec$trend, sites, lapply(spec$trend$table, `[`, own))
+}
+
+is_estimated <- function(fit) fit$free & !fit$drifting
+
+#' The regression of test functions f on the design Z, weighted by the intensity
+#'
+#' Estimating the coefficients turns the residual of f into that of f - Z B.
+#' @param zz,zf Matrices: the integrals of Z Z' and of Z f'.
+#' @return The matrix B, with zero rows for coefficients that were not estimated.
+#' @noRd
+design_regression <- function(fit, zz, zf) {
+  free <- is_estimated(fit)
+  slopes <- 0 * zf
+  information <- (zz + coef_rules(fit$spec)$penalty)[free, free, drop = FALSE]
+  slopes[free, ] <- invert(information) %*% zf[free, , drop = FALSE]
+  slopes
+}
+
+#' The terms A2 + A3 of the variance of the residuals of some functions g
+#'
+#' By the Georgii-Nguyen-Zessin identity they are sums over the points x_j of
+#' integrals over v. With y = x without x_j, the integrands are
+#' g(x_j, y) g(v, y) (lambda(v, y) - lambda(v, x)) and (g(v, x) - g(v, y))^2 lambda(v, x).
+#' @param open Result of `open_fit()`, perhaps with a wider model.
+#' @param g Function of design rows, sites and the point that each is near. It
+#'   gives a matrix, whose columns are trends plus change statistics.
+#' @noRd
+second_order_variance <- function(open, g) {
+  spec <- open$spec
+  data <- open$data
+  if (is_poisson(spec$interaction) || length(data$self) == 0) {
+    return(0)
+  }
+  nodes <- nodes_about(spec, data$self, 2e4)
+  own <- data$self[nodes$owner]
+  trend <- trend_near(spec, nodes$sites, own)
+  seen <- lapply(list(with = integer(), without = own), function(absent) {
+    change <- change_statistics(open$scene, nodes$sites, absent)
+    rows <- list(x = cbind(trend$x, change$statistic), offset = trend$offset + log(change$allowed))
+    list(g = g(rows$x, nodes$sites, own), mass = nodes$weight * row_intensity(rows, open$fit$theta))
+  })
+  at_points <- g(data$x[nodes$owner, , drop = FALSE], sites_at(data$sites, nodes$owner), own)
+  drop(
+    crossprod(seen$without$mass - seen$with$mass, at_points * seen$without$g) +
+      crossprod(seen$with$mass, (seen$with$g - seen$without$g)^2)
+  )
+}
