@@ -9,6 +9,26 @@ cpp_cell_moments <- function(rows, psi, trend) {
     .Call(`_gibbspp_cpp_cell_moments`, rows, psi, trend)
 }
 
+cpp_probe <- function(handle, spec, job) {
+    .Call(`_gibbspp_cpp_probe`, handle, spec, job)
+}
+
+cpp_probe_sums <- function(probe, nodes, self, owner, job) {
+    .Call(`_gibbspp_cpp_probe_sums`, probe, nodes, self, owner, job)
+}
+
+cpp_disc_nodes <- function(handle, centres, domain, rule) {
+    .Call(`_gibbspp_cpp_disc_nodes`, handle, centres, domain, rule)
+}
+
+cpp_point_effects <- function(handle, change, summed, job) {
+    .Call(`_gibbspp_cpp_point_effects`, handle, change, summed, job)
+}
+
+cpp_group_sums <- function(values, group, groups) {
+    .Call(`_gibbspp_cpp_group_sums`, values, group, groups)
+}
+
 cpp_tie_slack <- function(frame) {
     .Call(`_gibbspp_cpp_tie_slack`, frame)
 }

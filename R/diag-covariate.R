@@ -59,11 +59,13 @@ lurking <- function(object, covariate, type = "raw", ..., plot.it = TRUE, covnam
   variance <- sums$second - colSums(slopes * (2 * cross - sums$design %*% slopes))
   if (type == "raw") {
     variance <- variance + second_order_variance(open, function(x, sites, own) {
-      or_zero(below[covariate_bin(Z$at(sites, own), z), , drop = FALSE]) - x %*% slopes
+      bin <- covariate_bin(Z$at(sites, own), z)
+      rbind(0, below)[1 + or_zero(bin), , drop = FALSE] - x %*% slopes
     })
   }
   sd <- sqrt(pmax(variance, 0))
-  columns <- list(z, theo = 0 * z, value = sums$data - sums$first, sd = sd, hi = 2 * sd, lo = -2 * sd)
+  value <- sums$data - sums$first
+  columns <- list(z, theo = 0 * z, value = value, sd = sd, hi = 2 * sd, lo = -2 * sd)
   result <- new_fv(name_argument(columns, Z$name), paste("cumulative", type, "residual"),
     value = "value", shown = c("value", "theo"), shade = c("lo", "hi"),
     about = c(theo = "value for a perfect fit", value = "residual", sd = "its standard deviation")
@@ -202,7 +204,8 @@ binned_residuals <- function(open, Z, tops, type, steps) {
   }
   data <- binned(open$data)
   sums <- integrate_domain(open, binned, function(sums) {
-    per_sd(sums$errors, sqrt(sums$second + least_variance * max(sums$second) / max(1, open$spec$X$n)))
+    per_point <- max(sums$second) / max(1, open$spec$X$n)
+    per_sd(sums$errors, sqrt(sums$second + least_variance * per_point))
   })
   c(sums, list(data = colSums(data$first), data_second = data$second))
 }

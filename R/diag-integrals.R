@@ -199,7 +199,7 @@ second_order_variance <- function(open, g) {
   if (is_poisson(spec$interaction) || length(data$self) == 0) {
     return(0)
   }
-  nodes <- nodes_about(spec, data$self, 2e4)
+  nodes <- nodes_about(spec, data$self, 1e4)
   own <- data$self[nodes$owner]
   trend <- trend_near(spec, nodes$sites, own)
   seen <- lapply(list(with = integer(), without = own), function(absent) {

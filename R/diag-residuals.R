@@ -60,8 +60,8 @@ residuals.gpp_ppm <- function(object, type = "raw", ..., new.coef = NULL, tol = 
   cells <- 256^2 * max(1, length(open$spec$setting$types))
   sums <- integrate_residuals(open, type, extra = function(nodes, values) {
     at <- nodes$sites
-    cell <- residual_cell(open$spec, at)
-    list(cells = group_sums(cbind(nodes$weight * cbind(1 + 0 * at$x, at$x, at$y), values), cell, cells))
+    moments <- nodes$weight * cbind(1 + 0 * at$x, at$x, at$y)
+    list(cells = group_sums(cbind(moments, values), residual_cell(open$spec, at), cells))
   })
   full <- which(sums$cells[, 1] > 0)
   centre <- function(k) sums$cells[full, k] / sums$cells[full, 1]
@@ -163,7 +163,7 @@ residual_bandwidth <- function(fit, sigma) {
 }
 
 residual_title <- function(type) {
-  paste(c(raw = "Raw", pearson = "Pearson", inverse = "Inverse", score = "Score")[type], "residuals")
+  paste0(toupper(substr(type, 1, 1)), substring(type, 2), " residuals")
 }
 
 #' @export

@@ -43,7 +43,8 @@ candidate_scores <- function(fit, candidates) {
   wide <- open_fit(with_candidates(fit, candidates))
   old <- seq_along(fit$theta)
   contrast <- function(sums) {
-    slopes <- design_regression(fit, sums$second[old, old, drop = FALSE], sums$second[old, -old, drop = FALSE])
+    cross <- sums$second[old, , drop = FALSE]
+    slopes <- design_regression(fit, cross[, old, drop = FALSE], cross[, -old, drop = FALSE])
     rbind(-slopes, diag(nrow(candidates)))
   }
   first_order <- function(sums, map) pmax(colSums(map * (sums$second %*% map)), 0)
@@ -60,9 +61,11 @@ candidate_scores <- function(fit, candidates) {
   })
   map <- contrast(sums)
   score <- colSums(wide$data$x) - sums$first
-  score[old] <- score[old] - coef_rules(fit$spec)$penalty %*% ifelse(is.finite(fit$theta), fit$theta, 0)
+  score[old] <- score[old] - linear_predictor(coef_rules(fit$spec)$penalty, fit$theta)
   variance <- first_order(sums, map)
-  more <- second_order_variance(wide, function(x, sites, own) x %*% map)
+  more <- second_order_variance(wide, function(x, sites, own) {
+    x[, -old, drop = FALSE] + x[, old, drop = FALSE] %*% map[old, , drop = FALSE]
+  })
   z <- drop(score %*% map) / sqrt(variance + pmax(more, 0) + sums$variance * (variance + 1))
   orders <- vapply(scan_families[candidates$family], `[[`, 0, "order")
   events <- unname(sums$first[-old] / orders)
@@ -88,7 +91,8 @@ node_statistics <- function(scene, nodes, count) {
   statistic <- change_statistics(scene, nodes$sites)$statistic
   own <- which(nodes[["self"]] > 0)
   if (length(own) > 0) {
-    statistic[own, ] <- change_statistics(scene, sites_at(nodes$sites, own), nodes$self[own])$statistic
+    at_data <- change_statistics(scene, sites_at(nodes$sites, own), nodes$self[own])
+    statistic[own, ] <- at_data$statistic
   }
   statistic[, ncol(statistic) - count + seq_len(count), drop = FALSE]
 }

@@ -11,7 +11,11 @@
 #' and for the dependence between pairs of points, as [vcov.gpp_ppm()] does. The
 #' search stops when no \eqn{|z|} exceeds Bonferroni's bound for the candidates
 #' scanned, so a step adds to a true model with chance at most about `alpha`.
-#' Otherwise the best candidate's distance is refined between its neighbours in `r`.
+#'
+#' Otherwise each family whose \eqn{|z|} is at least three quarters of the largest
+#' has its distance refined between its neighbours in `r`. Of these, the one that
+#' raises the pseudolikelihood most is added, after a charge of \eqn{(\log n) / 2}
+#' for Geyer's saturation parameter.
 #'
 #' A candidate is skipped if the model expects fewer than 5 of the pairs or
 #' triangles that it counts. A hard core is judged by the chance of having no
@@ -28,7 +32,7 @@
 #'   `"hardcore"`. By default, all that the fit's edge correction allows. They
 #'   do not tell marks apart.
 #' @param r Increasing distances at which a pair interacts; the discs of
-#'   `"area"` have radius `r / 2`. By default, 11 in geometric progression up to
+#'   `"area"` have half that radius. By default, 11 in geometric progression up to
 #'   1.5 times the root of the area per point, or an eighth of the shorter side.
 #' @param sat Numeric: the saturations to try for `"geyer"`.
 #' @param alpha Number: the level of each step's test.
@@ -61,7 +65,7 @@ hybrid_search <- function(fit, families = NULL, r = NULL, sat = 1:2, alpha = 0.0
     best <- scan[which.max(abs(scan$z)), ]
     finished <- !any(abs(best$z) > best$critical)
     if (finished || length(steps) == max_steps) break
-    best <- refine_candidate(fit, best, grid$r)
+    best <- choose_candidate(fit, scan, grid$r)
     fits <- c(fits, list(add_component(fit, best, grid$core)))
     steps <- c(steps, list(best))
     if (verbose) cli::cli_inform("Added {candidate_text(best)}: z = {figures(best$z, 3)}.")
@@ -125,19 +129,51 @@ scan_candidates <- function(fit, grid, alpha) {
   scan
 }
 
-#' The candidate at its best distance between its neighbours in `r`
+#' The candidate to add, from a scan in which some are significant
+#'
+#' Far from the null, a score is a poor judge between like families. So those
+#' that come close are each given their best distance, and then fitted.
+#' @param r The distances of the scan.
 #' @noRd
-refine_candidate <- function(fit, best, r) {
-  if (best$family == "hardcore" || length(r) == 1) {
-    return(best)
+choose_candidate <- function(fit, scan, r) {
+  scan <- scan[order(-abs(scan$z)), ]
+  close <- abs(scan$z) > pmax(0.75 * abs(scan$z[1]), scan$critical)
+  finalists <- scan[which(close & !duplicated(scan[c("family", "sat")])), ]
+  finalists <- refine_candidates(fit, finalists, r)
+  if (nrow(finalists) == 1) {
+    return(finalists)
   }
-  ends <- r[clamp(match(best$r, r) + c(-1, 1), 1, length(r))]
-  finer <- unique(signif(exp(seq(log(ends[1]), log(ends[2]), length.out = 15)), 3))
-  z <- sign(best$z) * candidate_scores(fit, candidate_grid(best$family, finer, best$sat))
-  if (any(z > abs(best$z), na.rm = TRUE)) {
-    best[c("r", "z")] <- list(finer[which.max(z)], sign(best$z) * max(z, na.rm = TRUE))
+  gains <- vapply(seq_len(nrow(finalists)), function(k) candidate_gain(fit, finalists[k, ]), 0)
+  finalists[which.max(gains - log(fit$spec$X$n) / 2 * !is.na(finalists$sat)), ]
+}
+
+#' Each candidate at its best distance between its neighbours in `r`
+#' @noRd
+refine_candidates <- function(fit, candidates, r) {
+  movable <- which(candidates$family != "hardcore")
+  if (length(movable) == 0 || length(r) == 1) {
+    return(candidates)
   }
-  best
+  owner <- rep(movable, each = 12)
+  finer <- candidates[owner, ]
+  finer$r <- c(vapply(candidates$r[movable], function(middle) {
+    ends <- log(r[clamp(match(middle, r) + c(-1, 1), 1, length(r))])
+    signif(exp(ends[1] + diff(ends) * (1:12 - 0.5) / 12), 3)
+  }, numeric(12)))
+  finer$z <- candidate_scores(fit, finer)
+  owner <- c(owner, seq_len(nrow(candidates)))
+  finer <- rbind(finer, candidates)
+  ranked <- order(-finer$z * sign(candidates$z[owner]))
+  finer[ranked[!duplicated(owner[ranked])], ]
+}
+
+#' The rise in the log pseudolikelihood from one candidate, on the fit's domain
+#' @noRd
+candidate_gain <- function(fit, candidate) {
+  wide <- with_candidates(fit, candidate)
+  estimate <- fit_pseudolikelihood(wide$spec, list(tol = 0.2, emend = FALSE))
+  objective <- pseudolikelihood(estimate$design, estimate$data)
+  objective(estimate$theta)$value - objective(wide$theta)$value
 }
 
 #' A valid fit with the candidate as one more component
@@ -145,7 +181,7 @@ refine_candidate <- function(fit, best, r) {
 #' @noRd
 add_component <- function(fit, candidate, core) {
   n <- fit$spec$X$n
-  hard_core <- Hardcore(core * n / (n + 1))
+  hard_core <- if (core > 0) Hardcore(core * n / (n + 1))
   added <- if (candidate$family == "hardcore") hard_core else candidate_components(candidate)[[1]]
   interaction <- Hybrid(fit$args$interaction, added)
   bounded <- all(own_hard_cores(fit$spec$interaction, fit_psi(fit)) > 0)
@@ -192,7 +228,8 @@ plot.gpp_search <- function(x, ...) {
   count <- length(x$scans)
   old <- graphics::par(c("mfrow", "cex", "mar", "mgp"))
   on.exit(graphics::par(old))
-  graphics::par(mfrow = rev(grDevices::n2mfrow(count)), mar = c(3.5, 3.5, 2, 1), mgp = c(2.2, 0.7, 0))
+  graphics::par(mfrow = rev(grDevices::n2mfrow(count)))
+  graphics::par(mar = c(3.5, 3.5, 2, 1), mgp = c(2.2, 0.7, 0))
   titles <- c(sprintf("Step %d: %s", seq_len(count - 1), x$path$component), "Final model")
   for (k in seq_len(count)) {
     plot_scan(x$scans[[k]], titles[k], legend = k == count)

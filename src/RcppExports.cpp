@@ -35,6 +35,70 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_probe
+SEXP cpp_probe(SEXP handle, const Rcpp::List& spec, const Rcpp::List& job);
+RcppExport SEXP _gibbspp_cpp_probe(SEXP handleSEXP, SEXP specSEXP, SEXP jobSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type handle(handleSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type spec(specSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type job(jobSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_probe(handle, spec, job));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_probe_sums
+Rcpp::List cpp_probe_sums(SEXP probe, const Rcpp::List& nodes, SEXP self, SEXP owner, const Rcpp::List& job);
+RcppExport SEXP _gibbspp_cpp_probe_sums(SEXP probeSEXP, SEXP nodesSEXP, SEXP selfSEXP, SEXP ownerSEXP, SEXP jobSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type probe(probeSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type nodes(nodesSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type self(selfSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type owner(ownerSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type job(jobSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_probe_sums(probe, nodes, self, owner, job));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_disc_nodes
+Rcpp::List cpp_disc_nodes(SEXP handle, const Rcpp::List& centres, const Rcpp::List& domain, const Rcpp::List& rule);
+RcppExport SEXP _gibbspp_cpp_disc_nodes(SEXP handleSEXP, SEXP centresSEXP, SEXP domainSEXP, SEXP ruleSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type handle(handleSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type centres(centresSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type domain(domainSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type rule(ruleSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_disc_nodes(handle, centres, domain, rule));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_point_effects
+Rcpp::List cpp_point_effects(SEXP handle, const Rcpp::List& change, const Rcpp::LogicalVector& summed, const Rcpp::List& job);
+RcppExport SEXP _gibbspp_cpp_point_effects(SEXP handleSEXP, SEXP changeSEXP, SEXP summedSEXP, SEXP jobSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type handle(handleSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type change(changeSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::LogicalVector& >::type summed(summedSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type job(jobSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_point_effects(handle, change, summed, job));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_group_sums
+Rcpp::NumericMatrix cpp_group_sums(const Rcpp::NumericMatrix& values, const Rcpp::IntegerVector& group, int groups);
+RcppExport SEXP _gibbspp_cpp_group_sums(SEXP valuesSEXP, SEXP groupSEXP, SEXP groupsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type values(valuesSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::IntegerVector& >::type group(groupSEXP);
+    Rcpp::traits::input_parameter< int >::type groups(groupsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_group_sums(values, group, groups));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_tie_slack
 double cpp_tie_slack(const Rcpp::NumericVector& frame);
 RcppExport SEXP _gibbspp_cpp_tie_slack(SEXP frameSEXP) {
@@ -463,6 +527,11 @@ END_RCPP
 static const R_CallMethodDef CallEntries[] = {
     {"_gibbspp_cpp_weighted_cross", (DL_FUNC) &_gibbspp_cpp_weighted_cross, 3},
     {"_gibbspp_cpp_cell_moments", (DL_FUNC) &_gibbspp_cpp_cell_moments, 3},
+    {"_gibbspp_cpp_probe", (DL_FUNC) &_gibbspp_cpp_probe, 3},
+    {"_gibbspp_cpp_probe_sums", (DL_FUNC) &_gibbspp_cpp_probe_sums, 5},
+    {"_gibbspp_cpp_disc_nodes", (DL_FUNC) &_gibbspp_cpp_disc_nodes, 4},
+    {"_gibbspp_cpp_point_effects", (DL_FUNC) &_gibbspp_cpp_point_effects, 4},
+    {"_gibbspp_cpp_group_sums", (DL_FUNC) &_gibbspp_cpp_group_sums, 3},
     {"_gibbspp_cpp_tie_slack", (DL_FUNC) &_gibbspp_cpp_tie_slack, 1},
     {"_gibbspp_cpp_covers", (DL_FUNC) &_gibbspp_cpp_covers, 3},
     {"_gibbspp_cpp_pixel_index", (DL_FUNC) &_gibbspp_cpp_pixel_index, 3},

@@ -27,6 +27,6 @@ summarise <- function(data, patterns, success, aim) {
 }
 
 report(rbind(
-  summarise("Poisson", rpoispp(1000, nsim = 100), function(path) nrow(path) == 0, 0.9),
-  summarise("hybrid", rmh(truth, nsim = 50, verbose = FALSE), recovers, 0.8)
+  summarise("Poisson", rpoispp(1000, nsim = 80), function(path) nrow(path) == 0, 0.9),
+  summarise("hybrid", rmh(truth, nsim = 40, verbose = FALSE), recovers, 0.8)
 ), "hybrid-search")

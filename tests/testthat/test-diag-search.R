@@ -1,0 +1,46 @@
+test_that("candidates' scores are standard normal under a fitted Gibbs model", {
+  set.seed(1)
+  candidates <- candidate_grid(c("strauss", "geyer", "area"), c(0.04, 0.08), 2)
+  z <- vapply(rStrauss(300, 0.4, 0.05, nsim = 40), function(X) {
+    candidate_scores(ppm(X ~ 1, Strauss(0.05)), candidates)
+  }, numeric(6))
+  expect_lt(max(abs(rowMeans(z))), 3.3 / sqrt(40))
+  expect_near(apply(z, 1, sd), 1, 0.35)
+})
+
+test_that("the search leaves Poisson data alone, and recovers two scales", {
+  set.seed(2)
+  steps <- vapply(rpoispp(200, nsim = 10), function(X) nrow(hybrid_search(ppm(X ~ 1))$path), 0)
+  expect_lte(sum(steps > 0), 2)
+  truth <- rmhmodel(
+    cif = Hybrid(Strauss(0.012), Geyer(0.03, 2)),
+    par = list(beta = 480, coef = log(c(0.2, 1.6))), w = square(1)
+  )
+  found <- hybrid_search(ppm(rmh(truth, verbose = FALSE) ~ 1))
+  path <- found$path[order(found$path$family), ]
+  path <- path[path$family != "hardcore", ]
+  expect_equal(path$family, c("geyer", "strauss"))
+  expect_near(path$r / c(0.03, 0.012), 1, 0.2)
+  expect_output(print(found), "Geyer.*best candidate left")
+  expect_draws(plot(found))
+})
+
+test_that("the search keeps the model valid, for any kind of fit", {
+  found <- hybrid_search(ppm(redwood ~ 1), "strauss", max_steps = 1)
+  expect_gt(found$path$z, 0)
+  expect_true(valid.ppm(found$fit))
+  twins <- redwood[c(1:62, 1)]
+  expect_true(valid.ppm(hybrid_search(ppm(twins ~ 1), max_steps = 1)$fit))
+  for (fit in list(
+    ppm(swedishpines ~ x, nd = 64), ppm(swedishpines ~ 1, correction = "isotropic"),
+    ppm(swedishpines ~ 1, correction = "periodic")
+  )) {
+    path <- hybrid_search(fit, max_steps = 1)$path
+    expect_lt(path$z, -3)
+    expect_near(path$r, 9, 3)
+  }
+  expect_output(print(hybrid_search(ppm(cells ~ 1), max_steps = 0)), "Stopped at max_steps")
+  expect_error(hybrid_search(ppm(cells ~ 1), "cox"), class = "gpp_error_input")
+  expect_error(hybrid_search(ppm(cells[1] ~ 1)), "at least 2 points")
+  expect_error(hybrid_search(ppm(cells ~ 1, correction = "isotropic"), "geyer"), "pairwise")
+})
