@@ -6,11 +6,12 @@ CPP := $(filter-out src/RcppExports.cpp,$(filter src/%.cpp,$(PACKAGE)))
 HEADERS := $(filter src/%.h,$(PACKAGE))
 LINTS := lint-r lint-format lint-tidy lint-layers lint-generated
 
-# The package is built in two flavours: `strict` for tests, `release` for all else.
+# The package is built in flavours: `strict` for tests, two for the sanitizers, `release` for all else.
 library = R_LIBS="$(CURDIR)/build/$(1)/lib$${R_LIBS:+:$$R_LIBS}"
 flags = R_MAKEVARS_USER="$(CURDIR)/tools/$(1).mk" MAKEFLAGS=-j$(JOBS)
 
-.PHONY: help install demo test check lint $(LINTS) docs check-install bench studies clean
+.PHONY: help install demo test check lint $(LINTS) docs check-install bench studies clean \
+  sanitize sanitize-address sanitize-thread
 .SECONDARY:
 
 help: ## List the targets
@@ -57,6 +58,14 @@ bench: build/release/installed ## Measure beside spatstat; takes ONLY=name and P
 studies: build/release/installed ## Run the simulation studies; takes ONLY=name and PEER_LIB=folder
 	$(call library,release) PEER_LIB="$(PEER_LIB)" Rscript bench/studies.R $(ONLY)
 
+sanitize: sanitize-address sanitize-thread ## Run the tests under the sanitizers; takes ONLY=regex
+
+sanitize-address: build/address/installed
+	$(call library,address) JOBS=$(JOBS) sh tools/sanitize.sh address '$(ONLY)'
+
+sanitize-thread: build/thread/installed
+	$(call library,thread) JOBS=$(JOBS) sh tools/sanitize.sh thread '$(or $(ONLY),threads)'
+
 clean: ## Remove build/
 	rm -rf build
 
@@ -68,7 +77,8 @@ build/%/installed: $(PACKAGE) tools/%.mk tools/release.mk
 	  | tar -x -C $(@D)/gibbspp
 	@echo "Compiling; the log is $(@D)/install.log"
 	@$(call flags,$*) _R_SHLIB_BUILD_OBJECTS_SYMBOL_TABLES_=true \
-	  R CMD INSTALL -l $(@D)/lib $(@D)/gibbspp >$(@D)/install.log 2>&1 \
+	  R CMD INSTALL $(if $(filter address thread,$*),--no-test-load) -l $(@D)/lib $(@D)/gibbspp \
+	  >$(@D)/install.log 2>&1 \
 	  || { grep -v ' -c .* -o ' $(@D)/install.log; exit 1; }
 	@touch $@
 

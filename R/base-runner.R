@@ -41,23 +41,6 @@ batches <- function(n, size) {
   lapply(starts, function(start) start:min(n, start + size - 1))
 }
 
-#' `lapply(tasks, f, ...)`, with a progress bar
-#' @param label String shown beside the bar, or `NULL` for no bar.
-#' @noRd
-run_tasks <- function(tasks, f, ..., label = NULL, local = FALSE) {
-  runner <- new_runner(label)
-  lapply(seq_along(tasks), function(i) {
-    runner$report((i - 1) / length(tasks))
-    f(tasks[[i]], ...)
-  })
-}
-
-#' Run compiled tasks, which share out the threads themselves
-#' @param tasks List of vectors or lists, each with an entry for each task.
-#' @param f Function of such a list and a runner, giving a list of results.
-#' @noRd
-run_compiled <- function(tasks, label, f) f(tasks, new_runner(label))
-
 #' Call `f()` when the function whose frame is `env` exits
 #' @noRd
 on_exit_of <- function(env, f) {

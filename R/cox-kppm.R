@@ -29,8 +29,8 @@
 #' a bound, draws a warning.
 #'
 #' @param X A formula `X ~ trend`, or an unmarked point pattern.
-#' @param trend One-sided formula. After a formula in `X`, the second argument is
-#'   `clusters`.
+#' @param trend One-sided formula. After a formula in `X`, the next arguments are
+#'   `clusters` and `data`.
 #' @param clusters `"Thomas"`, `"MatClust"`, `"LGCP"` or `"ShotNoise"`.
 #' @param data,covariates,covfunargs As in [ppm()].
 #' @param ... For `"mle"`, any of `clones` (by default 6), `iter`, `warmup`,
@@ -70,7 +70,11 @@ kppm <- function(X, trend = ~1, clusters = "Thomas", data = NULL, ..., covariate
   if (!inherits(X, "formula")) {
     first$trend <- trend
   } else if (!missing(trend)) {
-    if (!missing(clusters)) fail("The trend is given twice: in {.arg X} and in {.arg trend}.")
+    # The arguments after a formula move up one place.
+    if (!missing(clusters) && (is.character(clusters) || !is.null(data))) {
+      fail("The trend is given twice: in {.arg X} and in {.arg trend}.")
+    }
+    if (!missing(clusters)) first$data <- clusters
     args$clusters <- trend
   }
   check_kppm_args(args)

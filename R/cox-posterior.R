@@ -118,8 +118,7 @@ predictive_check <- function(posterior, nsim = 99, level = 0.95, ...) {
   reference <- Linhom(X, posterior$fit, ...)
   settings <- utils::modifyList(list(...), list(r = reference$r, rmax = NULL))
   settings$correction <- settings$correction %||% "translate"
-  gaps <- do.call(cbind, run_tasks(draw_seeds(check_count(nsim)), function(seed) {
-    local_seed(seed %% .Machine$integer.max)
+  gaps <- do.call(cbind, run_tasks(seq_len(check_count(nsim)), random = TRUE, function(i) {
     fit <- drawn_fit(posterior)
     curve <- function(Y) {
       lambda <- stats::predict(fit, locations = Y)

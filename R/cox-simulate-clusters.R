@@ -107,7 +107,7 @@ draw_clusters <- function(kappa, kernel, mu, nsim, drop) {
   home <- grown_frame(W, kernel$scale * if (exact) 0 else if (kernel$kind == "disc") 1 else 6)
   if (exact) kappa <- check_number(kappa, min = 0) * mu$bound
   starts <- rpoispp(kappa, win = home, nsim = nsim, drop = FALSE)
-  as_simulations(lapply(starts, function(points) {
+  as_simulations(run_tasks(starts, label = "Simulating", random = TRUE, function(points) {
     parents <- if (exact) reaching_parents(points, kernel, mu$bound) else all_parents(points, kernel, mu$bound)
     check_limit(sum(parents$count) * nsim, "points")
     young <- offspring(parents, kernel, if (exact) window_frame(W))

@@ -108,7 +108,7 @@ draw_lgcp <- function(family, par, mu, dimyx, eps, save, nsim, drop) {
     noise <- complex(real = stats::rnorm(length(root)), imaginary = stats::rnorm(length(root)))
     field <- stats::fft(root * noise)[seq_len(dim[2]), seq_len(dim[1]), drop = FALSE]
     lapply(list(Re(field), Im(field))[seq_along(pair)], pattern)
-  }, label = "Simulating", local = TRUE)
+  }, label = "Simulating", random = TRUE)
   as_simulations(do.call(c, pairs), drop)
 }
 

@@ -122,6 +122,12 @@ window_covers <- function(W, x, y) {
 #' @param x,y Finite numeric vectors.
 #' @noRd
 boundary_distance <- function(W, x, y) {
+  if (W$type == "rectangle") {
+    inward <- pmin(x - W$xrange[1], W$xrange[2] - x, y - W$yrange[1], W$yrange[2] - y)
+    if (isTRUE(all(inward >= 0))) {
+      return(inward)
+    }
+  }
   at <- list(x = x, y = y)
   drop(cpp_nearest_segment(at, window_edges(W), new_runner())$dist)
 }

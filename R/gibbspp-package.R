@@ -7,7 +7,7 @@
 # Stamped on every object that users may store; see docs/architecture.md.
 format_version <- 1L
 
-#' Options: threads and limits
+#' Options: threads, clusters and limits
 #'
 #' Set these with [options()].
 #'
@@ -27,6 +27,20 @@ format_version <- 1L
 #'
 #' Results do not depend on the number of threads. Long work shows a progress
 #' bar and stops on Ctrl-C.
+#'
+#' @section Many machines:
+#' Replicated work runs on whatever plan is set with the package future:
+#' simulations, envelopes, profiles, bootstraps, Monte Carlo tests and posterior
+#' chains. The result is the same as without a plan. Each worker needs gibbspp
+#' installed, and uses no more threads than `future::availableCores()` gives it.
+#'
+#' ```r
+#' future::plan("multisession", workers = 4) # this machine
+#' future::plan("cluster", workers = c("node1", "node2")) # over SSH
+#' future::plan(future.batchtools::batchtools_slurm) # a Slurm queue
+#' ```
+#'
+#' Starting a worker takes about a second, so a plan pays only for longer work.
 #'
 #' @examples
 #' old <- options(gibbspp.threads = 1)

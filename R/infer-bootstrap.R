@@ -57,11 +57,7 @@ over_simulations <- function(fit, nsim, verbose, ..., f) {
   label <- if (check_flag(verbose)) "Refitting"
   do.call(c, lapply(groups, function(group) {
     patterns <- stats::simulate(fit, length(group), ...)
-    tasks <- Map(list, X = lapply(unname(patterns), `attr<-`, "info", NULL), seed = draw_seeds(length(group)))
-    run_tasks(tasks, function(task) {
-      local_seed(task$seed %% .Machine$integer.max)
-      f(task$X)
-    }, label = label)
+    run_tasks(lapply(unname(patterns), `attr<-`, "info", NULL), f, label = label, random = TRUE)
   }))
 }
 

@@ -68,7 +68,7 @@ envelope <- function(Y, fun = Kest, nsim = 99, nrank = 1, ..., funargs = list(),
   # Batches bound the memory. Their size must not depend on the threads.
   size <- clamp(floor(2e6 / X$n), 8, 250)
   label <- if (check_flag(verbose)) "Simulating envelopes"
-  runs <- run_tasks(batches(nsim, size), label = label, function(batch) {
+  runs <- run_tasks(batches(nsim, size), label = label, here = TRUE, function(batch) {
     patterns <- lapply(source$draw(batch), in_data_window, X$window)
     list(curves = summary$curves(patterns), patterns = if (savepatterns) patterns)
   })

@@ -212,21 +212,3 @@ check_marked_like <- function(X, setting, arg) {
   }
   at
 }
-
-#' The same model, domain and dummy points, for another pattern in the window
-#' @noRd
-spec_with_data <- function(spec, X, nd = NULL) {
-  if (!is.null(spec$quad)) {
-    dummy <- if (is.null(nd)) distinct_dummies(spec$quad)
-    spec$quad <- quadscheme(X, dummy, nd)
-  }
-  spec$X <- X
-  spec$used <- in_domain(spec, X)
-  spec
-}
-
-distinct_dummies <- function(quad) {
-  place <- function(X) complex(real = X$x, imaginary = X$y)
-  at <- setdiff(place(quad$dummy), place(quad$data))
-  list(x = Re(at), y = Im(at))
-}

@@ -8,13 +8,13 @@
 
 #' The design rows of the data points, given their statistics
 #' @param statistic Matrix with a row for each data point.
-#' @return List of `x`, `offset` and `used`: the points that they belong to.
+#' @return List of `x`, `offset`, the points `used` and those `lost` to NA covariates.
 #' @noRd
 data_rows <- function(spec, statistic) {
   used <- which(spec$used)
   table <- lapply(spec$trend$table, `[`, used)
   trend <- trend_design(spec$trend, sites_at(spec_sites(spec), used), table)
-  known <- !seq_along(used) %in% trend$missing
+  known <- replace(rep(TRUE, length(used)), trend$missing, FALSE)
   zero <- used[known & trend$offset == -Inf]
   if (length(zero) > 0) {
     fail(
@@ -24,7 +24,7 @@ data_rows <- function(spec, statistic) {
   }
   list(
     x = cbind(trend$x, statistic[used, , drop = FALSE])[known, , drop = FALSE],
-    offset = trend$offset[known], used = used[known]
+    offset = trend$offset[known], used = used[known], lost = used[!known]
   )
 }
 
@@ -54,7 +54,7 @@ data_totals <- function(spec, statistic) {
   list(
     total = colSums(rows$x), offset = sum(rows$offset), n = length(rows$used),
     empty = colSums(rows$x != 0) == 0,
-    lost = setdiff(which(spec$used), rows$used)
+    lost = rows$lost
   )
 }
 

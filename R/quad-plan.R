@@ -25,7 +25,7 @@ first_plan <- function(spec, scene, located = FALSE) {
   tiles <- even_boxes(frame, across[1], across[2])
   tiles <- split_crowded(tiles, across, spec$X, 6 * facts$radius)
   per_pixel <- floor(sqrt(pixels / prod(across)))
-  cells <- if (grain$smooth) max(4, ceiling(64 / sqrt(count)), per_pixel) else 1
+  cells <- if (grain$smooth) max(4, ceiling(least_cells(spec) / sqrt(count)), per_pixel) else 1
   lines <- if (exact) 0 else max(ceiling(sqrt(8 * max(n / count, 8))), cells)
   tiles$cells <- rep(cells, length(tiles$x0))
   tiles$lines <- rep(lines, length(tiles$x0))
@@ -58,6 +58,9 @@ mark_breaks <- function(spec) {
   }
   unique(c(range[1], jumps(range, 2), range[2]))
 }
+
+# Across the domain. More coefficients mean a more wrinkled design.
+least_cells <- function(spec) 64 * sqrt(clamp(length(spec$trend$names) / 6, 1, 2))
 
 # Every round draws all its nodes afresh. Tiles are picked for refinement by
 # their observed errors, so keeping the others' would understate the error.

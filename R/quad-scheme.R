@@ -158,3 +158,21 @@ as.data.frame.gpp_quad <- function(x, row.names = NULL, optional = FALSE, ...) {
   table <- as.data.frame(union.quad(x), row.names, optional, ...)
   cbind(table, w = x$w, is_data = seq_along(x$w) <= x$data$n)
 }
+
+#' The same model, domain and dummy points, for another pattern in the window
+#' @noRd
+spec_with_data <- function(spec, X, nd = NULL) {
+  if (!is.null(spec$quad)) {
+    dummy <- if (is.null(nd)) distinct_dummies(spec$quad)
+    spec$quad <- quadscheme(X, dummy, nd)
+  }
+  spec$X <- X
+  spec$used <- in_domain(spec, X)
+  spec
+}
+
+distinct_dummies <- function(quad) {
+  place <- function(X) complex(real = X$x, imaginary = X$y)
+  at <- setdiff(place(quad$dummy), place(quad$data))
+  list(x = Re(at), y = Im(at))
+}

@@ -171,3 +171,9 @@ check_gave_up <- function(result) {
     )
   ), "limit")
 }
+
+# Repulsion may leave far fewer points than the trend's integral, so few are assumed.
+check_patterns <- function(nsim, compiled) {
+  check_limit(check_count(nsim) * clamp(sum(compiled$trend$mass), 1, 100), "points")
+  nsim
+}

@@ -43,7 +43,7 @@ rperfect <- function(model, nsim = 1, expand = NULL, w = NULL, drop = TRUE) {
   periodic <- model$edge == "periodic"
   layout <- simulation_layout(model, expand, confined = periodic)
   compiled <- compile_model(model, layout$free, periodic)
-  sites <- draw_perfect(model, compiled, layout$fixed, check_count(nsim))
+  sites <- draw_perfect(model, compiled, layout$fixed, check_patterns(nsim, compiled))
   as_simulations(lapply(sites, final_pattern, model, layout), drop)
 }
 

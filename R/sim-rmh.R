@@ -71,7 +71,7 @@ rmh <- function(model, start = NULL, control = NULL, ..., w = NULL, nsim = 1,
   }
   job <- chain_job(model, start, complete_control(control, model), resume)
   if (job$control$nverb > 0) rlang::local_options(cli.progress_show_after = 0)
-  chains <- run_chains(job, check_count(nsim), check_flag(verbose))
+  chains <- run_chains(job, check_patterns(nsim, job$compiled), check_flag(verbose))
   info <- if (check_flag(saveinfo)) list(control = control, trace = resume$trace)
   patterns <- lapply(chains, chain_pattern, job, info)
   if (snoop) step_through(attr(patterns[[1]], "saved"))
@@ -165,21 +165,6 @@ simulate.gpp_ppm <- function(object, nsim = 1, seed = NULL, ..., drop = FALSE) {
     return(draw_independent(fitted_model(object), NULL, NULL, nsim, drop))
   }
   rmh(object, ..., nsim = nsim, drop = drop)
-}
-
-#' Set the seed until `env` exits
-#' @noRd
-local_seed <- function(seed, env = parent.frame()) {
-  if (is.null(seed)) {
-    return(invisible())
-  }
-  old <- globalenv()$.Random.seed
-  restore <- function() {
-    rm(".Random.seed", envir = globalenv())
-    if (!is.null(old)) list2env(list(.Random.seed = old), globalenv())
-  }
-  set.seed(check_number(seed, whole = TRUE))
-  on_exit_of(env, restore)
 }
 
 #' @rdname rmh

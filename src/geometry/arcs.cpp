@@ -1,5 +1,8 @@
 #include "geometry/arcs.h"
 
+#include <array>
+#include <cstdint>
+
 namespace gpp {
 
 double lens_area(double r, double s, double d) {
@@ -34,9 +37,30 @@ double ArcSweep::angle(const Event& from, const Event& to) {
   return to.turn - from.turn > 1.5 && angle < 0.5 ? angle + 2 * kPi : angle;
 }
 
+// A few events are placed by counting, which has no branch to mispredict.
 void ArcSweep::sort_events() {
-  std::sort(events_.begin(), events_.end(),
-            [](const Event& a, const Event& b) { return a.turn < b.turn; });
+  constexpr int kFew = 40;
+  const int n = length(events_);
+  if (n > kFew) {
+    std::sort(events_.begin(), events_.end(),
+              [](const Event& a, const Event& b) { return a.turn < b.turn; });
+    return;
+  }
+  // A turn is at most 4. Equal turns keep their order.
+  std::array<std::int64_t, kFew> keys;
+  for (int i = 0; i < n; ++i) {
+    keys[i] =
+        static_cast<std::int64_t>(std::max(0.0, events_[i].turn) * 0x1p53) *
+            64 +
+        i;
+  }
+  sorted_.resize(n);
+  for (int i = 0; i < n; ++i) {
+    int rank = 0;
+    for (int k = 0; k < n; ++k) rank += keys[k] < keys[i] ? 1 : 0;
+    sorted_[rank] = events_[i];
+  }
+  events_.swap(sorted_);
 }
 
 }  // namespace gpp

@@ -103,6 +103,7 @@ class ArcSweep {
 
   double r_ = 0;
   std::vector<Event> events_;
+  std::vector<Event> sorted_;
 };
 
 }  // namespace gpp

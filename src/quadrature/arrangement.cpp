@@ -1,7 +1,6 @@
 #include "quadrature/arrangement.h"
 
-#include "quadrature/circles.h"
-#include "quadrature/row_table.h"
+#include "quadrature/tally.h"
 
 namespace gpp {
 namespace {
@@ -23,17 +22,17 @@ double cap_area(double s) {
 // by arcs, by the domain's edges and by the cell's ceiling; the cell's floor
 // and walls give nothing. Each piece of boundary is met once, and credits the
 // statistic on either side of it, so the faces are never assembled.
+template <class Tally>
 class Arrangement {
  public:
   Arrangement(const Configuration& x, double mark, const Region& domain,
               const Tile& tile)
-      : x_(x),
-        domain_(domain),
+      : domain_(domain),
         tile_(tile),
         site_{tile.box().centre(), mark},
         circles_(x, mark, tile.box()),
-        table_(x.interaction().size()),
-        statistic_(x.interaction().size()),
+        tally_(x, site_, circles_, tile.rows() * tile.columns()),
+        size_(x.interaction().size()),
         on_boundary_(domain.boundary_near(tile.box())) {
     for (const double at : tile.x()) xs_.push_back(at - site_.at.x);
     for (const double at : tile.y()) ys_.push_back(at - site_.at.y);
@@ -54,22 +53,14 @@ class Arrangement {
 
  private:
   static int interval_of(const std::vector<double>& breaks, double at) {
-    return static_cast<int>(
-               std::upper_bound(breaks.begin() + 1, breaks.end() - 1, at) -
-               breaks.begin()) -
-           1;
-  }
-
-  void credit(int cell, double area) {
-    const Query query = x_.query(site_, circles_.near());
-    if (!x_.interaction().change(query, statistic_.data())) return;
-    const int row = table_.find_or_add(cell, statistic_.data());
-    if (row == length(areas_)) areas_.push_back(0);
-    areas_[row] += area;
+    int index = 0;
+    for (int k = 1; k < length(breaks) - 1; ++k)
+      index += at >= breaks[k] ? 1 : 0;
+    return index;
   }
 
   void enter(int circle) {
-    circles_.cross(circle, 1);
+    tally_.cross(circle, 1);
     entered_.push_back(circle);
   }
 
@@ -95,11 +86,21 @@ class Arrangement {
     const Disc own = all[i].disc;
     sweep_.start(own.r);
     const double last = own.centre.x + own.r + circles_.largest();
+    // The test is unpredictable, so the circles that pass are listed first.
+    meeting_.resize(all.size());
+    int count = 0;
     for (int j = first; j < length(all) && all[j].disc.centre.x <= last; ++j) {
-      const Disc other{all[j].disc.centre - own.centre, all[j].disc.r};
-      const double touch = own.r + other.r;
-      if (norm2(other.centre) >= touch * touch || j == i) continue;
-      if (sweep_.add_disc(other, j, j < i)) enter(j);
+      const double touch = own.r + all[j].disc.r;
+      meeting_[count] = j;
+      count += static_cast<int>(norm2(all[j].disc.centre - own.centre) <
+                                touch * touch) &
+               static_cast<int>(j != i);
+    }
+    for (int k = 0; k < count; ++k) {
+      const int j = meeting_[k];
+      if (sweep_.add_disc({all[j].disc.centre - own.centre, all[j].disc.r}, j,
+                          j < i))
+        enter(j);
     }
     sweep_.add_quarter_cuts();
     cut_at_breaks(own);
@@ -111,13 +112,17 @@ class Arrangement {
       });
     }
     sweep_.sweep(
-        [&](const Event& from, const Event& to) { credit_arc(i, from, to); },
-        [&](const Event& event) { circles_.cross(event.tag, event.step); });
-    for (const int circle : entered_) circles_.cross(circle, -1);
+        [&](const Event& from, const Event& to) { add_arc(i, from, to); },
+        [&](const Event& event) {
+          credit_arcs(i);
+          tally_.cross(event.tag, event.step);
+        });
+    credit_arcs(i);
+    for (const int circle : entered_) tally_.cross(circle, -1);
     entered_.clear();
   }
 
-  void credit_arc(int i, const Event& from, const Event& to) {
+  void add_arc(int i, const Event& from, const Event& to) {
     const Disc& disc = circles_.all()[i].disc;
     // A monotone arc lies in the same cell as the middle of its chord.
     const Vec middle = disc.centre + 0.5 * (from.point + to.point);
@@ -132,12 +137,20 @@ class Arrangement {
     const int row = interval_of(ys_, middle.y);
     const int cell = row * tile_.columns() + interval_of(xs_, middle.x);
     const Vec chord = to.point - from.point;
-    const double area = disc.r * disc.r * cap_area(norm(chord) / (2 * disc.r)) -
-                        (middle.y - ys_[row]) * chord.x;
-    credit(cell, -area);
-    circles_.cross(i, 1);
-    credit(cell, area);
-    circles_.cross(i, -1);
+    if (cell != arcs_.cell) credit_arcs(i);
+    arcs_.cell = cell;
+    arcs_.area += disc.r * disc.r * cap_area(norm(chord) / (2 * disc.r)) -
+                  (middle.y - ys_[row]) * chord.x;
+  }
+
+  // Successive arcs with the same cell and sides are credited together.
+  void credit_arcs(int i) {
+    if (arcs_.area == 0) return;
+    tally_.credit(arcs_.cell, -arcs_.area);
+    tally_.cross(i, 1);
+    tally_.credit(arcs_.cell, arcs_.area);
+    tally_.cross(i, -1);
+    arcs_.area = 0;
   }
 
   // A row of cells holds heights from its floor up to, but not at, its ceiling.
@@ -186,10 +199,10 @@ class Arrangement {
       const Vec middle = line.at((from + mark.t) / 2);
       if (from >= 0 && mark.t <= 1 && mark.t > from &&
           middle.x >= xs_.front() && middle.x < xs_.back()) {
-        credit(row * tile_.columns() + interval_of(xs_, middle.x),
-               (ys_[row] - middle.y) * (mark.t - from) * run);
+        tally_.credit(row * tile_.columns() + interval_of(xs_, middle.x),
+                      (ys_[row] - middle.y) * (mark.t - from) * run);
       }
-      if (mark.step != 0) circles_.cross(mark.circle, mark.step);
+      if (mark.step != 0) tally_.cross(mark.circle, mark.step);
       from = mark.t;
     }
   }
@@ -198,13 +211,11 @@ class Arrangement {
   Rows collect() const {
     const double slack = Ties(tile_.box()).slack();
     Rows rows;
-    for (int row = 0; row < table_.size(); ++row) {
-      const Box cell = tile_.cell(table_.label(row));
-      if (areas_[row] > 1e-12 * cell.area() + slack * cell.height()) {
-        rows.add(table_.label(row), areas_[row], table_.values(row),
-                 length(statistic_));
-      }
-    }
+    tally_.each([&](int index, const double* statistic, double area) {
+      const Box cell = tile_.cell(index);
+      if (area > 1e-12 * cell.area() + slack * cell.height())
+        rows.add(index, area, statistic, size_);
+    });
     return rows;
   }
 
@@ -214,18 +225,21 @@ class Arrangement {
     int step;
   };
 
-  const Configuration& x_;
   const Region& domain_;
   const Tile& tile_;
   Site site_;  // at the tile's centre, the origin of local coordinates
   Circles circles_;
-  RowTable table_;
-  std::vector<double> statistic_;
+  Tally tally_;
+  int size_;
   bool on_boundary_;
   std::vector<double> xs_;
   std::vector<double> ys_;
-  std::vector<double> areas_;
+  struct {
+    int cell = 0;
+    double area = 0;
+  } arcs_;
   ArcSweep sweep_;
+  std::vector<int> meeting_;
   std::vector<int> entered_;
   std::vector<Interval> spans_;
   std::vector<Mark> marks_;
@@ -235,7 +249,9 @@ class Arrangement {
 
 Rows exact_rows(const Configuration& x, double mark, const Region& domain,
                 const Tile& tile, const Runner& runner) {
-  return Arrangement(x, mark, domain, tile).rows(runner);
+  if (x.interaction().is_count())
+    return Arrangement<CountTally>(x, mark, domain, tile).rows(runner);
+  return Arrangement<StatisticTally>(x, mark, domain, tile).rows(runner);
 }
 
 }  // namespace gpp

@@ -1,0 +1,49 @@
+# One of each object that users store, and what is asked of each when it is opened.
+
+stored_examples <- function() {
+  W <- setminus.owin(square(1), disc(0.1, c(0.5, 0.5), npoly = 8))
+  typed <- rmpoispp(c(a = 40, b = 30), win = W)
+  soil <- as.im(function(x, y) factor(x > y), W, dimyx = 8)
+  road <- distfun(psp(0.1, 0.1, 0.9, 0.3, window = W))
+  weight <- 2
+  helper <- function(x) weight * x
+  slope <- function(x, y) helper(x) * sqrt(y)
+  strauss <- ppm(swedishpines ~ polynom(x, y, 2), Strauss(7))
+  clustered <- kppm(redwood ~ x)
+  list(
+    pattern = typed, image = soil, scheme = quadscheme(cells, nd = 8), summary = Kest(cells, r = 0:4 / 20),
+    chain = rmh(strauss, nrep = 100),
+    fits = list(
+      strauss = strauss,
+      covariates = ppm(typed ~ marks + soil + road + slope, MultiStraussHard(matrix(0.08, 2, 2))),
+      hybrid = ppm(swedishpines ~ bs(x, 4), Hybrid(Hardcore(), AreaInter(4), Geyer(9, 1))),
+      user = ppm(swedishpines ~ 1, Pairwise(function(d) d <= 3 * weight)),
+      classical = ppm(cells ~ 1, Softcore(0.3), nd = 12),
+      smooth = ppm(redwood ~ s(x, k = 5), use.gam = TRUE),
+      likelihood = ppm(swedishpines ~ 1, Strauss(7), method = "mle", nsim = 100),
+      clustered = clustered
+    ),
+    others = list(
+      profile = profilepl(data.frame(r = 5:8), Strauss, swedishpines),
+      replicated = mppm(Y ~ id, list(cells, redwood), Geyer(0.1, 1)),
+      bootstrap = bootstrap_ppm(strauss, 10),
+      posterior = suppressWarnings(sample_posterior(clustered, chains = 2, iter = 10, dimyx = 4))
+    )
+  )
+}
+
+stored_answers <- function(objects) {
+  printed <- function(x) length(utils::capture.output(print(x))) > 0
+  list(
+    tables = lapply(objects[c("pattern", "image", "scheme", "summary")], as.data.frame),
+    trace = rmh_trace(rmh(objects$chain, nrep = 0)),
+    fits = lapply(objects$fits, function(fit) {
+      list(
+        coef = coef(fit), fitted = fitted(fit), vcov = vcov(fit), printed = printed(fit),
+        simulates = inherits(simulate(fit, drop = TRUE), "ppp"), updates = length(coef(update(fit)))
+      )
+    }),
+    profile = as.data.frame(objects$others$profile),
+    others = lapply(objects$others[-1], confint), printed = vapply(objects$others, printed, NA)
+  )
+}
