@@ -25,7 +25,7 @@
 #' They are independent. By default, with \eqn{d} the diagonal of the window's
 #' frame:
 #' * each coefficient is flat, within 50 standard errors of its estimate;
-#' * `scale` is log-uniform up to \eqn{d/4}, from \eqn{d/1000} for a cluster model
+#' * `scale` is log-uniform up to \eqn{d/4}, from \eqn{d/10^4} for a cluster model
 #'   and from a quarter of a pixel for a log Gaussian one;
 #' * `kappa` is log-uniform, from 0.1 parents in the frame to ten for each point;
 #' * `sigma`, the field's standard deviation, is half-normal with scale 2.

@@ -48,7 +48,7 @@ cluster_priors <- function(fit, grid, flat) {
   log_uniform <- function(k, ends) {
     new_prior(unit(k), log(ends), paste("log-uniform on", parameter_text(ends)), TRUE)
   }
-  scales <- frame_diameter(grid$frame) * c(1 / 1000, 1 / 4)
+  scales <- frame_diameter(grid$frame) * c(1e-4, 1 / 4)
   if (fit$family$clusters != "LGCP") {
     kappas <- c(0.1 / size, 10 * sum(grid$count) / sum(grid$exposure > 0) * prod(grid$dim) / size)
     return(list(kappa = log_uniform(1, kappas), scale = log_uniform(2, scales)))

@@ -2,7 +2,7 @@
 % Please edit documentation in R/gibbspp-package.R
 \name{gibbspp_options}
 \alias{gibbspp_options}
-\title{Options: threads and limits}
+\title{Options: threads, clusters and limits}
 \description{
 Set these with \code{\link[=options]{options()}}.
 }
@@ -26,6 +26,21 @@ keeps about 60 bytes for each point of its history, on each thread.
 Results do not depend on the number of threads. Long work shows a progress
 bar and stops on Ctrl-C.
 }
+\section{Many machines}{
+
+Replicated work runs on whatever plan is set with the package future:
+simulations, envelopes, profiles, bootstraps, Monte Carlo tests and posterior
+chains. The result is the same as without a plan. Each worker needs gibbspp
+installed, and uses no more threads than \code{future::availableCores()} gives it.
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{future::plan("multisession", workers = 4) # this machine
+future::plan("cluster", workers = c("node1", "node2")) # over SSH
+future::plan(future.batchtools::batchtools_slurm) # a Slurm queue
+}\if{html}{\out{</div>}}
+
+Starting a worker takes about a second, so a plan pays only for longer work.
+}
+
 \examples{
 old <- options(gibbspp.threads = 1)
 rStrauss(100, 0.5, 0.05, nsim = 2)

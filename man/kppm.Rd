@@ -26,8 +26,8 @@ kppm(
 \arguments{
 \item{X}{A formula \code{X ~ trend}, or an unmarked point pattern.}
 
-\item{trend}{One-sided formula. After a formula in \code{X}, the second argument is
-\code{clusters}.}
+\item{trend}{One-sided formula. After a formula in \code{X}, the next arguments are
+\code{clusters} and \code{data}.}
 
 \item{clusters}{\code{"Thomas"}, \code{"MatClust"}, \code{"LGCP"} or \code{"ShotNoise"}.}
 

@@ -5,6 +5,9 @@
 namespace gpp {
 namespace {
 
+// The share of births that are proposed about a data point, not uniformly.
+constexpr double kNearData = 0.5;
+
 // The normal mass in each cell along one axis; returns the first cell.
 int axis_masses(double centre, double scale, Interval range, int cells,
                 Vector& masses) {
@@ -155,12 +158,25 @@ bool Centres::try_swap(const Centre* out, const Centre* in, double log_ratio,
   return false;
 }
 
+double Centres::birth_density(Vec at) const {
+  double near = 0;
+  over_data({at, 1}, [&](int, double value) { near += value; });
+  return (1 - kNearData) / area() + kNearData * near / data_->size();
+}
+
 void Centres::update(const ClusterLaw& law, Random& random) {
-  const double mean = law.kappa * area();
   const int kind = random.below(3);
   if (kind == 0) {
-    const Centre born = draw(law, random);
-    if (try_swap(nullptr, &born, std::log(mean / (size() + 1)), law, random)) {
+    Centre born = draw(law, random);
+    if (random.uniform() < kNearData) {
+      const double dx = random.normal();
+      born.at = (*data_)[random.below(data_->size())].at +
+                scale_ * Vec{dx, random.normal()};
+    }
+    if (grid_->frame.grown(kReach * scale_).contains(born.at) &&
+        try_swap(nullptr, &born,
+                 std::log(law.kappa / birth_density(born.at) / (size() + 1)),
+                 law, random)) {
       centres_.push_back(born);
     }
     return;
@@ -168,7 +184,9 @@ void Centres::update(const ClusterLaw& law, Random& random) {
   if (centres_.empty()) return;
   Centre& chosen = centres_[random.below(size())];
   if (kind == 1) {
-    if (try_swap(&chosen, nullptr, std::log(size() / mean), law, random)) {
+    if (try_swap(&chosen, nullptr,
+                 std::log(size() * birth_density(chosen.at) / law.kappa), law,
+                 random)) {
       chosen = centres_.back();
       centres_.pop_back();
     }

@@ -51,6 +51,7 @@ class Centres {
   template <class Visit>
   void over_data(const Centre& centre, Visit&& visit) const;
   double expected(const Centre& centre, const ClusterLaw& law) const;
+  double birth_density(Vec at) const;
   Centre draw(const ClusterLaw& law, Random& random) const;
   bool try_swap(const Centre* out, const Centre* in, double log_ratio,
                 const ClusterLaw& law, Random& random);

@@ -42,7 +42,8 @@ class ClusterChain final : public PosteriorChain {
     // The centres settle first, so that they do not drag the parameters.
     if (warmed < 0.05) return;
     update_intensities(warmed < 1);
-    if (!scale_walk_.is_still()) update_scale(warmed < 1);
+    for (int i = 0; i < 2 && !scale_walk_.is_still(); ++i)
+      update_scale(warmed < 1);
   }
 
   Vector parameters() const override { return theta_; }

@@ -44,6 +44,10 @@ class LgcpDensity {
   // The parameters with the mean replaced by the log of the mean intensity.
   Vector reported(const Vector& state) const;
 
+  bool allows(const Vector& state) const {
+    return prior_(reported(state)) > -kInf;
+  }
+
   // The Gaussian field in each cell, as of the last call.
   const Vector& field() const { return field_; }
 

@@ -65,10 +65,18 @@ class Hamiltonian final : public PosteriorChain {
     for (int k = 0; k < length(momentum_); ++k) momentum_[k] += time * force[k];
   }
 
+  // At an end of a prior's range the parameters stay put and turn back, which
+  // is reversible and keeps the energy.
   void drift(double time, bool frozen) {
     const Eigen::VectorXd velocity = mass_.solve(own_);
-    for (int k = 0; k < size_ && !frozen; ++k)
-      next_.state[moving_[k]] += time * velocity[k];
+    Vector moved(next_.state.begin(),
+                 next_.state.begin() + density_.parameters());
+    for (int k = 0; k < size_; ++k) moved[moving_[k]] += time * velocity[k];
+    if (!frozen && density_.allows(moved)) {
+      std::copy(moved.begin(), moved.end(), next_.state.begin());
+    } else {
+      own_ = -own_;
+    }
     double* place = &next_.state[density_.parameters()];
     for (int k = 0; k < length(momentum_); ++k) place[k] += time * momentum_[k];
   }
@@ -101,8 +109,7 @@ class Hamiltonian final : public PosteriorChain {
   // The variance of the gradient is the mean curvature. A quarter of it lets
   // the parameters outpace the field's many modes, which limit the step.
   void tune(double warmed, double log_ratio) {
-    // Leaving the prior's range says nothing about the step.
-    if (next_.value > -kInf || std::isnan(next_.value)) step_.learn(log_ratio);
+    step_.learn(log_ratio);
     if (warmed < 0.2) return;
     const Eigen::VectorXd gradient = own_gradient(now_);
     squares_ += gradient * gradient.transpose();

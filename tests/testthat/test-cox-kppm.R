@@ -104,12 +104,12 @@ test_that("the likelihood of independent cells has its exact maximum", {
 
 test_that("whales are recovered from line transects", {
   set.seed(5)
-  W <- do.call(union.owin, lapply(0:7, function(k) owin(c(0, 400), 12 * k + c(-2, 2))))
+  W <- do.call(union.owin, lapply(0:7, function(k) owin(c(0, 200), 12 * k + c(-2, 2))))
   seen <- function(x, y) exp(-(y - 12 * round(y / 12))^2 / 2)
   X <- rshot_noise(0.025, 0.6, function(x, y) 2.4 * seen(x, y), 2.4, W)
   truth <- c(log(0.06), 0.025, 0.6)
   fit <- suppressWarnings(classes = "gpp_warning_mixing", kppm(X ~ offset(log(seen)), "ShotNoise",
-    method = "mle", dimyx = c(220, 1), clones = 2, iter = 400
+    method = "mle", dimyx = c(220, 1), clones = 2, iter = 500
   ))
   limits <- confint(fit, level = 0.999)
   expect_true(all(limits[, 1] < truth & truth < limits[, 2]))
