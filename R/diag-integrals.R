@@ -71,7 +71,7 @@ refine_until <- function(plan, pass, scaled, finer, tol, most) {
     worst <- 2 * sqrt(max(0, sums$variance))
     if (worst <= tol || plan$round >= 12 || sums$count > 0.7 * most) break
     variance <- drop(squares %*% (4 * sums$variance / worst^2)^2)
-    plan <- finer(plan, variance, 0.6 * (tol / worst)^2, most / sums$count)
+    plan <- finer(plan, variance, 0.5 * (tol / worst)^2, most / sums$count)
     if (is.null(plan)) break
   }
   warn_of_integration(worst, tol)
@@ -150,7 +150,7 @@ integrate_discs <- function(open, centres, radius, group_size, reduce, scaled) {
     })
   }
   finer <- function(rule, variance, share, room) {
-    rule$rings <- ceiling(rule$rings * min(share^(-0.75), room, 36))
+    rule$rings <- ceiling(rule$rings * min(share^(-0.7), room, 36))
     rule$round <- rule$round + 1
     rule
   }

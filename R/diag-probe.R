@@ -18,7 +18,9 @@ least_variance <- 1 / 4
 probe_integrals <- function(open, columns, r) {
   spec <- open$spec
   local <- is.null(spec$quad) && spec$X$n > 0 && !"area" %in% columns
-  short <- local & r <= 0.4 * sqrt(area(spec$X$window) / spec$X$n)
+  spacings <- r * sqrt(spec$X$n / area(spec$X$window))
+  # If no distance is long, one rule costs less than two.
+  short <- local & (spacings <= 0.5 | max(spacings) <= 1.2)
   scaled <- function(sums) per_sd(sums$errors, sqrt(sums$second + least_variance))
   parts <- lapply(unname(split(seq_along(r), !short)), function(k) {
     probe <- new_probe(open, columns, r[k])

@@ -171,19 +171,25 @@ void Probe::fill(ProbeColumn column, const View& view, double* out) const {
   }
 }
 
-void Probe::shares(const View& view, int owner,
-                   std::vector<double>& out) const {
-  out.assign(thresholds_.size() + 1, 0);
+int Probe::shares(const View& view, int owner, std::vector<double>& out) const {
+  const int count = thresholds_.size();
   const Site& centre = scene_.data()[owner];
-  if (scene_.rank(centre.mark) > scene_.rank(view.u.mark)) return;
+  if (scene_.rank(centre.mark) > scene_.rank(view.u.mark)) return count;
+  out.assign(count + 1, 0);
   for (const int bin : view.bins) ++out[bin];
   const int first =
       thresholds_.reaching(norm2(space_.wrap(centre.at - view.u.at)));
   double within = 0;
-  for (int k = 0; k < thresholds_.size(); ++k) {
-    within += out[k];
-    out[k] = k < first ? 0 : 1 / std::max(within, 1.0);
+  for (const int bin : view.bins) within += bin < first ? 1 : 0;
+  double share = 1 / std::max(within, 1.0);
+  for (int k = first; k < count; ++k) {
+    if (out[k] > 0) {
+      within += out[k];
+      share = 1 / within;
+    }
+    out[k] = share;
   }
+  return first;
 }
 
 ProbeSums Probe::sums(const ProbeNodes& nodes, int groups,
@@ -204,15 +210,18 @@ ProbeSums Probe::sums(const ProbeNodes& nodes, int groups,
       if (nodes.mass[i] == 0) continue;
       look(nodes.sites[i], nodes.self.empty() ? -1 : nodes.self[i], view);
       if (is_local && view.near.empty()) continue;
-      if (!nodes.owner.empty()) shares(view, nodes.owner[i], share);
+      const int from =
+          nodes.owner.empty() ? 0 : shares(view, nodes.owner[i], share);
+      const double mass = nodes.mass[i];
       std::size_t at = group * width();
       for (const ProbeColumn column : spec_.columns) {
         fill(column, view, f.data());
-        for (int k = 0; k < count; ++k, ++at) {
-          const double term = nodes.mass[i] * share[k] * f[k];
-          out.first[at] += term;
-          out.second[at] += term * f[k];
+        for (int k = from; k < count; ++k) {
+          const double term = mass * share[k] * f[k];
+          out.first[at + k] += term;
+          out.second[at + k] += term * f[k];
         }
+        at += count;
       }
     }
   });

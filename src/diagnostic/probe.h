@@ -75,7 +75,8 @@ class Probe {
   void add_nearest(const View& view, bool hanisch, double* steps) const;
   void fill_area(const View& view, double* out) const;
   double pair_weight(ProbeColumn column, const View& view, Vec v) const;
-  void shares(const View& view, int owner, std::vector<double>& out) const;
+  // Returns the first r at which the node counts, and fills `out` from there.
+  int shares(const View& view, int owner, std::vector<double>& out) const;
 
   const Scene& scene_;
   ProbeSpec spec_;
