@@ -106,6 +106,7 @@ check_prediction_type <- function(type, spec, X) {
 #' @return List of `sites` and, unless they were listed, their `grid`.
 #' @noRd
 prediction_sites <- function(setting, window, ngrid, locations) {
+  locations <- from_gis(locations)
   if (!is.null(locations) && !(is.null(window) && is.null(ngrid))) {
     fail("Give {.arg locations}, or {.arg window} and {.arg ngrid}, not both.")
   }
@@ -113,7 +114,8 @@ prediction_sites <- function(setting, window, ngrid, locations) {
     at <- check_marked_like(locations, setting, "locations")
     return(list(sites = as_sites(at, setting)))
   }
-  grid <- natural_grid(as.owin(locations %||% window %||% setting$window), ngrid)
+  W <- as.owin(locations %||% window %||% setting$window)
+  grid <- natural_grid(in_space(W, common_space(W, setting$window)), ngrid)
   at <- list(x = grid$x[grid$inside], y = grid$y[grid$inside])
   list(sites = cross_sites(at, mark_nodes(setting, 24)), grid = grid)
 }

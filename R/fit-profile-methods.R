@@ -43,16 +43,37 @@ profile_curves <- function(x) {
 plot.gpp_profile <- function(x, ...) {
   curves <- profile_curves(x)
   label <- attr(curves, "label")
-  draw_with(graphics::plot.default, list(
-    x = curves$at, y = curves$prof, type = "n", xlab = label,
-    ylab = "Profile log pseudolikelihood"
-  ), ...)
   groups <- split(curves, curves$group)
+  keyed <- length(groups) %in% 2:12
+  draw_with(graphics::plot.default, list(
+    x = curves$at, y = curves$prof, type = "n", xlab = profile_axis(x, curves),
+    ylab = profile_title, xlim = with_key_room(range(curves$at), if (keyed) names(groups))
+  ), ...)
   colours <- if (length(groups) > 1) type_colours(length(groups)) else "black"
   Map(function(g, col) graphics::lines(g$at, g$prof, col = col), groups, colours)
   graphics::abline(v = x$param[[label]][x$iopt], lty = 3)
-  if (length(groups) %in% 2:12) {
-    graphics::legend("topright", names(groups), col = colours, lty = 1, bty = "n")
+  if (keyed) {
+    graphics::legend("right", names(groups), col = colours, lty = 1, bty = "n", cex = key_cex)
   }
   invisible(x)
+}
+
+profile_title <- "Profile log pseudolikelihood"
+
+profile_axis <- function(x, curves) {
+  label <- attr(curves, "label")
+  is_distance <- label %in% c("r", "hc", "delta", "rho") &&
+    !any(vapply(x$fit$spec$interaction$components, function(v) startsWith(v$family, "ord"), NA))
+  if (is_distance) with_unit(label, x$fit) else label
+}
+
+#' Limits for the x axis that leave room on the right for a legend of lines
+#' @param labels Character, or `NULL` for no legend.
+#' @noRd
+with_key_room <- function(limits, labels) {
+  if (is.null(labels)) {
+    return(limits)
+  }
+  share <- min(legend_width(labels) / graphics::par("pin")[1], 0.6)
+  limits + c(0, diff(limits) * share / (1 - share))
 }

@@ -64,7 +64,8 @@ read_study <- function(formula, data) {
   if (!inherits(formula, "formula") || length(formula) != 3) {
     fail_argument(formula, "formula", "a formula such as Y ~ x")
   }
-  is_patterns <- function(x) is.list(x) && length(x) > 0 && all(vapply(x, inherits, NA, "ppp"))
+  kinds <- c("ppp", "sf", "sfc", "SpatVector")
+  is_patterns <- function(x) is.list(x) && length(x) > 0 && all(vapply(x, inherits, NA, kinds))
   if (inherits(data, "hyperframe")) data <- as.list(data)
   patterns <- if (is_patterns(data)) data else eval(formula[[2]], data, environment(formula))
   if (!is_patterns(patterns)) fail("The left side of {.arg formula} must be a list of patterns.")

@@ -36,7 +36,7 @@ text_inches <- function(labels) {
 
 #' Start a plot in which the frame of `x` is true to scale
 #'
-#' No margins are changed, so the user coordinates stay valid afterwards.
+#' The user coordinates stay valid afterwards.
 #' @param x Window or image.
 #' @param main Title.
 #' @param view List of `xlim` and `ylim`, each perhaps `NULL`, and `axes`.
@@ -52,8 +52,9 @@ open_canvas <- function(x, main, view, key_width = function() 0) {
   page <- graphics::par("pin")
   # The key may also use the right margin.
   key <- min(max(key_width() - graphics::par("mai")[4], 0), page[1] / 2)
-  scale <- max(diff(frame)[c(1, 3)] / (page - c(key, 0))) * 1.04
-  centre <- c(mean(frame[1:2]) + key * scale / 2, mean(frame[3:4]))
+  ends <- canvas_ends(x, main, view)
+  scale <- max(diff(frame)[c(1, 3)] / (page - c(key, sum(ends)))) * 1.04
+  centre <- c(mean(frame[1:2]), mean(frame[3:4])) + c(key, diff(ends)) * scale / 2
   graphics::plot.window(
     centre[1] + c(-1, 1) * page[1] * scale / 2,
     centre[2] + c(-1, 1) * page[2] * scale / 2,
@@ -65,6 +66,16 @@ open_canvas <- function(x, main, view, key_width = function() 0) {
   )
   if (view$axes) draw_axes(frame, x) else draw_scale_bar(frame, x)
   frame
+}
+
+#' The inches below and above the frame for which the margins have no room
+#' @noRd
+canvas_ends <- function(x, main, view) {
+  has_unit <- !is_unitless(units_of(x))
+  below <- if (view$axes) 2.2 + 1.2 * has_unit else 1.3 * has_unit
+  above <- if (length(main) == 0 || identical(main, "")) 0 else 0.8 + graphics::par("cex.main")
+  short <- c(below, above) * line_inches() - graphics::par("mai")[c(1, 3)]
+  clamp(short, 0, graphics::par("pin")[2] / 3)
 }
 
 plot_view <- function(xlim, ylim, axes) {

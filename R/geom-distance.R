@@ -44,7 +44,7 @@ new_spatial_function <- function(body, data, label) {
 #' @export
 distfun <- function(X, ..., k = 1, invert = FALSE) {
   check_no_dots(...)
-  X <- as_spatial(X)
+  X <- as_spatial(from_gis_boxed(X, warn = FALSE), "X")
   k <- check_ranks(check_count(k))
   if (inherits(X, "im")) {
     fail_argument(X, "X", "a window, or a pattern of points or segments")
@@ -91,9 +91,8 @@ anglefun <- function(L) {
 #' @param measure Function of a list with `x` and `y`.
 #' @noRd
 measure_at <- function(target, x, y, measure) {
-  if (inherits(x, "ppp")) {
-    common_space(as.owin(target), x$window)
-  }
+  x <- from_gis(x)
+  shared_with(x, as.owin(target))
   at <- read_locations(x, y)
   finite <- is.finite(at$x + at$y)
   values <- rep(NA_real_, length(finite))

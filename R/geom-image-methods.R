@@ -38,6 +38,7 @@ NULL
   check_no_dots(...)
   check_flag(drop)
   if (!missing(i)) {
+    i <- from_gis(i)
     if (!inherits(i, c("owin", "im"))) {
       return(values_at_points(x, i, drop))
     }
@@ -80,6 +81,7 @@ check_levels <- function(value, levels) {
 }
 
 chosen_pixels <- function(Z, i) {
+  i <- from_gis(i)
   if (inherits(i, c("owin", "im"))) {
     return(which(pixels_inside(Z, selected_window(i))))
   }
@@ -104,9 +106,7 @@ index_locations <- function(Z, i) {
   if (!is.list(i) || is.null(xy_columns(i))) {
     fail_argument(i, "i", "a point pattern, a window or a logical image")
   }
-  if (inherits(i, "ppp")) {
-    common_space(Z, i$window)
-  }
+  shared_with(i, Z)
   read_locations(i)
 }
 
@@ -148,11 +148,13 @@ crop_im <- function(Z, W) {
   if (length(rows) == 0 || length(columns) == 0) {
     fail("The rectangle holds no pixel centre of the image.")
   }
-  in_space(new_im(
+  part <- new_im(
     Z$v[rows, columns, drop = FALSE],
     Z$xrange[1] + (range(columns) - 1:0) * Z$xstep,
     Z$yrange[1] + (range(rows) - 1:0) * Z$ystep
-  ), space)
+  )
+  part$edge_rule <- Z[["edge_rule"]]
+  in_space(part, space)
 }
 
 check_same_raster <- function(A, B) {

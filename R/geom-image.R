@@ -24,7 +24,9 @@ adopt_im <- function(Z) {
 #' @param values Vector or factor, in column-major order.
 #' @noRd
 with_pixels <- function(Z, values) {
-  in_space(new_im(pixel_matrix(values, Z$dim), Z$xrange, Z$yrange), Z)
+  image <- in_space(new_im(pixel_matrix(values, Z$dim), Z$xrange, Z$yrange), Z)
+  image$edge_rule <- Z[["edge_rule"]]
+  image
 }
 
 pixel_matrix <- function(values, dim) {
@@ -139,7 +141,7 @@ pixel_range <- function(centres, range, n, centres_arg, range_arg) {
 #' outside `W` are `NA`.
 #'
 #' @param X One of: a vectorised function of `(x, y)`; a single value; a
-#'   window; an image, to resample; a matrix laid out as in [im()], to spread
+#'   window; an image or [gis] raster, to resample; a matrix laid out as in [im()], to spread
 #'   over the frame of `W`; a list of `x`, `y` and `z` as for
 #'   [graphics::image()]; or a data frame of pixel centres and values.
 #' @param W A window, or anything that [as.owin()] accepts. The default is the
@@ -161,6 +163,7 @@ pixel_range <- function(centres, range, n, centres_arg, range_arg) {
 #' @export
 as.im <- function(X, W = NULL, ..., eps = NULL, dimyx = NULL, na.replace = NULL,
                   value = NULL) {
+  X <- from_gis(X)
   if (!is.null(value) && !inherits(X, "owin")) {
     fail("{.arg value} applies only when {.arg X} is a window.")
   }

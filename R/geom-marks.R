@@ -69,6 +69,8 @@ with_mark_columns <- function(table, X) {
 }
 
 check_markable <- function(x, arg = deparse1(substitute(x))) {
+  force(arg)
+  x <- from_gis_boxed(x)
   if (inherits(x, "psp")) adopt_psp(x) else check_pattern(x, arg)
 }
 
@@ -90,7 +92,7 @@ check_markable <- function(x, arg = deparse1(substitute(x))) {
 #' table(marks(X))
 #' unmark(X)
 #' @export
-marks <- function(x) check_markable(x)[["marks"]]
+marks <- function(x) check_markable(from_gis_boxed(x, warn = FALSE), "x")[["marks"]]
 
 #' @rdname marks
 #' @export

@@ -105,8 +105,8 @@ group_neighbours <- function(at, groups, k, what) {
 nncross <- function(X, Y, iX = NULL, iY = NULL, what = c("dist", "which"), ...,
                     k = 1) {
   check_no_dots(...)
-  X <- check_pattern(X)
-  Y <- check_markable(Y)
+  X <- check_pattern(from_gis_boxed(X, warn = FALSE), "X")
+  Y <- check_markable(from_gis_boxed(Y, warn = FALSE), "Y")
   common_space(X$window, Y$window)
   k <- check_ranks(k)
   if (length(what) == 0) {

@@ -45,6 +45,7 @@ NULL
 }
 
 select_points <- function(X, i, clip) {
+  i <- from_gis(i)
   if (inherits(i, "im")) {
     i <- true_pixels(i)
   }
@@ -97,6 +98,7 @@ check_numeric_index <- function(i, n) {
 #' @noRd
 point_values <- function(X, z, arg) {
   columns <- c(mark_columns(X), list(x = X$x, y = X$y))
+  z <- from_gis(z)
   if (inherits(z, "im")) {
     common_space(X$window, z)
     z <- lookup_im(z, X$x, X$y)

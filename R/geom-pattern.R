@@ -31,7 +31,7 @@ new_ppp <- function(x, y, window, marks = NULL) {
 #' @param marks A vector or factor with a value for each point, or a data frame
 #'   with a row for each. Text becomes a factor.
 #' @param check `FALSE` to skip the test that the points are in the window.
-#' @param X For `as.ppp()`, a point pattern; a list with `x`, `y` and perhaps
+#' @param X For `as.ppp()`, a point pattern; [gis] points; a list with `x`, `y` and perhaps
 #'   `marks`; or a data frame or matrix. Its coordinates are the columns `x`
 #'   and `y`, or else the first two, and any other columns are marks. For
 #'   `npoints()`, a point pattern.
@@ -62,7 +62,7 @@ ppp <- function(x = numeric(), y = numeric(), ..., window = NULL, marks = NULL,
 }
 
 is_one_window <- function(...) {
-  ...length() == 1 && is.null(...names()) && inherits(..1, "owin")
+  ...length() == 1 && is.null(...names()) && inherits(from_gis(..1), "owin")
 }
 
 check_finite_points <- function(x, y) {
@@ -92,13 +92,12 @@ check_points_inside <- function(inside, at) {
 #' @export
 as.ppp <- function(X, W = NULL, ...) {
   check_no_dots(...)
+  X <- from_gis(X)
   if (inherits(X, "ppp")) {
     X <- check_pattern(X)
     if (is.null(W)) {
       return(X)
     }
-    W <- as.owin(W)
-    W <- in_space(W, common_space(X$window, W))
   }
   at <- xy_columns(X)
   if (is.null(at)) {
@@ -110,7 +109,7 @@ as.ppp <- function(X, W = NULL, ...) {
       i = "Give the window in which the points were looked for."
     ))
   }
-  ppp(at$x, at$y, window = W, marks = other_columns(X, c("x", "y")))
+  ppp(at$x, at$y, window = shared_with(X, as.owin(W)), marks = other_columns(X, c("x", "y")))
 }
 
 #' The marks in a table or list
@@ -132,6 +131,8 @@ check_pattern <- function(X, arg = deparse1(substitute(X))) {
   if (inherits(X, "gpp_ppp") && inherits(X$window, "gpp_owin")) {
     return(X)
   }
+  force(arg)
+  X <- from_gis_boxed(X)
   if (!inherits(X, "ppp")) {
     fail_argument(X, arg, "a point pattern")
   }
@@ -142,6 +143,8 @@ check_pattern <- function(X, arg = deparse1(substitute(X))) {
 #' Insist on a window, image, or pattern of points or segments
 #' @noRd
 as_spatial <- function(x, arg = deparse1(substitute(x))) {
+  force(arg)
+  x <- from_gis_boxed(x)
   kinds <- c("ppp", "owin", "im", "psp")
   switch(c(intersect(class(x), kinds), "other")[1],
     ppp = check_pattern(x),
@@ -154,7 +157,7 @@ as_spatial <- function(x, arg = deparse1(substitute(x))) {
 
 #' @rdname ppp
 #' @export
-npoints <- function(X) length(check_pattern(X)$x)
+npoints <- function(X) length(check_pattern(from_gis_boxed(X, warn = FALSE), "X")$x)
 
 #' The window of an object
 #'
@@ -178,6 +181,7 @@ Window <- function(X) as.owin(X)
 #' @rdname Window
 #' @export
 `Window<-` <- function(X, value) {
+  X <- from_gis_boxed(X, warn = FALSE)
   if (inherits(X, "im")) {
     return(restrict_im(adopt_im(X), as.owin(value)))
   }

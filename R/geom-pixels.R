@@ -89,8 +89,20 @@ as.mask <- function(w, eps = NULL, dimyx = NULL) {
   in_space(new_mask(m, window_frame(grid)), grid)
 }
 
+#' Positions in the matrix of pixels; `NA` outside the frame
+#'
+#' The line between two pixels belongs to the even one. In an image from a GIS raster it belongs to
+#' the one to the east or south, by the arithmetic that terra uses.
+#' @noRd
 pixel_index <- function(raster, x, y) {
-  cpp_pixel_index(window_frame(raster), raster$dim, list(x = x, y = y))
+  index <- cpp_pixel_index(window_frame(raster), raster$dim, list(x = x, y = y))
+  if (is.null(raster[["edge_rule"]])) {
+    return(index)
+  }
+  passed <- function(offset, range, n) clamp(floor(offset * (n / diff(range))), 0, n - 1)
+  column <- passed(x - raster$xrange[1], raster$xrange, raster$dim[2])
+  from_top <- passed(raster$yrange[2] - y, raster$yrange, raster$dim[1])
+  replace(as.integer((column + 1) * raster$dim[1] - from_top), is.na(index), NA)
 }
 
 # A location on the edge of a pixel is inside if any pixel it touches is.

@@ -54,7 +54,6 @@ plot.gpp_ppp <- function(x, main = NULL, ..., add = FALSE, col = NULL,
   main <- main %||% typed_title(substitute(x))
   W <- as.owin(x)
   values <- if (check_flag(use.marks)) shown_marks(x, which.marks)
-  cex <- cex %||% max(0.2, min(1, (400 / max(x$n, 1))^0.3))
   style <- if (is.null(values)) {
     list(pch = chars %||% 1, col = cols %||% graphics::par("fg"))
   } else if (is.numeric(values)) {
@@ -70,10 +69,16 @@ plot.gpp_ppp <- function(x, main = NULL, ..., add = FALSE, col = NULL,
     })
   }
   if (check_flag(show.window)) draw_window(W)
-  draw_points(x, style, cex, ...)
+  draw_points(x, style, cex %||% crowding_cex(x$n, drawn_inches(W)), ...)
   if (length(key$labels) > 0) draw_point_key(frame, key)
   invisible(x)
 }
+
+#' A symbol size that shrinks as `n` points crowd a map whose side is `inches`
+#' @noRd
+crowding_cex <- function(n, inches = 5) clamp((10 * inches^2 / max(n, 1))^0.35, 0.2, 1)
+
+drawn_inches <- function(W) sqrt(diff(W$xrange) * diff(W$yrange)) / from_inches(1)
 
 shown_marks <- function(X, column) {
   columns <- mark_columns(X)

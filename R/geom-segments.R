@@ -18,6 +18,8 @@ new_psp <- function(ends, window, marks = NULL) {
 }
 
 adopt_psp <- function(L, arg = deparse1(substitute(L))) {
+  force(arg)
+  L <- from_gis(L)
   if (inherits(L, "gpp_psp")) {
     return(L)
   }
@@ -87,6 +89,7 @@ check_segments <- function(ok, fault, kind) {
 #' @export
 as.psp <- function(x, ..., window = NULL, marks = NULL) {
   check_no_dots(...)
+  x <- from_gis(x)
   if (inherits(x, "owin")) {
     x <- new_psp(window_edges(as.owin(x)), frame_window(x))
   }

@@ -27,6 +27,7 @@ map_axes <- function(X, fx, fy) {
     new_im(X$v, frame[1:2], frame[3:4])
   )
   moved$units <- X$units
+  moved$edge_rule <- X[["edge_rule"]]
   moved
 }
 

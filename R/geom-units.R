@@ -105,6 +105,7 @@ same_units <- function(a, b) {
 #' @return List of `units` and `crs`, or an error if they disagree.
 #' @noRd
 common_space <- function(...) {
+  crs <- common_crs(list(...))
   known <- Filter(Negate(is_unitless), lapply(list(...), units_of))
   for (other in known[-1]) {
     if (!same_units(known[[1]], other)) {
@@ -114,13 +115,6 @@ common_space <- function(...) {
         i = "Convert with {.fn rescale}, or relabel with {.fn unitname<-}."
       ), "units")
     }
-  }
-  crs <- unique(unlist(lapply(list(...), `[[`, "crs")))
-  if (length(crs) > 1) {
-    fail(c(
-      "The coordinate reference systems differ.",
-      i = "Project all the data to one system first."
-    ), "crs")
   }
   list(units = c(known, list(new_units()))[[1]], crs = crs)
 }

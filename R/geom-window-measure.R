@@ -85,11 +85,9 @@ inside.owin <- function(x, y = NULL, w) {
   if (missing(w)) {
     fail("{.arg w} is missing: give the window as {.code w = }.")
   }
+  x <- from_gis(x)
   at <- read_locations(x, y)
-  W <- as.owin(w)
-  if (inherits(x, "ppp")) {
-    common_space(x$window, W)
-  }
+  W <- shared_with(x, as.owin(w))
   inside <- window_covers(W, at$x, at$y)
   inside[is.na(at$x) | is.na(at$y)] <- NA
   inside

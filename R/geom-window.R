@@ -140,12 +140,14 @@ check_location <- function(x, arg = deparse1(substitute(x))) {
 #' @return List of `x` and `y`, unchecked; `NULL` if `table` is neither.
 #' @noRd
 xy_columns <- function(table) {
+  table <- from_gis(table)
   if (is.matrix(table)) {
     table <- as.data.frame(table)
   }
   if (is.list(table) && all(c("x", "y") %in% names(table))) {
     list(x = table[["x"]], y = table[["y"]])
   } else if (is.data.frame(table) && ncol(table) >= 2) {
+    if (names_degrees(names(table)[1:2])) refuse_degrees("The columns are")
     list(x = table[[1]], y = table[[2]])
   }
 }
@@ -191,6 +193,9 @@ with_geos <- function(work) {
 }
 
 polygon_window <- function(poly, frame) {
+  if (inherits(poly, c("sf", "sfc", "sfg", "SpatVector"))) {
+    fail("Use {.fn as.owin} to make a window from sf or terra polygons.")
+  }
   if (!is.list(poly) || !is.null(xy_columns(poly)) ||
     any(vapply(poly, is.vector, NA, mode = "numeric"))) {
     poly <- list(poly)
@@ -227,7 +232,7 @@ mask_window <- function(mask, frame) {
 #' @param W,w A window; an image, for the pixels that have a value; anything
 #'   that has a window, such as a pattern or a fitted model; the four numbers
 #'   `c(xmin, xmax, ymin, ymax)`; a vector or list with those four names, in
-#'   any order; or a list of `xrange` and `yrange`.
+#'   any order; a list of `xrange` and `yrange`; or a [gis] object.
 #' @param ... Must be empty.
 #' @return A window. From `as.mask()` it is a mask of the pixels whose centres
 #'   are in `w`.
@@ -240,6 +245,7 @@ mask_window <- function(mask, frame) {
 #' @export
 as.owin <- function(W, ...) {
   check_no_dots(...)
+  W <- from_gis_boxed(W)
   if (inherits(W, "gpp_owin")) {
     W
   } else if (inherits(W, "owin")) {

@@ -59,6 +59,7 @@ envelope <- function(Y, fun = Kest, nsim = 99, nrank = 1, ..., funargs = list(),
                      alternative = c("two.sided", "less", "greater"),
                      savefuns = FALSE, savepatterns = FALSE) {
   env <- parent.frame()
+  Y <- from_gis_boxed(Y)
   X <- if (inherits(Y, "ppp")) check_pattern(Y) else fit_data(Y)
   rule <- envelope_rule(nsim, nrank, global, ginterval, alternative)
   source <- pattern_source(Y, X, simulate, nsim, fix.n, fix.marks, env)

@@ -6,6 +6,7 @@ check_covariates <- function(data, arg = "data") {
   if (is.null(data)) {
     return(list())
   }
+  if (inherits(data, "SpatRaster")) data <- from_gis(data, layers = TRUE)
   if (is.environment(data)) data <- as.list(data)
   if (!is.list(data) || inherits(data, c("im", "owin", "ppp")) ||
     (length(data) > 0 && !rlang::is_named(data))) {
@@ -22,6 +23,7 @@ check_covariates <- function(data, arg = "data") {
 }
 
 as_covariate <- function(value) {
+  value <- from_gis(value)
   if (inherits(value, "im")) {
     adopt_im(value)
   } else if (inherits(value, "owin")) {
@@ -56,6 +58,7 @@ gather_covariates <- function(formula, data, window) {
     detached(as_covariate(get(name, from)))
   })
   spatial <- vapply(values, is_spatial, NA)
+  common_crs(lapply(values[spatial], covariate_space))
   tabled <- is.data.frame(data) & variables %in% names(data)
   env <- list2env(values[!spatial & !tabled], parent = topenv())
   called <- setdiff(all.names(formula), c(all.vars(formula), "s"))
@@ -71,13 +74,19 @@ gather_covariates <- function(formula, data, window) {
   )
 }
 
+#' The window or image that holds a covariate's unit and projection, if any does
+#' @noRd
+covariate_space <- function(Z) {
+  if (inherits(Z, c("im", "owin"))) Z else if (inherits(Z, "gpp_spatial_function")) as.owin(Z)
+}
+
 #' Check a covariate's units, and mend an image's ragged edge
 #'
 #' A pixel that straddles the boundary is NA if its centre is outside. It takes
 #' the value of a neighbour, so that the window is covered.
 #' @noRd
 fit_to_window <- function(Z, window) {
-  if (inherits(Z, c("im", "owin"))) common_space(window, Z)
+  common_space(window, covariate_space(Z))
   if (!inherits(Z, "im") || !anyNA(Z$v)) {
     return(Z)
   }

@@ -190,9 +190,12 @@ trend_sample <- function(spec) {
 #' @return List of `x`, `y` and `marks`.
 #' @noRd
 check_marked_like <- function(X, setting, arg) {
+  X <- from_gis(X)
+  shared_with(X, setting$window)
   at <- read_locations(X)
   check_finite_points(at$x, at$y)
   at$marks <- if (is.list(X)) X[["marks"]]
+  if (is.data.frame(at$marks)) at$marks <- at$marks[["marks"]] %||% at$marks
   range <- setting$mark_range
   if (is.null(setting$types) && is.null(range) || length(at$x) == 0) {
     return(at)

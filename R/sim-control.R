@@ -81,6 +81,8 @@ rmhcontrol <- function(..., p = NULL, q = NULL, nrep = NULL, expand = NULL,
     pstage = function(x, arg) check_choice(x, c("block", "start"), arg),
     method = function(x, arg) check_choice(x, chain_methods, arg)
   )
+  control$x.cond <- from_gis(control$x.cond)
+  control$expand <- from_gis(control$expand)
   for (name in intersect(names(control), names(checks))) {
     control[[name]] <- checks[[name]](control[[name]], arg = name)
   }
@@ -94,6 +96,7 @@ rmhstart <- function(..., n.start = NULL, x.start = NULL) {
   if (length(start) > 1) {
     fail("Give {.arg n.start} or {.arg x.start}, not both.")
   }
+  start$x.start <- from_gis(start$x.start)
   for (count in start$n.start) check_count(count, min = 0, arg = "n.start")
   start
 }

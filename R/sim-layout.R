@@ -12,7 +12,7 @@ simulation_layout <- function(model, expand, confined = FALSE, given = NULL) {
   whole <- if (is.null(expand)) {
     if (confined || !is.null(given)) W else with_margin(model)
   } else {
-    expanded_window(W, expand)
+    expanded_window(W, from_gis(expand))
   }
   layout <- list(
     whole = whole, free = whole, fixed = join_sites(),

@@ -139,7 +139,7 @@ rhohat <- function(object, covariate, ..., baseline = NULL, method = c("ratio", 
 
 baseline_reference <- function(object, baseline) {
   reference <- poisson_reference(object)
-  if (!inherits(object, "ppp")) {
+  if (inherits(object, "gpp_ppm")) {
     if (!is.null(baseline)) fail("{.arg baseline} applies only to a pattern.")
     return(reference)
   }

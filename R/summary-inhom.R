@@ -121,6 +121,7 @@ intensity_reader <- function(lambda, arg, sigma = NULL, varcov = NULL, leaveoneo
   if (!is.null(lambda) && !is.null(sigma %||% varcov)) {
     fail("{.arg sigma} and {.arg varcov} apply only when {.arg {arg}} is not given.")
   }
+  lambda <- from_gis(lambda)
   function(X, pooled = FALSE) {
     values <- if (is.null(lambda)) {
       density.gpp_ppp(X, sigma, varcov = varcov, at = "points", leaveoneout = leaveoneout)

@@ -21,6 +21,7 @@ even_sites <- function(W, count = 75025, stride = 46368) {
 #'   `y`, summed over types; the count `df` of parameters; and a `label`.
 #' @noRd
 poisson_reference <- function(object) {
+  object <- from_gis_boxed(object)
   if (!inherits(object, "gpp_ppm")) {
     if (!inherits(object, "ppp")) {
       fail("Expected a point pattern or a Poisson fit, not {describe(object)}.")
@@ -80,6 +81,7 @@ covariate_reader <- function(Z, W, arg) {
   if (identical(Z, "x") || identical(Z, "y")) {
     return(function(at) at[[Z]])
   }
+  Z <- from_gis(Z)
   if (!is.function(Z) && !inherits(Z, "im")) {
     fail_argument(Z, arg, "an image, a function of x and y, \"x\" or \"y\"")
   }

@@ -1,0 +1,172 @@
+# Finds the header, the coordinates and the body among rows of cells.
+
+coordinate_names <- list(
+  x = c("x", "easting", "eastings", "east", "xcoord", "xcoordinate", "coordx", "pointx", "utmx"),
+  y = c("y", "northing", "northings", "north", "ycoord", "ycoordinate", "coordy", "pointy", "utmy")
+)
+
+name_key <- function(names) tolower(gsub("[^\\p{L}\\p{N}]", "", names, perl = TRUE))
+
+#' The columns with a name: exactly, or else apart from case, spaces and punctuation
+#' @noRd
+named_columns <- function(names, wanted) {
+  exact <- which(names == wanted)
+  if (length(exact) > 0) exact else which(name_key(names) == name_key(wanted))
+}
+
+#' The columns that may hold a coordinate
+#' @param wanted A name, a number, or `NULL` for the usual names, perhaps with a unit.
+#' @param axis `"x"` or `"y"`.
+#' @noRd
+axis_columns <- function(names, wanted, axis) {
+  if (is.numeric(wanted)) {
+    return(wanted[wanted <= length(names)])
+  }
+  found <- named_columns(names, wanted %||% axis)
+  if (length(found) > 0 || !is.null(wanted)) {
+    return(found)
+  }
+  bare <- sub("\\s*[[(].*[])]$|[ _.](m|km|cm|mm|ft)$", "", tolower(names))
+  which(name_key(bare) %in% coordinate_names[[axis]])
+}
+
+# Titles may take up this many rows.
+most_title_rows <- 200
+
+#' Where the table starts, if it can be found
+#' @param wanted List of `x` and `y`, as for `axis_columns()`, and `header`, a flag or `NULL`.
+#' @return List of the `header` row, or 0; the `first` row of data; the candidate columns `x` and
+#'   `y`; and a `score`, higher when numbers follow the header. Or `NULL`.
+#' @noRd
+find_layout <- function(rows, wanted) {
+  most <- most_title_rows + sum(rows$cells == note_tag)
+  top <- lapply(seq_len(min(length(rows$width), most)), row_cells, rows = rows)
+  if (is.numeric(wanted$x) && is.numeric(wanted$y)) {
+    return(numbered_layout(top, wanted))
+  }
+  layouts <- lapply(seq_along(top), function(i) {
+    x <- axis_columns(top[[i]], wanted$x, "x")
+    y <- axis_columns(top[[i]], wanted$y, "y")
+    if (length(x) > 0 && length(y) > 0 && !startsWith(top[[i]][1], note_tag)) {
+      followed <- i < length(top) && all(could_be_number(top[[i + 1]][c(x[1], y[1])]))
+      list(header = i, first = i + 1, x = x, y = y, score = 1 + followed)
+    }
+  })
+  best_layout(layouts)
+}
+
+best_layout <- function(layouts) {
+  scores <- vapply(layouts, function(layout) layout$score %||% 0, 0)
+  if (any(scores > 0)) layouts[[which.max(scores)]]
+}
+
+numbered_layout <- function(top, wanted) {
+  at <- c(wanted$x, wanted$y)
+  numbers <- vapply(top, function(cells) {
+    if (length(cells) < max(at) || startsWith(cells[1], "#")) 0 else sum(could_be_number(cells[at]))
+  }, 0)
+  first <- which(numbers > 0)[1]
+  if (is.na(first)) {
+    return(NULL)
+  }
+  above <- first > 1 && length(top[[first - 1]]) >= max(at) && !startsWith(top[[first - 1]][1], "#")
+  header <- if (wanted$header %||% above) max(first - 1, 1) else 0
+  list(
+    header = header, first = if (isFALSE(wanted$header)) 1 else max(first, header + 1),
+    x = wanted$x, y = wanted$y, score = numbers[first]
+  )
+}
+
+#' The rows and layout of a file
+#' @param readings List of functions of `whole`, a flag, that each read the rows in one way.
+#' @param wanted As for `find_layout()`, with the flag `positional`: whether the first two of
+#'   several columns may be taken as the coordinates.
+#' @noRd
+locate_table <- function(readings, wanted) {
+  tops <- lapply(readings, function(read) read(FALSE))
+  search <- function(wanted) {
+    best_layout(lapply(seq_along(tops), function(k) {
+      layout <- find_layout(tops[[k]], wanted)
+      if (!is.null(layout)) c(layout, reading = k)
+    }))
+  }
+  layout <- if (!isFALSE(wanted$header) || is.numeric(wanted$x)) search(wanted)
+  if (is.null(layout) && is.null(c(wanted$x, wanted$y))) {
+    layout <- search(list(x = 1, y = 2, header = wanted$header))
+    if (!wanted$positional && !is_bare_pair(layout, tops)) layout <- NULL
+  }
+  if (is.null(layout)) refuse_layout(tops, wanted)
+  c(layout, list(rows = readings[[layout$reading]](TRUE)))
+}
+
+# Two columns of numbers with no names can only be x and y.
+is_bare_pair <- function(layout, tops) {
+  !is.null(layout) && layout$header == 0 && tops[[layout$reading]]$width[layout$first] == 2
+}
+
+refuse_layout <- function(tops, wanted) {
+  rows <- tops[[which.max(vapply(tops, function(rows) stats::median(c(0, rows$width)), 0))]]
+  if (length(rows$width) == 0) fail("The file is empty.", "file")
+  if (is.null(c(wanted$x, wanted$y)) && names_degrees(rows$cells)) refuse_degrees("The file has")
+  widest <- which.max(vapply(seq_along(rows$width), function(i) sum(row_cells(rows, i) != ""), 0))
+  fail(c(
+    "Cannot find the columns {.val {c(wanted$x %||% 'x', wanted$y %||% 'y')}}.",
+    i = "Line {rows$line[widest]} has {some_of(row_cells(rows, widest), 8)}.",
+    i = "Give the names or numbers of the coordinates' columns as {.arg x} and {.arg y}."
+  ), "file")
+}
+
+#' The body of the table
+#' @param layout Result of `locate_table()`.
+#' @return List of `columns`, a list of character vectors named as in the header; the `line` of
+#'   each row; and the positions `x` and `y` of the coordinates.
+#' @noRd
+table_body <- function(layout) {
+  rows <- layout$rows
+  body <- which(seq_along(rows$width) >= layout$first)
+  remark <- startsWith(column_cells(rows, body, 1), "#") &
+    (rows$width[body] == 1 | column_cells(rows, body, 1) == "#" & rows$sep == " ")
+  body <- body[!remark]
+  names <- if (layout$header > 0) row_cells(rows, layout$header) else character(rows$width[body[1]])
+  check_coordinate_columns(layout, names)
+  # write.table() starts each row with its number, and gives that no name.
+  shift <- layout$header > 0 && all(rows$width[body] == length(names) + 1) &&
+    is_row_number(column_cells(rows, body, 1))
+  check_row_widths(rows, body, c(character(shift), names))
+  columns <- lapply(seq_along(names) + shift, column_cells, rows = rows, i = body)
+  list(columns = stats::setNames(columns, names), line = rows$line[body], x = layout$x, y = layout$y)
+}
+
+is_row_number <- function(cells) {
+  counts_from <- function(start) identical(cells, as.character(seq_along(cells) - 1L + start))
+  length(cells) > 1 && (counts_from(1L) || counts_from(0L))
+}
+
+check_coordinate_columns <- function(layout, names) {
+  line <- layout$rows$line[max(layout$header, 1)]
+  for (axis in c("x", "y")) {
+    if (length(layout[[axis]]) > 1) {
+      fail(c(
+        "Line {line} has several columns that may be {axis}: {.val {names[layout[[axis]]]}}.",
+        i = "Give the name or number of the right one as {.arg {axis}}."
+      ), "file")
+    }
+  }
+  if (layout$x == layout$y) fail("{.arg x} and {.arg y} are the same column.")
+  if (names_degrees(names[c(layout$x, layout$y)])) refuse_degrees("The file has")
+}
+
+check_row_widths <- function(rows, body, names) {
+  needed <- if (any(nzchar(names))) max(which(nzchar(names))) else length(names)
+  overflows <- function(i) any(nzchar(row_cells(rows, i)[-seq_along(names)]))
+  long <- Filter(overflows, body[rows$width[body] > length(names)])
+  bad <- sort(c(long, body[rows$width[body] < needed]))
+  if (length(bad) > 0) {
+    fail(c(
+      "Line {rows$line[bad[1]]} has {counted(rows$width[bad[1]], 'value')}, but the table has
+       {length(names)} columns.",
+      i = "It reads {some_of(row_cells(rows, bad[1]), 8)}.",
+      i = "Give each row a value for each column, and quote any value that holds the separator."
+    ), "file")
+  }
+}
