@@ -2,6 +2,7 @@
 #' @useDynLib gibbspp, .registration = TRUE
 #' @importFrom Rcpp sourceCpp
 #' @importFrom rlang %||%
+#' @importFrom stats nobs
 "_PACKAGE"
 
 # Stamped on every object that users may store; see docs/architecture.md.

@@ -132,7 +132,7 @@ table_body <- function(layout) {
   # write.table() starts each row with its number, and gives that no name.
   shift <- layout$header > 0 && all(rows$width[body] == length(names) + 1) &&
     is_row_number(column_cells(rows, body, 1))
-  check_row_widths(rows, body, c(character(shift), names))
+  check_row_widths(rows, body, c(rep("", shift), names))
   columns <- lapply(seq_along(names) + shift, column_cells, rows = rows, i = body)
   list(columns = stats::setNames(columns, names), line = rows$line[body], x = layout$x, y = layout$y)
 }
