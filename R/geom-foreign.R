@@ -1,4 +1,10 @@
-# Where objects of GIS packages come in, and how their coordinate systems compare.
+# Where other packages meet ours: their calls, their objects and their coordinate systems.
+
+#' Whether spatstat's code called the method that calls this
+#'
+#' It relies on the arguments and results of its own methods, so ours then pass the call on.
+#' @noRd
+called_by_spatstat <- function() startsWith(environmentName(topenv(parent.frame(2))), "spatstat.")
 
 #' Our counterpart of an sf or terra object; anything else is returned as it is
 #'

@@ -35,6 +35,7 @@ NULL
 #' @rdname image_methods
 #' @export
 `[.gpp_im` <- function(x, i, ..., drop = TRUE) {
+  if (called_by_spatstat()) return(NextMethod())
   check_no_dots(...)
   check_flag(drop)
   if (!missing(i)) {
@@ -54,6 +55,7 @@ NULL
 #' @rdname image_methods
 #' @export
 `[<-.gpp_im` <- function(x, i, ..., value) {
+  if (called_by_spatstat()) return(NextMethod())
   check_no_dots(...)
   values <- pixel_values(x)
   chosen <- if (missing(i)) which(!is.na(values)) else chosen_pixels(x, i)

@@ -9,6 +9,9 @@
 #' shown by circles whose diameter is proportional to the mark, or by squares
 #' if it is negative; points with a missing mark are grey crosses.
 #'
+#' The margins are left as they are. To fill a small figure, set
+#' `par(mar = c(0, 0, 0, 0))`: room is still made for the title, key and scale.
+#'
 #' @param x The object to plot.
 #' @param main The title.
 #' @param ... Graphical parameters, such as `lwd`. They go to
@@ -51,6 +54,7 @@ plot.gpp_ppp <- function(x, main = NULL, ..., add = FALSE, col = NULL,
                          use.marks = TRUE, which.marks = 1, maxsize = NULL,
                          markscale = NULL, legend = !add, show.window = !add,
                          xlim = NULL, ylim = NULL, axes = FALSE) {
+  if (called_by_spatstat()) return(NextMethod())
   main <- main %||% typed_title(substitute(x))
   W <- as.owin(x)
   values <- if (check_flag(use.marks)) shown_marks(x, which.marks)
@@ -181,6 +185,7 @@ draw_window <- function(W, ...) draw_rings(window_rings(W), ...)
 #' @export
 plot.gpp_owin <- function(x, main = NULL, ..., add = FALSE, col = NULL,
                           xlim = NULL, ylim = NULL, axes = FALSE) {
+  if (called_by_spatstat()) return(NextMethod())
   if (!check_flag(add)) {
     main <- main %||% typed_title(substitute(x))
     open_canvas(x, main, plot_view(xlim, ylim, axes))
@@ -195,6 +200,7 @@ plot.gpp_psp <- function(x, main = NULL, ..., add = FALSE, col = NULL,
                          use.marks = TRUE, which.marks = 1, ribbon = !add,
                          show.window = !add, xlim = NULL, ylim = NULL,
                          axes = FALSE) {
+  if (called_by_spatstat()) return(NextMethod())
   main <- main %||% typed_title(substitute(x))
   values <- if (check_flag(use.marks)) shown_marks(x, which.marks)
   scale <- if (!is.null(values)) colour_scale(values, col)

@@ -54,7 +54,10 @@ file_text <- function(file, encoding) {
   decode <- function(from) tryCatch(iconv(list(bytes), from, "UTF-8"), error = function(e) NA)
   text <- decode(encoding %||% "UTF-8")
   guessed <- is.na(text) && is.null(encoding)
-  if (guessed) text <- decode("CP1252")
+  if (guessed) {
+    refuse_mixed_encoding(bytes)
+    text <- decode("CP1252")
+  }
   if (is.na(text) || grepl("[\001\002]", text, useBytes = TRUE)) {
     fail(c(
       "{.file {file}} is not text in {encoding %||% 'UTF-8 or Windows-1252'}.",
@@ -72,6 +75,18 @@ replace_bytes <- function(pattern, by, text) {
   text <- gsub(pattern, by, text, perl = TRUE, useBytes = TRUE)
   Encoding(text) <- "UTF-8"
   text
+}
+
+refuse_mixed_encoding <- function(bytes) {
+  lines <- strsplit(rawToChar(bytes[bytes != 0]), "\r\n?|\n", useBytes = TRUE)[[1]]
+  valid <- validUTF8(lines)
+  unicode <- valid & grepl("[^\\x01-\\x7f]", lines, perl = TRUE, useBytes = TRUE)
+  if (any(unicode) && !all(valid)) {
+    fail(c(
+      "Line {which(unicode)[1]} is UTF-8, but line {which(!valid)[1]} is not.",
+      i = "Mend that line, or give the file's {.arg encoding}."
+    ), "encoding")
+  }
 }
 
 warn_of_code_page <- function(text) {

@@ -15,8 +15,9 @@
 #'   could tell which, the decimal mark must be the usual one: a comma in a file separated by
 #'   semicolons, and otherwise a point.
 #' * **Marks.** A column of numbers, or of `TRUE` and `FALSE`, keeps that type. Any other is a
-#'   factor, as are codes with leading zeros. Empty cells and `NA` are missing. Blanks around a
-#'   value are removed. A column with no name is skipped if it is empty or numbers the rows.
+#'   factor, as are dates and codes with leading zeros. Empty cells and `NA` are missing. Blanks
+#'   around a value are removed. A stray word among numbers, or a label spelt in two cases, gives a
+#'   warning. A column with no name is skipped if it is empty or numbers the rows.
 #'
 #' A row that cannot be read, or that lies outside the window, is an error that names its line.
 #'

@@ -111,7 +111,20 @@ read_plain_marks <- function(cells, name, line, dec) {
       "text"
     )
   }
+  if (is.factor(values)) warn_of_spellings(cells, name, line)
   values
+}
+
+# Each spelling would be a type of its own.
+warn_of_spellings <- function(cells, name, line) {
+  first <- which(!duplicated(cells) & !cells %in% c("", "NA"))
+  key <- sub("[.]$", "", tolower(cells[first]))
+  again <- anyDuplicated(key)
+  if (again > 0) {
+    at <- first[c(match(key[again], key), again)]
+    caution("{.field {name}} has {.val {cells[at]}}, on lines {line[at[1]]} and {line[at[2]]};
+             they are kept as different types.", "text")
+  }
 }
 
 # The first cell of a row that gives the type of a column; see ?write_ppp.

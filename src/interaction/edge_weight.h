@@ -21,11 +21,12 @@ class EdgeWeight {
     if (!isotropic) overlap_.emplace(*window_, reach, runner);
   }
 
-  // For a location u and the data point at u + offset.
+  // For a location u and the data point at u + offset. The circle is about u,
+  // so that the weighted sum estimates u's statistic in the whole plane.
   double operator()(Vec u, Vec offset) const {
     const double seen = overlap_
                             ? (*overlap_)(offset) / window_->area()
-                            : circle_share(*window_, u + offset, norm(offset));
+                            : circle_share(*window_, u, norm(offset));
     return 1 / std::max(seen, 1 / kMost);
   }
 
