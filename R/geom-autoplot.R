@@ -73,7 +73,8 @@ gg_map <- function(table, x) {
 }
 
 gg_outline <- function(W, fill = NA) {
-  ggplot2::geom_polygon(columns_aes(subgroup = "ring"), ring_table(W), fill = fill, colour = "grey20")
+  rings <- ring_table(W)
+  ggplot2::geom_polygon(columns_aes(subgroup = "ring"), rings, fill = fill, colour = "grey20")
 }
 
 #' @param aesthetic `"colour"` or `"fill"`.

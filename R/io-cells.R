@@ -92,11 +92,12 @@ refuse_mixed_encoding <- function(bytes) {
 warn_of_code_page <- function(text) {
   lines <- strsplit(text, "\n", fixed = TRUE)[[1]]
   first <- which(nchar(lines, "bytes") > nchar(lines))[1]
+  shown <- list(line = first, text = strtrim(lines[first], 60))
   caution(c(
     "The file is not UTF-8, so it was read as Windows-1252, which includes Latin-1.",
-    i = "Line {first} then reads {.val {strtrim(lines[first], 60)}}.",
+    i = "Line {line} then reads {.val {text}}.",
     i = "Give {.arg encoding} to confirm or change that, as in {.code encoding = \"CP1252\"}."
-  ), "encoding")
+  ), "encoding", list2env(shown))
 }
 
 #' Split text into rows with `scan()`

@@ -187,7 +187,7 @@ from_gis.SpatRaster <- function(x, layers = FALSE) {
   if (anyDuplicated(names)) {
     fail("The raster has more than one layer called {.val {names[anyDuplicated(names)]}}.")
   }
-  space <- crs_space(terra::crs(x), "If they are planar already, set {.code terra::crs(r) <- \"\"}.")
+  space <- crs_space(terra::crs(x), "If they are planar, set {.code terra::crs(r) <- \"\"}.")
   if (!terra::hasValues(x)) fail("The raster has no values.")
   check_limit(prod(dim(x)), "pixels")
   images <- lapply(seq_along(names), function(k) in_space(layer_image(x[[k]]), space))

@@ -108,12 +108,16 @@ refuse_layout <- function(tops, wanted) {
   rows <- tops[[which.max(vapply(tops, function(rows) stats::median(c(0, rows$width)), 0))]]
   if (length(rows$width) == 0) fail("The file is empty.", "file")
   if (is.null(c(wanted$x, wanted$y)) && names_degrees(rows$cells)) refuse_degrees("The file has")
-  widest <- which.max(vapply(seq_along(rows$width), function(i) sum(row_cells(rows, i) != ""), 0))
   fail(c(
     "Cannot find the columns {.val {c(wanted$x %||% 'x', wanted$y %||% 'y')}}.",
-    i = "Line {rows$line[widest]} has {some_of(row_cells(rows, widest), 8)}.",
+    i = "{fullest_row(rows)}",
     i = "Give the names or numbers of the coordinates' columns as {.arg x} and {.arg y}."
   ), "file")
+}
+
+fullest_row <- function(rows) {
+  i <- which.max(vapply(seq_along(rows$width), function(i) sum(row_cells(rows, i) != ""), 0))
+  sprintf("Line %d has %s.", rows$line[i], some_of(row_cells(rows, i), 8))
 }
 
 #' The body of the table
@@ -134,7 +138,8 @@ table_body <- function(layout) {
     is_row_number(column_cells(rows, body, 1))
   check_row_widths(rows, body, c(rep("", shift), names))
   columns <- lapply(seq_along(names) + shift, column_cells, rows = rows, i = body)
-  list(columns = stats::setNames(columns, names), line = rows$line[body], x = layout$x, y = layout$y)
+  names(columns) <- names
+  list(columns = columns, line = rows$line[body], x = layout$x, y = layout$y)
 }
 
 is_row_number <- function(cells) {
@@ -143,11 +148,11 @@ is_row_number <- function(cells) {
 }
 
 check_coordinate_columns <- function(layout, names) {
-  line <- layout$rows$line[max(layout$header, 1)]
   for (axis in c("x", "y")) {
     if (length(layout[[axis]]) > 1) {
       fail(c(
-        "Line {line} has several columns that may be {axis}: {.val {names[layout[[axis]]]}}.",
+        "Line {layout$rows$line[layout$header]} has several columns that may be {axis}:
+         {.val {names[layout[[axis]]]}}.",
         i = "Give the name or number of the right one as {.arg {axis}}."
       ), "file")
     }

@@ -174,14 +174,15 @@ mark_positions <- function(body, wanted) {
   })
 }
 
+extent_text <- function(at) {
+  if (length(at$x) == 0) "no points" else frame_text(enclosing_box(at$x, at$y))
+}
+
 file_window <- function(window, at, line) {
-  extent <- function() {
-    if (length(line) == 0) "no points" else frame_text(enclosing_box(at$x, at$y))
-  }
   if (is.null(window)) {
     fail(c(
       "{.arg window} is missing: give the region in which points were looked for.",
-      i = "The file spans {extent()}."
+      i = "The file spans {extent_text(at)}."
     ), "window")
   }
   W <- as.owin(window)
@@ -189,7 +190,7 @@ file_window <- function(window, at, line) {
   if (length(bad) > 0) {
     fail(c(
       "{length(bad)} point{?s} {?is/are} outside the window: see line{?s} {some_of(line[bad])}.",
-      i = "The file spans {extent()}, and the window {frame_text(W)}.",
+      i = "The file spans {extent_text(at)}, and the window {frame_text(W)}.",
       i = if (length(bad) == length(line)) {
         "Are x and y swapped, in degrees, or in another projection than the window?"
       }

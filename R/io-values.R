@@ -61,7 +61,8 @@ usual_mark <- function(columns, line, usual) {
   odd <- which(grepl(setdiff(c(".", ","), usual), cells, fixed = TRUE) & could_be_number(cells))[1]
   if (!is.na(odd)) {
     fail(c(
-      "Line {rep_len(line, odd)[odd]} has {.val {cells[odd]}}, which may have decimals or thousands.",
+      "Line {rep_len(line, odd)[odd]} has {.val {cells[odd]}}, which may show
+       decimals or thousands.",
       i = "Give the decimal mark, as {.code dec = \".\"} or {.code dec = \",\"}."
     ), "file")
   }
@@ -74,7 +75,7 @@ read_coordinate <- function(body, axis, dec) {
   bad <- which(!is.finite(values))
   if (length(bad) > 0) {
     fail(c(
-      "Line {body$line[bad[1]]} has {.val {cells[bad[1]]}} for {axis}, which is not a finite number.",
+      "Line {body$line[bad[1]]} has {.val {cells[bad[1]]}} for {axis}, not a finite number.",
       i = if (length(bad) > 1) "See lines {some_of(body$line[bad])}."
     ), "coordinates")
   }
@@ -100,7 +101,7 @@ guess_marks <- function(cells, dec) {
 read_plain_marks <- function(cells, name, line, dec) {
   runaway <- grep('^"[^"]*$|\n(.*[,;\t| ])?[0-9.,+-]+[,;\t| ]+[0-9.,+-]+[,;\t| ]', cells)
   if (length(runaway) > 0) {
-    fail("Line {line[runaway[1]]} opens a quotation in {.field {name}} and does not close it.", "file")
+    fail("Line {line[runaway[1]]} opens a quotation in {.field {name}} that does not end.", "file")
   }
   values <- guess_marks(cells, dec)
   given <- !tolower(cells) %in% missing_words

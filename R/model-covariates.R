@@ -6,8 +6,7 @@ check_covariates <- function(data, arg = "data") {
   if (is.null(data)) {
     return(list())
   }
-  if (inherits(data, "SpatRaster")) data <- from_gis(data, layers = TRUE)
-  if (is.environment(data)) data <- as.list(data)
+  data <- listed_covariates(data)
   if (!is.list(data) || inherits(data, c("im", "owin", "ppp")) ||
     (length(data) > 0 && !rlang::is_named(data))) {
     fail_argument(data, arg, "a named list of covariates, or a data frame")
@@ -20,6 +19,13 @@ check_covariates <- function(data, arg = "data") {
     fail("{.arg {arg}} may not hold {.field {clash}}: the name is reserved.")
   }
   lapply(unclass(data), function(value) detached(as_covariate(value)))
+}
+
+listed_covariates <- function(data) {
+  if (inherits(data, "SpatRaster")) {
+    return(from_gis(data, layers = TRUE))
+  }
+  if (is.environment(data)) as.list(data) else data
 }
 
 as_covariate <- function(value) {

@@ -5,7 +5,8 @@ as.data.frame.gpp_fasp <- function(x, row.names = NULL, optional = FALSE, ...) {
   table <- stack_tables(lapply(unname(x$fns[c(x$which)]), as.data.frame), "place")
   place <- as.integer(table$place)
   types <- list(i = rownames(x$which)[row(x$which)], j = colnames(x$which)[col(x$which)])
-  types <- lapply(Filter(function(v) any(nzchar(v)), types), function(v) factor(v, unique(v))[place])
+  types <- Filter(function(v) any(nzchar(v)), types)
+  types <- lapply(types, function(v) factor(v, unique(v))[place])
   as.data.frame(list2DF(c(types, table[-1])), row.names = row.names)
 }
 

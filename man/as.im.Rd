@@ -16,7 +16,7 @@ as.im(
 }
 \arguments{
 \item{X}{One of: a vectorised function of \verb{(x, y)}; a single value; a
-window; an image, to resample; a matrix laid out as in \code{\link[=im]{im()}}, to spread
+window; an image or \link{gis} raster, to resample; a matrix laid out as in \code{\link[=im]{im()}}, to spread
 over the frame of \code{W}; a list of \code{x}, \code{y} and \code{z} as for
 \code{\link[graphics:image]{graphics::image()}}; or a data frame of pixel centres and values.}
 

@@ -18,7 +18,7 @@ whole numbers. The default is 128, but a mask keeps its pixels.}
 \item{W, w}{A window; an image, for the pixels that have a value; anything
 that has a window, such as a pattern or a fitted model; the four numbers
 \code{c(xmin, xmax, ymin, ymax)}; a vector or list with those four names, in
-any order; or a list of \code{xrange} and \code{yrange}.}
+any order; a list of \code{xrange} and \code{yrange}; or a \link{gis} object.}
 
 \item{...}{Must be empty.}
 }

@@ -143,6 +143,10 @@ colours that people with colour blindness can tell apart. Numeric marks are
 shown by circles whose diameter is proportional to the mark, or by squares
 if it is negative; points with a missing mark are grey crosses.
 }
+\details{
+The margins are left as they are. To fill a small figure, set
+\code{par(mar = c(0, 0, 0, 0))}: room is still made for the title, key and scale.
+}
 \examples{
 plot(swedishpines)
 Z <- distmap(cells)

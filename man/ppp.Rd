@@ -32,7 +32,7 @@ with a row for each. Text becomes a factor.}
 
 \item{check}{\code{FALSE} to skip the test that the points are in the window.}
 
-\item{X}{For \code{as.ppp()}, a point pattern; a list with \code{x}, \code{y} and perhaps
+\item{X}{For \code{as.ppp()}, a point pattern; \link{gis} points; a list with \code{x}, \code{y} and perhaps
 \code{marks}; or a data frame or matrix. Its coordinates are the columns \code{x}
 and \code{y}, or else the first two, and any other columns are marks. For
 \code{npoints()}, a point pattern.}

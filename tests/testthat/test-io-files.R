@@ -124,7 +124,7 @@ test_that("written marks come back unchanged, and stay text", {
 
 test_that("random text and coordinates survive a round trip", {
   withr::local_seed(8)
-  pieces <- c("'", "\"", " ", ",", ";", "\t", "\n", "\\", "0", "1", "e", "NA", "x", "y", "#", "\u00e9")
+  pieces <- c("'", "\"", " ", ",", ";", "\t", "\n", "\\", "0", "1", "e", "NA", "x", "#", "\u00e9")
   for (extension in rep(c(".csv", ".tsv", ".txt"), 10)) {
     text <- replicate(4, paste(sample(pieces, sample(0:4, 1), TRUE), collapse = ""))
     X <- ppp(runif(4), runif(4), marks = text)

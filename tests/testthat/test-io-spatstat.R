@@ -38,6 +38,8 @@ test_that("each package takes the other's objects", {
     bei <- spatstat.data::bei
     grad <- spatstat.data::bei.extra$grad
     Q <- geom$quadscheme(bei, nd = 20)
+    # On the edge of a pixel spatstat's ppm() and `[` disagree, so the fits avoid edges.
+    slope <- geom$shift.im(grad, c(0.01, 0.01))
     # Inside spatstat, its own methods must serve our objects.
     plain <- geom$ppp(cells$x, cells$y, marks = factor(cells$x > 0.5))
     own <- `marks<-`(cells, plain$marks)
@@ -52,12 +54,12 @@ test_that("each package takes the other's objects", {
       inside = lapply(list(own, plain), inside),
       ours = list(
         Kest(cells, r = r)$iso, area(ring), nndist(X), sum(Z$v), area(spatstat.data::letterR),
-        grad[bei], unname(coef(ppm(Q, ~grad)))
+        grad[bei], unname(coef(ppm(Q, ~slope)))
       ),
       theirs = list(
         spatstat.explore::Kest(cells, r = r)$iso, geom$area(ring), geom$nndist(X),
         geom$integral(Z) * 128^2, geom$area(spatstat.data::letterR), as.im(grad)[as.ppp(bei)],
-        unname(coef(spatstat.model::ppm(Q, ~grad, data = list(grad = as.im(grad)))))
+        unname(coef(spatstat.model::ppm(Q, ~slope, data = list(slope = as.im(slope)))))
       )
     )
   })
