@@ -76,7 +76,8 @@ probe_distances <- function(spec, r, rmax, rule, count = 101, reach = 1) {
   W <- spec$X$window
   half <- if (spec$correction == "periodic") shorter_side(window_frame(W)) / 2 else Inf
   if (is.null(r)) {
-    usual <- min(min(default_rmax(W, spec$X$n, rule), 0.99 * half) / reach, default_rmax(W, spec$X$n))
+    usual <- min(default_rmax(W, spec$X$n, rule), 0.99 * half) / reach
+    usual <- min(usual, default_rmax(W, spec$X$n))
     r <- seq(0, check_positive(rmax %||% usual, "rmax"), length.out = count)
     rmax <- NULL
   }
