@@ -69,7 +69,9 @@ converge <- function(spec, scene, plan, tol, design, estimator) {
     error <- scheme_error(design, estimate$theta, root, length(plan$tiles$x0))
     worst <- 2 * sqrt(largest_eigenvalue(crossprod(root, error$variance %*% root)))
     if (worst <= tol || plan$round >= 15) break
-    room <- limit("nodes") / max(length(design$rows$cell), 4 * nrow(design$x))
+    # An estimate on its way to infinity would use up any budget.
+    budget <- min(limit("nodes"), if (any(estimate$drifting)) max(1e5, 100 * spec$X$n))
+    room <- budget / max(length(design$rows$cell), 4 * nrow(design$x))
     finer <- refine_plan(plan, error, 0.6 * (tol / worst)^2, room)
     if (is.null(finer)) break
     plan <- finer

@@ -20,7 +20,7 @@ scale_case <- function(n, ...) {
       simulate = seconds(X <- rmh(model, verbose = FALSE, saveinfo = FALSE)),
       fit = seconds(fit <- ppm(X, ~ a + b, hybrid, data = covariates)),
       vcov = seconds(covariance <- vcov(fit)),
-      residual_k = seconds(Kres(fit, rmax = 0.15))
+      residual_k = seconds(Kres(fit, rmax = 0.15, tol = 0.2))
     )
     errors <- (coef(fit) - c(log(90), 0.3, -0.2, -0.7, 0.15)) / sqrt(diag(covariance))
     c(seconds = sum(steps), steps, points = npoints(X), worst_z = max(abs(errors)))

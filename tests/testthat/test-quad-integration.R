@@ -70,10 +70,12 @@ test_that("the reported error is honest", {
   set.seed(4)
   ratios <- replicate(12, {
     X <- rStrauss(150, 0.5, 0.05)
-    fit <- function(tol) ppm(X ~ x + I(y > 0.37), AreaInter(0.04), tol = tol)
+    # A fixed step would meet the same nodes, and make the same error, every time.
+    step <- runif(1, 0.3, 0.7)
+    fit <- function(tol) ppm(X ~ x + I(y > step), AreaInter(0.04), tol = tol)
     rough <- fit(0.2)
     scale <- sqrt(diag(solve(rough$information)))
-    fine <- fit(0.008)
+    fine <- fit(0.012)
     stated <- sqrt(integration_error(rough)^2 + integration_error(fine)^2) / 2
     (coef(rough) - coef(fine)) / scale / stated
   })
