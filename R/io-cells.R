@@ -124,7 +124,7 @@ text_rows <- function(text, sep) {
   ends <- which(cells == "\002")
   breaks <- cumsum(nchar(cells) - nchar(gsub("\n", "", cells, fixed = TRUE)))
   line <- seq_along(ends) + c(0, breaks[ends])[seq_along(ends)]
-  new_rows(chartr("\001", '"', cells[-ends]), diff(c(0, ends)) - 1, line, sep)
+  new_rows(gsub("\001", '"', cells[-ends], fixed = TRUE), diff(c(0, ends)) - 1, line, sep)
 }
 
 #' @param sheet String or whole number.

@@ -108,8 +108,13 @@ separators <- c("\t", ";", ",", "|", " ")
 text_readings <- function(file, options) {
   if (!is.null(options$sheet)) fail("{.arg sheet} applies only to a workbook.")
   text <- file_text(file, options$encoding)
+  # A note shows the separator, and its levels may run to any number of lines.
+  noted <- separators[startsWith(text, paste0(note_tag, separators))]
+  if (length(noted) > 0) {
+    rows <- text_rows(text, options$sep %||% noted)
+    return(list(function(whole) rows))
+  }
   top <- sub(sprintf("(?s)^((?:[^\n]*+\n){%d}).*", 2 * most_title_rows), "\\1", text, perl = TRUE)
-  if (startsWith(text, note_tag)) top <- text
   lapply(options$sep %||% separators, function(sep) {
     function(whole) text_rows(if (whole) text else top, sep)
   })

@@ -123,7 +123,8 @@ warn_of_spellings <- function(cells, name, line) {
   again <- anyDuplicated(key)
   if (again > 0) {
     at <- first[c(match(key[again], key), again)]
-    caution("{.field {name}} has {.val {cells[at]}}, on lines {line[at[1]]} and {line[at[2]]};
+    line <- line[at]
+    caution("{.field {name}} has {.val {cells[at]}}, on lines {line[1]} and {line[2]};
              they are kept as different types.", "text")
   }
 }

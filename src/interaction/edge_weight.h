@@ -24,9 +24,8 @@ class EdgeWeight {
   // For a location u and the data point at u + offset. The circle is about u,
   // so that the weighted sum estimates u's statistic in the whole plane.
   double operator()(Vec u, Vec offset) const {
-    const double seen = overlap_
-                            ? (*overlap_)(offset) / window_->area()
-                            : circle_share(*window_, u, norm(offset));
+    const double seen = overlap_ ? (*overlap_)(offset) / window_->area()
+                                 : circle_share(*window_, u, norm(offset));
     return 1 / std::max(seen, 1 / kMost);
   }
 

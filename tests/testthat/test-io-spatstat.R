@@ -6,7 +6,8 @@ skip_if_not_installed("callr")
 test_that("no method is overwritten, whichever package is loaded first", {
   for (order in list(c("gibbspp", "spatstat.model"), c("spatstat.model", "gibbspp"))) {
     found <- callr::r(args = list(order), function(order) {
-      said <- utils::capture.output(type = "message", for (p in order) library(p, character.only = TRUE))
+      attach_all <- function() for (p in order) library(p, character.only = TRUE)
+      said <- utils::capture.output(attach_all(), type = "message")
       methods <- function(p) {
         table <- getNamespaceInfo(p, "S3methods")
         paste(table[, 1], table[, 2])
@@ -58,7 +59,7 @@ test_that("each package takes the other's objects", {
       ),
       theirs = list(
         spatstat.explore::Kest(cells, r = r)$iso, geom$area(ring), geom$nndist(X),
-        geom$integral(Z) * 128^2, geom$area(spatstat.data::letterR), as.im(grad)[as.ppp(bei)],
+        geom$integral.im(Z) * 128^2, geom$area(spatstat.data::letterR), as.im(grad)[as.ppp(bei)],
         unname(coef(spatstat.model::ppm(Q, ~slope, data = list(slope = as.im(slope)))))
       )
     )
