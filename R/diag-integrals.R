@@ -41,7 +41,7 @@ group_sums <- function(values, group, groups) cpp_group_sums(as.matrix(values), 
 #' @noRd
 reduce_batches <- function(tasks, make, reduce) {
   total <- NULL
-  stacked <- run_tasks(tasks, label = "Integrating", function(task) {
+  stacked <- run_tasks(tasks, label = "Integrating", here = TRUE, function(task) {
     nodes <- make(task)
     part <- reduce(nodes)
     odd <- seq_len(nodes$groups / 2) * 2 - 1

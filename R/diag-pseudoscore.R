@@ -73,7 +73,7 @@ summary_increments <- function(spec, fun, funargs, r) {
   seen <- lapply(0:max(0, ranks), function(level) which(rank(data$mark) <= level))
   whole <- lapply(seen, function(points) value(sites_at(data, points)))
   function(sites, self) {
-    rows <- run_tasks(seq_along(sites$x), label = "Summarising", function(i) {
+    rows <- run_tasks(seq_along(sites$x), label = "Summarising", here = TRUE, function(i) {
       level <- rank(sites$mark[i]) + 1
       others <- sites_at(data, setdiff(seen[[level]], self[i]))
       if (self[i] > 0) {

@@ -113,7 +113,8 @@ maximise <- function(objective, theta, rules) {
     gain <- sum(step$change * now$score)
     if (gain < 1e-13 * max(1, abs(now$value) * 1e-3)) break
     better <- search_line(penalised, theta, step$change, now, rules)
-    if (is.null(better)) break
+    # An objective that rises for ever stalls where the intensity overflows.
+    if (is.null(better) || (gain > 1 && better$value - now$value < 1e-3)) break
     theta <- better$theta
     now <- better
   }
