@@ -185,7 +185,7 @@ plot.gpp_trace <- function(x, ...) {
   for (name in shown) {
     draw_with(graphics::plot.default, list(
       x = x$step, y = x[[name]], type = "l", xlab = "Step",
-      ylab = if (name == "n") "Points" else paste("Statistic of", sub("[.]$", "", name))
+      ylab = if (name == "n") "Points" else gsub("^Hybrid|[.]$", "", name)
     ), ...)
   }
   invisible(x)

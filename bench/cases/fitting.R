@@ -31,13 +31,16 @@ ord <- function(input, peer) {
 }
 
 list(
+  uniform_case("fit-strauss", 1000, strauss),
   uniform_case("fit-strauss", 1e4, strauss),
   uniform_case("fit-strauss", 1e5, strauss, target = 20, tenth = "fit-strauss-10000"),
+  uniform_case("fit-strauss", 1e6, strauss, peer = FALSE, tenth = "fit-strauss-100000"),
   uniform_case("fit-hybrid", 4000, hybrid, target = 3),
   uniform_case("fit-hybrid", 1e4, hybrid, target = 3),
   uniform_case("fit-hybrid", 1e5, hybrid, peer = FALSE, tenth = "fit-hybrid-10000"),
   uniform_case("fit-area", 1000, area_interaction),
   uniform_case("fit-area", 1e4, area_interaction, target = 20, tenth = "fit-area-1000"),
+  uniform_case("fit-area", 1e5, area_interaction, peer = FALSE, tenth = "fit-area-10000"),
   uniform_case("profile", 1e4, profile, target = 20),
   bench_case("fit-nine-types", measure = nine_types, peer = FALSE, max_mb = 2000, function() {
     c(uniform_points(7e4), list(marks = factor(sample(letters[1:9], 7e4, replace = TRUE))))

@@ -51,6 +51,22 @@ test_that("the pines give the figures of Baddeley and Turner (2000)", {
   expect_near(grid$r[profile$iopt], 0.7, 0.05)
 })
 
+test_that("Ord's model of the pines has the paper's threshold", {
+  pines <- rescale(swedishpines)
+  grid <- data.frame(r = seq(0.6, 1.6, 0.1))
+  expect_equal(grid$r[profilepl(grid, OrdThresh, pines ~ 1, tol = 0.3)$iopt], 1.1)
+  # The paper states neither its dummy points nor its border. Its estimates lie
+  # between those of two coarse schemes; the converged ones are 2.4 and 0.33.
+  fit <- function(nd) exp(coef(ppm(quadscheme(pines, nd = nd, method = "dirichlet"), ~1, OrdThresh(1.1))))
+  expect_true(all((fit(15) - c(1.7, 0.43)) * (fit(20) - c(1.7, 0.43)) < 0))
+})
+
+test_that("the copper has the paper's Geyer parameters, without edge correction", {
+  grid <- expand.grid(r = seq(0.9, 1.8, 0.02), sat = 1:3)
+  profile <- profilepl(grid, Geyer, example_data("copper")$SouthPoints, correction = "none")
+  expect_equal(unlist(grid[profile$iopt, ]), c(r = 1.18, sat = 2))
+})
+
 test_that("the black pines choose a hard core", {
   pines <- example_data("residualspaper")$Fig1
   grid <- data.frame(r = seq(0.04, 0.6, 0.02))

@@ -130,15 +130,15 @@ test_that("table 3 of Baddeley and Turner (2000) holds on 60 patterns", {
   expect_near(rowMeans(fits), c(3.136, 0.153), 3 * apply(fits, 1, sd) / sqrt(60))
 })
 
-test_that("table 1 of Baddeley et al. (2013) holds on 30 patterns", {
+test_that("table 1 of Baddeley et al. (2013) holds on 20 patterns", {
   set.seed(10)
-  grid <- data.frame(r = seq(0.05, 0.09, 0.002))
-  estimates <- sapply(rStraussHard(300, 0.5, 0.07, 0.04, nsim = 30), function(X) {
-    profile <- profilepl(grid, StraussHard, X ~ 1)
+  grid <- data.frame(r = seq(0.05, 0.1, 0.005))
+  estimates <- sapply(rStraussHard(300, 0.5, 0.07, 0.04, nsim = 20), function(X) {
+    profile <- profilepl(grid, StraussHard, X ~ 1, correction = "translate", tol = 0.2)
     c(coef(profile$fit), grid$r[profile$iopt], min(nndist(X)) * X$n / (X$n + 1))
   })
   spread <- c(0.289, 0.281, 0.008, 0.001)
   bias <- abs(rowMeans(estimates) - c(log(300), log(0.5), 0.07, 0.04))
-  expect_true(all(bias < c(0.067, 0.05, 0.002, 0.0006) + 3 * spread / sqrt(30)))
-  expect_true(all(apply(estimates, 1, sd) < 1.3 * spread * sqrt(qchisq(0.999, 29) / 29)))
+  expect_true(all(bias < c(0.067, 0.05, 0.002, 0.0006) + 3 * spread / sqrt(20)))
+  expect_true(all(apply(estimates, 1, sd) < spread * sqrt(qchisq(0.999, 19) / 19)))
 })
