@@ -89,7 +89,7 @@ check_entries <- function(x, allowed, arg = deparse1(substitute(x))) {
   if (length(unknown) > 0) {
     fail(c(
       "Unknown in {.arg {arg}}: {.field {unknown}}.",
-      i = "It takes {.field {allowed}}."
+      i = if (length(allowed) > 0) "It takes {.field {allowed}}."
     ), "unknown_argument")
   }
   x

@@ -108,8 +108,8 @@ fit_cox <- function(po, args) {
   if (!is.null(po$spec$X$marks) || !is.null(po$spec$quad)) {
     fail("A cluster model takes an unmarked point pattern; see {.fn unmark}.")
   }
-  if (sum(po$spec$used) < 3 || !all(is.finite(po$theta))) {
-    fail("A cluster model needs at least three points, and a finite estimate of the trend.")
+  if (sum(po$spec$used) < 3 || length(po$theta) == 0 || !all(is.finite(po$theta))) {
+    fail("A cluster model needs at least three points, and a trend with finite estimates.")
   }
   family <- new_cox_family(args$clusters, args$model, args$nu, weight_level(po, args$clusters))
   estimator <- switch(args$method, clik2 = , palm = fit_pairs, joint = fit_joint, fit_contrast)

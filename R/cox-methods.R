@@ -19,6 +19,9 @@ summary.gpp_kppm <- function(object, ...) summary.gpp_ppm(object, ...)
 
 #' @export
 predict.gpp_kppm <- function(object, ...) {
+  if (isTRUE(list(...)$type %in% c("cif", "lambda"))) {
+    fail("The conditional intensity of a Cox process has no closed form.")
+  }
   uncertain <- any(c("se", "interval") %in% ...names())
   stats::predict(if (uncertain) clustered_fit(object) else object$po, ...)
 }

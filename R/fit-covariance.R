@@ -215,7 +215,7 @@ coef_table <- function(estimate, covariance) {
   data.frame(
     Estimate = estimate, S.E. = se, CI95.lo = limits[, 1], CI95.hi = limits[, 2],
     Zval = estimate / se, p.value = 2 * stats::pnorm(-abs(estimate / se)),
-    row.names = make.unique(names(estimate))
+    row.names = make.unique(as.character(names(estimate)))
   )
 }
 

@@ -126,11 +126,17 @@ fit_objective <- function(fit) {
 AIC.gpp_ppm <- function(object, ..., k = 2) {
   fits <- list(object, ...)
   check_comparable(fits)
-  values <- vapply(fits, stats::extractAIC, c(0, 0), k = k)
-  if (length(fits) == 1) {
+  aic_table(vapply(fits, stats::extractAIC, c(0, 0), k = k), substitute(list(object, ...)))
+}
+
+#' @param values Matrix: the degrees of freedom and the AIC of each fit.
+#' @param call A call to `list()` that names the fits.
+#' @noRd
+aic_table <- function(values, call) {
+  if (ncol(values) == 1) {
     return(values[[2]])
   }
-  names <- vapply(as.list(substitute(list(object, ...)))[-1], data_label, "")
+  names <- vapply(as.list(call)[-1], data_label, "")
   data.frame(df = values[1, ], AIC = values[2, ], row.names = make.unique(names))
 }
 

@@ -107,7 +107,7 @@ maximise <- function(objective, theta, rules) {
   aliased <- open
   aliased[open] <- aliased_columns(now$information[open, open, drop = FALSE])
   if (any(theta[aliased] != 0)) now <- penalised(theta <- replace(theta, aliased, 0))
-  spread <- sqrt(diag(now$information) / max(now$information[1], 1e-300))
+  spread <- sqrt(diag(now$information) / max(now$information[1], 1e-300, na.rm = TRUE))
   for (iteration in seq_len(200)) {
     step <- newton_step(now, theta, open & !aliased, rules)
     gain <- sum(step$change * now$score)

@@ -16,7 +16,8 @@
 #'
 #' `update()` refits with some arguments of [ppm()] changed. A formula, a
 #' pattern and an interaction need no name, and `.` in a formula stands for what
-#' was there. It uses what the fit stored, so it works in a later session.
+#' was there, with the values that the fit stored. So it works in a later session.
+#' A pattern or covariate that is named again has its present value.
 #'
 #' @param object,x Fitted model.
 #' @param ... For `update()`, the changes. Otherwise it must be empty.
@@ -46,7 +47,8 @@ coef.gpp_ppm <- function(object, ...) {
 #' @noRd
 model_df <- function(fit) {
   penalty <- coef_rules(fit$spec)$penalty
-  sum(!is.na(stats::coef(fit))) - sum(tcrossprod(covariance_root(fit)) * penalty)
+  estimated <- sum(!is.na(stats::coef(fit)))
+  if (all(penalty == 0)) estimated else estimated - sum(tcrossprod(covariance_root(fit)) * penalty)
 }
 
 #' @rdname ppm_methods
@@ -92,7 +94,7 @@ interaction_energy <- function(fit, scene, sites = NULL) {
 #' @rdname ppm_methods
 #' @export
 update.gpp_ppm <- function(object, ..., evaluate = TRUE) {
-  from <- parent.frame()
+  from <- calling_frame(parent.frame())
   changes <- lapply(list(...), function(change) {
     is_text <- rlang::is_string(change) && grepl("~", change)
     if (is_text) stats::as.formula(change, from) else change
@@ -106,14 +108,21 @@ update.gpp_ppm <- function(object, ..., evaluate = TRUE) {
   if (anyDuplicated(names(changes))) {
     fail("{.arg {names(changes)[anyDuplicated(names(changes))]}} is given twice.")
   }
-  if (!is.null(changes$Q)) args$label <- "X"
-  if (!is.null(changes$correction)) args$rbord <- NULL
-  if (!is.null(changes$method)) args[c("nsim", "nrmh", "test_functions")] <- NULL
+  args <- without_outdated(args, changes)
   formula <- changes$formula
   changes$formula <- NULL
   args[names(changes)] <- changes
   if (!is.null(formula)) args <- with_new_formula(args, formula, object)
   fit_model(check_ppm_args(args))
+}
+
+# Settings that belonged to what is being replaced.
+without_outdated <- function(args, changes) {
+  if (!is.null(changes$Q)) args$label <- "X"
+  if (inherits(changes$Q, "quad")) args$nd <- NULL
+  if (!is.null(changes$correction) && !identical(changes$correction, "border")) args$rbord <- NULL
+  if (!is.null(changes$method)) args[c("nsim", "nrmh", "test_functions")] <- NULL
+  args
 }
 
 change_name <- function(change, name) {
@@ -138,20 +147,40 @@ stored_args <- function(fit) {
   args
 }
 
-# Names that the old formula used keep their stored values.
+# What `.` stands for keeps its stored values. A name that is typed again has its
+# present value, or its stored one if it no longer exists.
 with_new_formula <- function(args, formula, fit) {
   from <- environment(formula) %||% globalenv()
   old <- args$formula
   if (length(formula) == 3) {
-    same <- identical(formula[[2]], quote(.)) ||
-      identical(deparse1(formula[[2]]), args$label)
-    if (!same) args <- with_formula(args, formula)
+    gone <- identical(deparse1(formula[[2]]), args$label) &&
+      !all(vapply(all.vars(formula[[2]]), is_defined, NA, from))
+    if (!identical(formula[[2]], quote(.)) && !gone) args <- with_formula(args, formula)
     formula <- formula[-2]
   }
-  if ("." %in% all.vars(formula)) formula <- stats::update(old, formula)
-  env <- new.env(parent = from)
   kept <- c(names(fit$spec$trend$covariates), ls(fit$spec$trend$env))
-  environment(formula) <- copy_objects(kept, environment(old), env)
+  if ("." %in% all.vars(formula)) {
+    formula <- stats::update(old, formula)
+  } else {
+    kept <- kept[!vapply(kept, is_defined, NA, from)]
+  }
+  environment(formula) <- copy_objects(kept, environment(old), new.env(parent = from))
   args$formula <- formula
   args
+}
+
+# By the user, that is: `t` or `dist` alone would find R's own.
+is_defined <- function(name, env) {
+  exists(name, env) && is.null(exporting_package(get(name, env), name))
+}
+
+#' The frame that called into this package, past any of `step()`'s
+#' @noRd
+calling_frame <- function(frame) {
+  while (identical(topenv(frame), asNamespace("stats"))) {
+    number <- Position(function(f) identical(f, frame), sys.frames())
+    if (is.na(number)) break
+    frame <- sys.frame(sys.parents()[number])
+  }
+  frame
 }

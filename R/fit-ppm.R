@@ -43,7 +43,8 @@
 #' * `"mle"`: Monte Carlo maximum likelihood. It takes Newton steps from `nsim`
 #'   draws of the sufficient statistic, and ends by importance sampling. The
 #'   border correction conditions on the points in the border. The fit prints
-#'   its Monte Carlo error, and stops with an error if the draws degenerate.
+#'   its Monte Carlo error, and stops with an error if the draws degenerate. It
+#'   simulates the model, so it keeps to the valid range whatever `emend` says.
 #' * `"ho"`: Huang and Ogata's estimate, the first of those steps.
 #' * `"tf"`: Takacs-Fiksel. It solves
 #'   \eqn{\sum_i f(x_i, x \setminus x_i) = \int f(u, x) \lambda(u, x) du} for
@@ -191,5 +192,10 @@ args_spec <- function(args) {
 fit_model <- function(args) {
   widest <- args
   widest$interaction <- at_widest(args$interaction)
-  new_ppm(estimate_model(args_spec(widest), args), args)
+  cores <- vapply(Filter(is_core, open_parameters(args$interaction)), `[[`, 0, "upper")
+  spec <- args_spec(widest)
+  if (is.null(args$rbord) && spec$rbord > 0 && any(cores > spec$rbord)) {
+    spec <- with_domain(spec, max(cores), args$subset)
+  }
+  new_ppm(estimate_model(spec, args), args)
 }

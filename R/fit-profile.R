@@ -64,6 +64,8 @@ profile_rows <- function(s, f, args) {
     own <- c(own, extra)
     extra <- character()
   }
+  absent <- setdiff(names(Filter(rlang::is_missing, as.list(formals(args(f))))), c(own, "..."))
+  if (length(absent) > 0) fail("{.arg s} needs a column {.field {absent}}, for {.arg f}.")
   lapply(seq_len(nrow(s)), function(i) {
     row <- lapply(s, `[[`, i)
     args$covfunargs[extra] <- row[extra]

@@ -18,7 +18,8 @@
 #'   left to the data is estimated for each pattern.
 #' @param object Result of `mppm()`.
 #' @return A fit with methods for `print()`, `summary()`, `coef()`, `vcov()`,
-#'   `confint()`, `logLik()` and `simulate()`. `subfits()` gives the model for
+#'   `confint()`, `logLik()`, `AIC()`, `simulate()` and `anova()`, whose tests are
+#'   Wald's. `subfits()` gives the model for
 #'   each pattern, for prediction and diagnostics.
 #' @references Diggle, P. J., Mateu, J. and Clough, H. E. (2000) A comparison
 #'   between parametric and non-parametric approaches to the analysis of
@@ -46,7 +47,7 @@ mppm <- function(formula, data = NULL, interaction = Poisson(), iformula = ~1,
   maps <- pattern_maps(specs[[1]], iformula, study$columns)
   pooled <- fit_pooled(specs, maps$each, tol)
   fits <- Map(subfit, pooled$parts, args, maps$each, list(pooled))
-  names(fits) <- levels(study$columns$id)
+  names(fits) <- make.unique(as.character(study$columns$id))
   fit <- structure(c(pooled[c("theta", "free", "drifting", "information")], list(
     maxlogpl = pooled$plain_value, fits = fits, maps = maps$each, to_user = maps$to_user,
     reported = maps$reported, format = format_version
@@ -111,7 +112,12 @@ pattern_maps <- function(spec, iformula, columns) {
   if (!inherits(iformula, "formula") || length(iformula) != 2) {
     fail_argument(iformula, "iformula", "a formula with no left side")
   }
-  frame <- stats::model.frame(iformula, data.frame(Filter(is.atomic, columns)), na.action = stats::na.fail)
+  table <- data.frame(Filter(is.atomic, columns))
+  unknown <- setdiff(all.vars(iformula), names(Filter(Negate(anyNA), table)))
+  if (length(unknown) > 0) {
+    fail("{.field {unknown}} in {.arg iformula} must be a column of {.arg data}, with no NA.")
+  }
+  frame <- stats::model.frame(iformula, table)
   groups <- stats::model.matrix(iformula, frame)
   layout <- coef_layout(spec$interaction)
   if (ncol(groups) > 1 && (length(layout$name) == 0 || !all(is.na(layout$fixed)))) {
@@ -192,72 +198,4 @@ subfit <- function(part, args, map, pooled) {
     theta = theta, free = free, drifting = FALSE & free, information = own$information,
     plain_value = own$value
   )), args))
-}
-
-pooled_covariance <- function(fit) {
-  if (is_poisson(fit$fits[[1]]$spec$interaction)) {
-    return(tcrossprod(covariance_root(fit)))
-  }
-  each <- Map(function(own, map) {
-    lapply(score_terms(own), function(m) crossprod(map, m %*% map))
-  }, fit$fits, fit$maps)
-  sandwich(Reduce(function(a, b) Map(`+`, a, b), each), fit$free & !fit$drifting)
-}
-
-#' @rdname mppm
-#' @export
-subfits <- function(object) {
-  if (!inherits(object, "gpp_mppm")) fail_argument(object, "object", "a result of mppm()")
-  covariance <- pooled_covariance(check_format(object))
-  Map(function(fit, map) {
-    fit$covariance <- map %*% covariance %*% t(map)
-    fit
-  }, object$fits, object$maps)
-}
-
-#' @export
-coef.gpp_mppm <- function(object, ...) {
-  check_no_dots(...)
-  coefs <- stats::setNames(linear_predictor(object$to_user, object$theta), rownames(object$to_user))
-  replace(coefs, is.na(object$theta)[object$reported], NA)
-}
-
-#' @export
-vcov.gpp_mppm <- function(object, ...) {
-  check_no_dots(...)
-  lacking <- (!object$free | object$drifting)[object$reported]
-  user_covariance(object$to_user, pooled_covariance(object), lacking)
-}
-
-#' @export
-confint.gpp_mppm <- function(object, ...) confint.gpp_ppm(object, ...)
-
-#' @export
-summary.gpp_mppm <- function(object, ...) summary.gpp_ppm(object, ...)
-
-#' @export
-logLik.gpp_mppm <- function(object, ...) {
-  df <- sum(!is.na(stats::coef(object, ...)))
-  nobs <- sum(vapply(object$fits, stats::nobs, 0))
-  structure(object$maxlogpl, df = df, nobs = nobs, class = "logLik")
-}
-
-#' @export
-simulate.gpp_mppm <- function(object, nsim = 1, seed = NULL, ...) {
-  local_seed(seed)
-  each <- lapply(object$fits, stats::simulate, nsim, ..., drop = TRUE)
-  if (nsim == 1) new_panels(each) else each
-}
-
-#' @export
-print.gpp_mppm <- function(x, ...) {
-  spec <- x$fits[[1]]$spec
-  invalid <- names(Filter(Negate(valid.ppm), x$fits))
-  writeLines(c(
-    sprintf("Model for %s: %s process", counted(length(x$fits), "pattern"), interaction_title(spec$interaction)),
-    paste("Log trend:", deparse1(spec$trend$formula)), interaction_lines(x$fits[[1]]$args$interaction),
-    if (length(invalid) > 0) paste("It is NOT VALID for patterns", some_of(invalid))
-  ))
-  print(signif(stats::coef(x, ...), 4))
-  invisible(x)
 }

@@ -62,9 +62,10 @@ with_values <- function(interaction, open, values) {
   interaction
 }
 
+# The greatest reach, with hard cores at their least.
 at_widest <- function(interaction) {
   open <- open_parameters(interaction)
-  with_values(interaction, open, lapply(open, `[[`, "upper"))
+  with_values(interaction, open, lapply(open, function(p) if (is_core(p)) p$lower else p$upper))
 }
 
 #' @return List of the best `spec`, the `values` found and a start `from`.
@@ -114,6 +115,8 @@ search_one <- function(parameter, current, spec_at, args, from) {
   known <- list(at = numeric(), fits = list())
   trial <- unique(c(seq(ends[1], ends[2], length.out = 13), current))
   for (round in seq_len(if (jumps) 12 else 5)) {
+    trial <- possible_values(trial, spec_at)
+    if (length(trial) == 0) break
     known$fits <- c(known$fits, profile_fits(lapply(trial, spec_at), args, from))
     known$at <- c(known$at, trial)
     known <- lapply(known, `[`, order(known$at))
@@ -125,9 +128,13 @@ search_one <- function(parameter, current, spec_at, args, from) {
     } else {
       setdiff(seq(around[1], around[2], length.out = 6), known$at)
     }
-    if (length(trial) == 0) break
   }
   unname(known$at[best])
+}
+
+# A distance within the hard core, say, is left out.
+possible_values <- function(values, spec_at) {
+  Filter(function(value) !is_failure(if_possible(spec_at(value))), values)
 }
 
 has_jumps <- function(spec) {
@@ -158,7 +165,7 @@ candidate_radii <- function(spec, ends, around) {
 #' plus the coefficients times the data's statistic's departure from its line.
 #' @noRd
 promising <- function(known, value, candidates, spec_at) {
-  candidates <- setdiff(candidates, known$at)
+  candidates <- setdiff(candidates[candidates > known$at[1]], known$at)
   good <- is.finite(value)
   if (length(candidates) == 0 || sum(good) < 2) {
     return(numeric())

@@ -47,7 +47,7 @@ anova.gpp_ppm <- function(object, ..., test = "Chisq") {
   structure(table, heading = c("Analysis of deviance\n", heading), class = c("anova", "data.frame"))
 }
 
-check_test <- function(test) check_choice(test %||% "none", c("Chisq", "LRT", "none")) != "none"
+check_test <- function(test) check_choice(test %||% "none", c("Chisq", "LRT", "none"), "test") != "none"
 
 chi_p <- function(statistic, df) {
   ifelse(abs(df) > 1e-6, stats::pchisq(abs(statistic), abs(df), lower.tail = FALSE), NA)
@@ -179,6 +179,8 @@ drop1.gpp_ppm <- function(object, scope = NULL, scale = 0, test = "none", k = 2,
   check_no_dots(...)
   scope <- scope %||% stats::drop.scope(object)
   if (!is.character(scope)) scope <- labels(stats::terms(stats::update(stats::formula(object), scope)))
+  unknown <- setdiff(scope, labels(object))
+  if (length(unknown) > 0) fail("The trend has no term {.val {unknown}}.")
   single_terms(object, "-", scope, scale, test, k, parent.frame())
 }
 
@@ -186,7 +188,7 @@ drop1.gpp_ppm <- function(object, scope = NULL, scale = 0, test = "none", k = 2,
 #' @export
 add1.gpp_ppm <- function(object, scope, scale = 0, test = "none", k = 2, trace = FALSE, ...) {
   check_no_dots(...)
-  from <- environment(scope) %||% parent.frame()
+  from <- environment(scope) %||% calling_frame(parent.frame())
   if (!is.character(scope)) {
     scope <- stats::add.scope(object, stats::update(stats::formula(object), scope))
   }

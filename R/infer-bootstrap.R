@@ -53,6 +53,8 @@ bootstrap_ppm <- function(object, nsim = 200, ..., verbose = TRUE) {
 #' `f` of each of `nsim` simulations, which are made a batch at a time
 #' @noRd
 over_simulations <- function(fit, nsim, verbose, ..., f) {
+  stray <- intersect(...names(), c("w", "drop"))
+  if (length(stray) > 0) fail("{.arg {stray}} does not apply: the simulations stand for the data.")
   groups <- batches(check_count(nsim), clamp(floor(5e6 / max(1, fit$spec$X$n)), 4, 1000))
   label <- if (check_flag(verbose)) "Refitting"
   do.call(c, lapply(groups, function(group) {
@@ -83,7 +85,13 @@ reprofile <- function(profile, X) {
 #' @export
 vcov.gpp_bootstrap <- function(object, ...) {
   check_no_dots(...)
-  stats::cov(object$replicates[is.finite(rowSums(object$replicates)), , drop = FALSE])
+  stats::cov(finite_replicates(object))
+}
+
+# A coefficient that is infinite in the fit itself does not spoil the others.
+finite_replicates <- function(boot) {
+  finite <- is.finite(boot$estimate)
+  boot$replicates[is.finite(rowSums(boot$replicates[, finite, drop = FALSE])), , drop = FALSE]
 }
 
 #' @rdname bootstrap_ppm
@@ -106,7 +114,7 @@ percentile_intervals <- function(draws, parm, level) {
 #' @export
 print.gpp_bootstrap <- function(x, ...) {
   check_no_dots(...)
-  finite <- x$replicates[is.finite(rowSums(x$replicates)), , drop = FALSE]
+  finite <- finite_replicates(x)
   writeLines(sprintf(
     "Parametric bootstrap: %d replicates, %d with finite estimates", nrow(x$replicates), nrow(finite)
   ))

@@ -7,6 +7,10 @@ exchange_problem <- function(fit, prior, sweeps = NULL) {
   if (!spec$correction %in% c("border", "none", "periodic") || !is.null(spec$trend$smooths)) {
     fail("The posterior needs the border, periodic or no correction, and no smooth terms.")
   }
+  if (anyNA(fit$theta) || any(fit$drifting) || !any(is.finite(stats::coef(fit))) ||
+    !all(is.finite(trend_part(spec, fit$theta)))) {
+    fail("The posterior needs a fit whose trend is finite and identifiable, with something to estimate.")
+  }
   fit <- emend(fit)
   theta <- clamp(fit$theta, -1e100, 1e100)
   layout <- likelihood_layouts(spec, fitted_model(fit))$process
@@ -30,7 +34,6 @@ exchange_problem <- function(fit, prior, sweeps = NULL) {
     whiten = fit$free * t(qr.solve(root + 0, diag(nrow(root)), tol = 0)) / 2.5
   ))
   map <- user_map(spec)[fit$free[is_reported(spec)], , drop = FALSE]
-  trend <- seq_along(spec$trend$names)
   list(
     sampler = function(run, runner) {
       found <- cpp_exchange_posterior(setup, run, runner)
@@ -40,8 +43,8 @@ exchange_problem <- function(fit, prior, sweeps = NULL) {
     iter = 2000, start = theta, spread = root / 2,
     prior = complete_priors(flat_priors(map, ifelse(fit$free, theta, 0), root), prior),
     enter = function(theta) {
-      psi <- theta[-trend]
-      c(theta[trend], ifelse(is.finite(ifelse(psi > 0, setup$rise, setup$fall)), psi, 0))
+      psi <- interaction_part(spec, theta)
+      c(trend_part(spec, theta), ifelse(is.finite(ifelse(psi > 0, setup$rise, setup$fall)), psi, 0))
     }
   )
 }

@@ -95,17 +95,19 @@ new_interaction <- function(family, ...) {
   interaction_of(list(component))
 }
 
-# A parameter left to be searched for must be legal at both ends of its range.
+# A parameter left to be searched for must be legal at both ends of its range,
+# though part of that may clash with a hard core.
 check_component <- function(component) {
   open <- vapply(component$par, inherits, NA, "gpp_search_range")
   if (!any(open)) {
     return(ask(component, "check"))
   }
-  for (end in c("lower", "upper")) {
-    trial <- component
-    trial$par[open] <- lapply(component$par[open], `[[`, end)
-    checked <- ask(trial, "check")
+  at_end <- function(end) {
+    component$par[open] <- lapply(component$par[open], `[[`, end)
+    tryCatch(ask(component, "check"), gpp_error_hard_core = function(e) component$par)
   }
+  at_end("lower")
+  checked <- at_end("upper")
   checked[names(open)[open]] <- component$par[open]
   checked
 }

@@ -39,10 +39,16 @@ with_new_coef <- function(fit, new.coef) {
     return(fit)
   }
   reported <- is_reported(fit$spec)
-  if (!is.numeric(new.coef) || length(new.coef) != sum(reported)) {
+  if (!is.numeric(new.coef) || length(new.coef) != sum(reported) || anyNA(new.coef)) {
     fail_argument(new.coef, "new.coef", counted(sum(reported), "number"))
   }
   map <- user_map(fit$spec)[, reported, drop = FALSE]
+  if (!is.null(names(new.coef)) && !identical(names(new.coef), rownames(map))) {
+    if (!setequal(names(new.coef), rownames(map))) {
+      fail("{.arg new.coef} must have the names {.val {rownames(map)}}, or none.")
+    }
+    new.coef <- new.coef[rownames(map)]
+  }
   mixed <- seq_along(new.coef) <= length(fit$spec$trend$names) &
     is.finite(new.coef) & diag(map) != 0
   if (any(mixed)) {

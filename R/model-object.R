@@ -67,7 +67,10 @@ rmhmodel <- function(..., cif = NULL, par = NULL, w = NULL, trend = NULL,
   check_entries(given, "w", "...")
   model <- if (inherits(base, "gpp_ppm")) fitted_model(check_fit(base)) else base
   if (!inherits(model, "gpp_rmhmodel")) {
-    fail_argument(base, "model", "a fitted model, an rmhmodel or a list")
+    fail(c(
+      "{.arg model} must be a fit from {.fn ppm}, an rmhmodel or a list, not {describe(base)}.",
+      i = if (inherits(base, c("gpp_kppm", "gpp_mppm"))) "Use {.fn simulate}."
+    ))
   }
   if (!is.null(w)) model <- in_window(model, as.owin(w))
   check_format(model)
@@ -159,7 +162,7 @@ listed_types <- function(types, read, shapes) {
   count <- max(matrices, length(read$beta), length(shapes))
   own <- unlist(lapply(read$interaction$components, function(x) x$par$types))
   if (is.null(types) && (count > 1 || length(matrices) > 0)) {
-    types <- unique(own) %||% names(read$beta) %||% seq_len(count)
+    types <- unique(own) %||% names(read$beta) %||% names(shapes) %||% seq_len(count)
   }
   if (anyDuplicated(types) || anyNA(types)) {
     fail_argument(types, "types", "distinct labels")
@@ -197,8 +200,13 @@ read_cifs <- function(cif, par) {
   list(
     interaction = do.call(Hybrid, lapply(parts, `[[`, "interaction")),
     theta = unlist(lapply(parts, `[[`, "theta")),
-    beta = check_beta(Reduce(`*`, betas))
+    beta = check_beta(Reduce(multiply_betas, betas))
   )
+}
+
+multiply_betas <- function(a, b) {
+  if (min(length(a), length(b)) > 1) b <- by_type(if (is.null(names(a))) unname(b) else b, names(a) %||% seq_along(a), "beta")
+  a * b
 }
 
 read_cif <- function(cif, par) {

@@ -175,7 +175,7 @@ scheme_error <- function(design, theta, root, tiles) {
     if (nrow(errors) == 0) {
       return(out)
     }
-    squares <- rowSums((errors %*% rbind(0 * root[1, ], root))^2)
+    squares <- rowSums((errors %*% rbind(matrix(0, 1, ncol(root)), root))^2)
     replace(out, unique(tile), rowsum(squares, tile))
   }
   variance <- crossprod(by_cell) + crossprod(by_tile)

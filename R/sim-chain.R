@@ -5,16 +5,14 @@
 #' @param resume The `info` of an earlier result, or `NULL`.
 #' @noRd
 chain_job <- function(model, start, control, resume = NULL) {
-  if (control$p == 1 && length(start) == 0 && is.null(resume)) {
-    start$n.start <- round(area(model$window) * (model$intensity %||% fail(
-      "A fixed number of points needs {.arg n.start} or {.arg x.start}."
-    )))
-  }
   confined <- control$p == 1 || control$periodic || !is.null(start$x.start)
   layout <- resume$layout %||%
     simulation_layout(model, control$expand, confined, control$x.cond)
   if (layout$clipped && control$p == 1) {
     fail("A fixed number of points cannot be simulated in an expanded window.")
+  }
+  if (control$p == 1 && length(start) == 0 && is.null(resume)) {
+    start$n.start <- fitted_count(model, layout)
   }
   compiled <- compile_model(model, layout$free, control$periodic, layout$whole)
   check_method(control$method, compiled)
@@ -25,6 +23,14 @@ chain_job <- function(model, start, control, resume = NULL) {
     model = model, layout = layout, compiled = compiled, control = control,
     start = start
   )
+}
+
+# As many points in all as the data had, for their area.
+fitted_count <- function(model, layout) {
+  if (is.null(model$intensity)) {
+    fail("A fixed number of points needs {.arg n.start} or {.arg x.start}.")
+  }
+  max(0, round(area(model$window) * model$intensity) - length(layout$fixed$x))
 }
 
 check_method <- function(method, compiled) {
@@ -45,7 +51,7 @@ with_type_shares <- function(compiled, ptypes, setting) {
   if (is.null(ptypes)) {
     return(compiled)
   }
-  if (is.null(setting$types) || !is.numeric(ptypes) || !all(ptypes > 0)) {
+  if (is.null(setting$types) || !is.numeric(ptypes) || !all(is.finite(ptypes) & ptypes > 0)) {
     fail("{.arg ptypes} must be a positive probability for each type.")
   }
   ptypes <- by_type(ptypes, setting$types, "ptypes")

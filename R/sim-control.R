@@ -163,6 +163,13 @@ check_control <- function(control) {
   if (control$nburn > 0 && control$nsave == 0) {
     fail("{.arg nburn} applies only with {.arg nsave}.")
   }
+  if (control$nburn > (control$nrep %||% Inf)) {
+    fail("No state would be saved: the first is due at step {control$nburn}, after the last.")
+  }
+  check_tracking(control)
+}
+
+check_tracking <- function(control) {
   if (control$track && is.null(control$nrep)) {
     fail("{.code track = TRUE} needs {.arg nrep}.")
   }

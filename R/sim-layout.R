@@ -26,8 +26,8 @@ simulation_layout <- function(model, expand, confined = FALSE, given = NULL) {
   }
   layout$fixed <- placed_sites(given, model$setting, whole, "x.cond")
   if (inherits(given, "ppp")) {
-    rest <- setminus.owin(whole, as.owin(given))
-    if (area(rest) > 1e-9 * area(whole)) layout$free <- rest
+    fills <- area(setminus.owin(W, as.owin(given))) <= 1e-9 * area(W)
+    if (!fills) layout$free <- setminus.owin(whole, as.owin(given))
   }
   layout
 }

@@ -100,6 +100,7 @@ rHardcore <- function(beta, R = 0, W = owin(), expand = TRUE, nsim = 1,
 #' @export
 rStraussHard <- function(beta, gamma = 1, R = 0, H = 0, W = owin(),
                          expand = TRUE, nsim = 1, drop = TRUE) {
+  log_strength(gamma)
   par <- list(
     poisson = list(beta = beta),
     hardcore = if (check_number(H, min = 0) > 0) list(hc = H),

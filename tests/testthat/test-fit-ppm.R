@@ -207,3 +207,37 @@ test_that("fits and profiles plot", {
   expect_named(plot(ppm(example_data("ants") ~ marks * x))$trend, c("Cataglyphis", "Messor"))
   expect_invisible(plot(profilepl(expand.grid(r = 5:7, sat = 1:2), Geyer, swedishpines)))
 })
+
+test_that("update takes the present value of a name that is typed again", {
+  X <- swedishpines
+  k <- 2
+  fit <- ppm(X ~ polynom(x, k))
+  X <- X[square(50)]
+  k <- 3
+  expect_equal(nobs(update(fit, X ~ x)), X$n)
+  expect_length(coef(update(fit, ~ polynom(x, k))), 4)
+  expect_length(coef(update(fit, ~ . + y)), 4)
+  expect_equal(update(ppm(X, rbord = 12), correction = "border")$spec$rbord, 12)
+  expect_equal(update(ppm(X, nd = 5), quadscheme(X, nd = 9))$spec$quad$dummy$n, 81)
+})
+
+test_that("new coefficients go by name", {
+  fit <- ppm(swedishpines ~ x)
+  at <- list(x = 10, y = 1)
+  expect_equal(predict(fit, locations = at, new.coef = c(x = 0.1, "(Intercept)" = -5)), exp(-4))
+  expect_error(predict(fit, new.coef = c(a = 1, b = 2)), "must have the names")
+  expect_error(rmh(fit, new.coef = c(NA, 1)), "new.coef")
+})
+
+test_that("a trend may be wholly known", {
+  set.seed(1)
+  known <- ppm(cells ~ 0 + offset(log(84 * x)))
+  expect_near(logLik(known), sum(log(84 * cells$x)) - 42, 1e-6)
+  expect_output(print(summary(known)), "Poisson")
+  fit <- ppm(swedishpines ~ 0 + offset(0 * x - 3.4292), Strauss(7))
+  expect_near(coef(fit), -1.9599, 0.001)
+  posterior <- suppressWarnings(sample_posterior(fit, iter = 100, sweeps = 10))
+  expect_near(coef(posterior), -1.96, 0.5)
+  expect_error(sample_posterior(known), "something to estimate")
+  expect_error(sample_posterior(suppressWarnings(ppm(cells ~ x + I(2 * x)))), "identifiable")
+})

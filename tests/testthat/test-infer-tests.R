@@ -52,6 +52,9 @@ test_that("the generics of a glm work, and step finds the trend", {
   expect_lt(dropped["x", "Pr(>Chi)"], 1e-4)
   expect_equal(labels(step(fit, trace = 0, k = 6)), "x")
   expect_equal(labels(step(update(fit, ~1), ~ x + y, trace = 0, k = 6)), "x")
+  east <- function(x, y) x
+  expect_equal(labels(step(update(fit, ~1), ~east, trace = 0)), "east")
+  expect_error(drop1(fit, "z"), "no term")
 })
 
 test_that("the bootstrap of the pines is that of Baddeley and Turner (2000)", {
@@ -72,6 +75,9 @@ test_that("the bootstrap of a Poisson count has its known variance", {
   expect_near(vcov(boot) * 71, 1, 3.5 * sqrt(2 / 299))
   expect_near(confint(boot), confint(boot, type = "normal"), 0.06)
   expect_output(print(boot), "300 replicates")
+  expect_error(bootstrap_ppm(ppm(cells), 3, w = square(2)), "does not apply")
+  hard <- suppressWarnings(bootstrap_ppm(ppm(cells ~ 1, Strauss(0.05)), 10))
+  expect_gt(vcov(hard)[1, 1], 0)
   searched <- ppm(swedishpines ~ 1, Strauss(search_range(5, 9)))
   expect_gt(sd(bootstrap_ppm(searched, 5)$replicates[, "r"]), 0)
   expect_warning(bootstrap_ppm(ppm(cells ~ 1, Strauss(0.1)), 30), "no finite estimate")

@@ -227,3 +227,19 @@ test_that("Ctrl-C stops threads within moments, and the session goes on", {
   expect_equal(session$read()$result, "stopped")
   expect_gt(session$run(function(model) npoints(rmh(model)), list(model)), 20)
 })
+
+test_that("conditioning keeps its meaning with a margin or a fixed number", {
+  set.seed(15)
+  expect_gt(rmh(strauss, x.cond = cells[1:5], expand = 2)$n, 30)
+  expect_equal(rmh(ppm(cells ~ 1, Strauss(0.1)), p = 1, x.cond = cells[square(0.7)])$n, 42)
+  expect_error(rmh(strauss, nrep = 100, nsave = 50, nburn = 500), "No state")
+  expect_gt(rmh(rmh(strauss, p = 0.3), method = "constant_death")$n, 30)
+})
+
+test_that("the betas of a hybrid are multiplied by type", {
+  model <- rmhmodel(
+    cif = c("poisson", "poisson"), w = square(1),
+    par = list(list(beta = c(a = 50, b = 100)), list(beta = c(b = 1, a = 10)))
+  )
+  expect_output(print(model), "beta = \\(500, 100\\)")
+})
