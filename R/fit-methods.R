@@ -12,7 +12,7 @@
 #'
 #' `fitted()` gives the conditional intensity at each data point, given the
 #' others; it is `NA` where a covariate is. For a fit to a quadrature scheme the
-#' dummy points follow, unless `dataonly = TRUE`.
+#' dummy points follow, unless `dataonly = TRUE`; the attribute `n_data` then says where they start.
 #'
 #' `update()` refits with some arguments of [ppm()] changed. A formula, a
 #' pattern and an interaction need no name, and `.` in a formula stands for what
@@ -70,8 +70,9 @@ fitted.gpp_ppm <- function(object, ..., type = "lambda", dataonly = FALSE) {
   sites <- if (dummy) quad_sites(spec) else spec_sites(spec)
   table <- lapply(spec$trend$table, `[`, seq_along(sites$x))
   eta <- log_trend(spec$trend, trend_part(spec, object$theta), sites, table)
+  counted <- function(values) structure(values, n_data = if (dummy) length(spec$used))
   if (type == "trend") {
-    return(exp(eta))
+    return(counted(exp(eta)))
   }
   scene <- spec_scene(spec)
   energy <- c(
@@ -80,7 +81,7 @@ fitted.gpp_ppm <- function(object, ..., type = "lambda", dataonly = FALSE) {
       interaction_energy(object, scene, as_sites(spec$quad$dummy, spec$setting))
     }
   )
-  exp(eta + energy)
+  counted(exp(eta + energy))
 }
 
 #' The log of the interaction's factor at `sites`, or at the data points

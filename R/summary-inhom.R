@@ -172,11 +172,10 @@ check_intensities <- function(values, n, arg) {
   if (!is.numeric(values)) {
     fail_argument(values, arg, "numbers, an image, a function or a fitted model")
   }
+  # fitted() on a quadrature scheme: the data come first.
+  if (isTRUE(attr(values, "n_data") == n)) values <- values[seq_len(n)]
   if (!length(values) %in% c(1, n)) {
-    fail(c(
-      "{.arg {arg}} has {length(values)} values for {n} point{?s}.",
-      i = "Give the fit itself, or {.code fitted(fit, dataonly = TRUE)}."
-    ))
+    fail("{.arg {arg}} has {length(values)} values for {n} point{?s}.")
   }
   values <- rep_len(as.double(values), n)
   bad <- which(!is.finite(values) | !is.finite(1 / values) | values < 0)

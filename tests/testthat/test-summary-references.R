@@ -84,7 +84,8 @@ test_that("the copper deposits' two K-functions nearly coincide (the same, 12.2)
   plot(K1)
   expect_equal(Kinhom(copper$SouthPoints, F1), K1)
   expect_equal(K1$iso, Kest(copper$SouthPoints)$iso, tolerance = 0.05)
-  expect_error(Kinhom(copper$SouthPoints, fitted(F1)), "dataonly")
+  expect_equal(Kinhom(copper$SouthPoints, fitted(F1)), K1)
+  expect_error(Kinhom(copper$SouthPoints, c(fitted(F1))), "values for 57 points")
 })
 
 test_that("tables subset, print and plot by formula", {
