@@ -115,7 +115,9 @@ fit_joint <- function(po, family, args) {
   moved <- function(u) po$theta + drop(slopes %*% u)
   u <- numeric(ncol(slopes))
   if (length(u) > 0) {
-    u <- stats::optim(u, function(u) at(moved(u))$loss / 2, method = "BFGS", control = list(ndeps = u + 0.1))$par
+    u <- stats::optim(
+      u, function(u) at(moved(u))$loss / 2, method = "BFGS", control = list(ndeps = u + 0.1)
+    )$par
   }
   best <- at(moved(u))
   theta <- moved(u) + constant * log(sqrt(n * (n - 1)) / best$mass * sum(first) / n)

@@ -63,7 +63,9 @@
 kppm <- function(X, trend = ~1, clusters = "Thomas", data = NULL, ..., covariates = NULL,
                  covfunargs = list(), method = "mincon", statistic = "K", statargs = list(),
                  rmin = NULL, rmax = NULL, q = 1 / 4, p = 2, model = "exponential", nu = NULL) {
-  args <- mget(c("clusters", "method", "statistic", "statargs", "rmin", "rmax", "q", "p", "model", "nu"))
+  args <- mget(
+    c("clusters", "method", "statistic", "statargs", "rmin", "rmax", "q", "p", "model", "nu")
+  )
   args$given <- intersect(names(args), names(match.call()))
   args$sampler <- list(...)
   first <- list(data = data, covariates = covariates, covfunargs = covfunargs)

@@ -78,7 +78,11 @@ sample_posterior <- function(fit, prior = list(), chains = 4, iter = NULL, warmu
   cox <- inherits(fit, "gpp_kppm")
   if (!cox && !is.null(dimyx)) fail("{.arg dimyx} applies only to Cox models.")
   if (cox && !is.null(sweeps)) fail("{.arg sweeps} applies only to Gibbs models.")
-  problem <- if (cox) cox_problem(fit, dimyx, prior) else exchange_problem(check_fit(fit), prior, sweeps)
+  problem <- if (cox) {
+    cox_problem(fit, dimyx, prior)
+  } else {
+    exchange_problem(check_fit(fit), prior, sweeps)
+  }
   run <- run_posterior(problem, chains, iter, warmup, check_flag(verbose))
   mixing <- mixing_table(run$draws)
   warn_of_mixing(mixing)
@@ -128,7 +132,10 @@ predictive_check <- function(posterior, nsim = 99, level = 0.95, ...) {
   }, label = "Simulating"))
   limits <- apply(gaps, 1, stats::quantile, c(0.5, interval_ends(level)), na.rm = TRUE)
   new_fv(
-    list(r = reference$r, theo = 0 * reference$r, median = limits[1, ], lo = limits[2, ], hi = limits[3, ]),
+    list(
+      r = reference$r, theo = 0 * reference$r, median = limits[1, ], lo = limits[2, ],
+      hi = limits[3, ]
+    ),
     "Delta", "median",
     shade = c("lo", "hi"), units = X$window$units,
     about = c(median = "L of the data less L of a prediction", theo = "no misfit")
@@ -173,8 +180,16 @@ summary.gpp_posterior <- function(object, ...) {
 #' @export
 print.gpp_posterior <- function(x, ...) {
   fit <- x$fit
-  title <- if (inherits(fit, "gpp_kppm")) cox_title(fit$family) else interaction_title(fit$spec$interaction)
-  writeLines(sprintf("Posterior of the %s process: %d chains of %d draws", title, ncol(x$draws), nrow(x$draws)))
+  title <- if (inherits(fit, "gpp_kppm")) {
+    cox_title(fit$family)
+  } else {
+    interaction_title(fit$spec$interaction)
+  }
+  writeLines(
+    sprintf(
+      "Posterior of the %s process: %d chains of %d draws", title, ncol(x$draws), nrow(x$draws)
+    )
+  )
   print(as.data.frame(lapply(summary(x, ...), figures, 3), names(x$prior), check.names = FALSE))
   writeLines(c("Priors:", sprintf("  %s: %s", names(x$prior), x$prior)))
   invisible(x)
@@ -183,7 +198,9 @@ print.gpp_posterior <- function(x, ...) {
 #' @export
 plot.gpp_posterior <- function(x, ...) {
   shown <- utils::head(rownames(x$mixing)[!is.na(x$mixing$rhat)], 6)
-  old <- graphics::par(mfrow = c(length(shown), 2), mar = c(3.2, 3.8, 0.5, 0.5), mgp = c(2.1, 0.7, 0))
+  old <- graphics::par(
+    mfrow = c(length(shown), 2), mar = c(3.2, 3.8, 0.5, 0.5), mgp = c(2.1, 0.7, 0)
+  )
   on.exit(graphics::par(old))
   for (name in shown) {
     chains <- matrix(x$draws[, , name], nrow(x$draws))

@@ -14,7 +14,9 @@ cox_problem <- function(fit, dimyx, prior, clones = 1, flat = FALSE) {
   dim <- cox_dim(fit, dimyx, if (lgcp) 4 else 2)
   grid <- trend_grid(po, dim, if (prod(dim) > 1e5) 2 else 4)
   p <- length(po$theta)
-  start <- c(po$theta, log(c(if (lgcp) sqrt(fit$clustpar[[1]]) else fit$clustpar[[1]], fit$clustpar[[2]])))
+  start <- c(
+    po$theta, log(c(if (lgcp) sqrt(fit$clustpar[[1]]) else fit$clustpar[[1]], fit$clustpar[[2]]))
+  )
   spread <- diag(0.1, p + 2)
   spread[1:p, 1:p] <- t(chol(clustered_fit(fit)$covariance))
   defaults <- c(
@@ -22,7 +24,9 @@ cox_problem <- function(fit, dimyx, prior, clones = 1, flat = FALSE) {
   )
   prior <- complete_priors(defaults, prior, utils::tail(names(defaults), 2))
   moving <- vapply(prior, function(own) is.null(own$fixed), NA, USE.NAMES = FALSE)
-  problem <- list(start = within_priors(start, prior), spread = spread / 2, prior = prior, dim = dim)
+  problem <- list(
+    start = within_priors(start, prior), spread = spread / 2, prior = prior, dim = dim
+  )
   compiled <- list(
     frame = grid$frame, columns = dim[2], rows = dim[1], design = t(grid$design),
     exposure = grid$exposure, count = grid$count, total = colSums(grid$design * grid$count),

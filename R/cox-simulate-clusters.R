@@ -70,7 +70,9 @@ rNeymanScott <- function(kappa, expand, rcluster, win = square(1), ..., nsim = 1
     young$x <- as.double(unlist(lapply(broods, `[[`, "x")))
     young$y <- as.double(unlist(lapply(broods, `[[`, "y")))
     young$parent <- rep(seq_len(parents$n), vapply(broods, function(b) length(b$x), 0))
-    far <- sqrt(max(0, (young$x - parents$x[young$parent])^2 + (young$y - parents$y[young$parent])^2))
+    far <- sqrt(
+      max(0, (young$x - parents$x[young$parent])^2 + (young$y - parents$y[young$parent])^2)
+    )
     if (!isTRUE(far <= expand * (1 + 1e-9))) {
       fail("An offspring lies {figures(far)} from its parent, beyond {.arg expand}.")
     }
@@ -108,7 +110,11 @@ draw_clusters <- function(kappa, kernel, mu, nsim, drop) {
   if (exact) kappa <- check_number(kappa, min = 0) * mu$bound
   starts <- rpoispp(kappa, win = home, nsim = nsim, drop = FALSE)
   as_simulations(run_tasks(starts, label = "Simulating", random = TRUE, function(points) {
-    parents <- if (exact) reaching_parents(points, kernel, mu$bound) else all_parents(points, kernel, mu$bound)
+    parents <- if (exact) {
+      reaching_parents(points, kernel, mu$bound)
+    } else {
+      all_parents(points, kernel, mu$bound)
+    }
     check_limit(sum(parents$count) * nsim, "points")
     young <- offspring(parents, kernel, if (exact) window_frame(W))
     brood_pattern(young, parents, W, mu$keeps(young))
@@ -120,7 +126,10 @@ cluster_weights <- function(n, kernel, bias = 0) {
 }
 
 all_parents <- function(points, kernel, mu) {
-  list(x = points$x, y = points$y, count = stats::rpois(points$n, mu * cluster_weights(points$n, kernel)))
+  list(
+    x = points$x, y = points$y,
+    count = stats::rpois(points$n, mu * cluster_weights(points$n, kernel))
+  )
 }
 
 #' The parents that have offspring in the frame, with how many
@@ -134,7 +143,9 @@ reaching_parents <- function(points, kernel, mu) {
   frame <- window_frame(points$window)
   x <- points$x + kernel$scale * stats::rnorm(n)
   y <- points$y + kernel$scale * stats::rnorm(n)
-  share <- function(at, ends) stats::pnorm(ends[2], at, kernel$scale) - stats::pnorm(ends[1], at, kernel$scale)
+  share <- function(at, ends) {
+    stats::pnorm(ends[2], at, kernel$scale) - stats::pnorm(ends[1], at, kernel$scale)
+  }
   m <- mu * cluster_weights(n, kernel, 1) * share(x, frame[1:2]) * share(y, frame[3:4])
   kept <- stats::runif(n) * m < -expm1(-m)
   m <- m[kept]
@@ -150,7 +161,9 @@ offspring <- function(parents, kernel, frame = NULL) {
   x <- parents$x[parent]
   y <- parents$y[parent]
   if (kernel$kind == "disc") {
-    step <- complex(modulus = kernel$scale * sqrt(stats::runif(n)), argument = 2 * pi * stats::runif(n))
+    step <- complex(
+      modulus = kernel$scale * sqrt(stats::runif(n)), argument = 2 * pi * stats::runif(n)
+    )
     return(list(x = x + Re(step), y = y + Im(step), parent = parent))
   }
   frame <- frame %||% c(-Inf, Inf, -Inf, Inf)

@@ -212,7 +212,9 @@ path_integral <- function(spec, path, count, nodes, less = 0) {
   values <- vapply((rule$values + 1) / 2, function(t) {
     at <- path(t)
     draws <- lapply(likelihood_draws(spec, at$theta, count), linear_predictor, at$slope)
-    noise <- function(v) if (length(v) > 1) stats::var(v) * cpp_correlation_time(v) / length(v) else 0
+    noise <- function(v) {
+      if (length(v) > 1) stats::var(v) * cpp_correlation_time(v) / length(v) else 0
+    }
     score <- mean(draws$seen) - mean(draws$all) - sum(less * at$slope)
     c(score, noise(draws$seen) + noise(draws$all))
   }, c(0, 0))

@@ -26,7 +26,9 @@ new_ppm <- function(estimate, args) {
 
 detached_test <- function(test) {
   if (inherits(test, "formula")) {
-    environment(test) <- copy_objects(all.names(test), environment(test), new.env(parent = topenv()))
+    environment(test) <- copy_objects(
+      all.names(test), environment(test), new.env(parent = topenv())
+    )
   }
   if (inherits(test, "gpp_interaction")) detached_interaction(test) else detached(test)
 }

@@ -27,7 +27,8 @@
 #'   be empty.
 #' @return `predict()` gives a vector at `locations`, and otherwise an image, or
 #'   a list of them for a multitype model. With `se` or `interval` it gives a
-#'   data frame or list of `estimate`, `se`, `lower` and `upper`. `plot()` returns its images unseen.
+#'   data frame or list of `estimate`, `se`, `lower` and `upper`. `plot()` returns
+#'   its images unseen.
 #' @references Baddeley, A. and Turner, R. (2006) Modelling spatial point
 #'   patterns in R. In *Case Studies in Spatial Point Process Modeling*, 23-74.
 #'   Springer, section 6.3.

@@ -104,8 +104,12 @@ print.gpp_mppm <- function(x, ...) {
   spec <- x$fits[[1]]$spec
   invalid <- names(Filter(Negate(valid.ppm), x$fits))
   writeLines(c(
-    sprintf("Model for %s: %s process", counted(length(x$fits), "pattern"), interaction_title(spec$interaction)),
-    paste("Log trend:", deparse1(spec$trend$formula)), interaction_lines(x$fits[[1]]$args$interaction),
+    sprintf(
+      "Model for %s: %s process", counted(length(x$fits), "pattern"),
+      interaction_title(spec$interaction)
+    ),
+    paste("Log trend:", deparse1(spec$trend$formula)),
+    interaction_lines(x$fits[[1]]$args$interaction),
     if (length(invalid) > 0) paste("It is NOT VALID for patterns", some_of(invalid))
   ))
   print(signif(stats::coef(x, ...), 4))

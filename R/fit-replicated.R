@@ -74,7 +74,9 @@ read_study <- function(formula, data) {
   columns[[deparse1(formula[[2]])]] <- NULL
   short <- names(columns)[lengths(columns) != length(patterns)]
   if (length(short) > 0) {
-    fail("{.field {short}} in {.arg data} must have an entry for each of {length(patterns)} patterns.")
+    fail(
+      "{.field {short}} in {.arg data} must have an entry for each of {length(patterns)} patterns."
+    )
   }
   labels <- make.unique(as.character(names(patterns) %||% seq_along(patterns)))
   columns$id <- columns$id %||% factor(labels, labels)

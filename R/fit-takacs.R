@@ -98,7 +98,9 @@ fit_takacs <- function(start, args) {
   gain <- tcrossprod(covariance_root(estimate)) %*% t(estimate$whiten %*% estimate$slope)
   if (!is.null(plan)) {
     warn_of_integration(finer$worst, args$tol)
-    by_tile <- rowsum(equations$draw * node_mass(equations, estimate$theta) * equations$f, equations$tile)
+    by_tile <- rowsum(
+      equations$draw * node_mass(equations, estimate$theta) * equations$f, equations$tile
+    )
     start$error$worst <- finer$worst
     start$error$variance <- tcrossprod(gain %*% t(by_tile))
   }

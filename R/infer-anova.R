@@ -47,7 +47,9 @@ anova.gpp_ppm <- function(object, ..., test = "Chisq") {
   structure(table, heading = c("Analysis of deviance\n", heading), class = c("anova", "data.frame"))
 }
 
-check_test <- function(test) check_choice(test %||% "none", c("Chisq", "LRT", "none"), "test") != "none"
+check_test <- function(test) {
+  check_choice(test %||% "none", c("Chisq", "LRT", "none"), "test") != "none"
+}
 
 chi_p <- function(statistic, df) {
   ifelse(abs(df) > 1e-6, stats::pchisq(abs(statistic), abs(df), lower.tail = FALSE), NA)
@@ -106,15 +108,20 @@ fail_not_nested <- function(cause) {
 #' @noRd
 embedding <- function(small, large) {
   rows <- lapply(list(small, large), comparison_rows, large$spec)
-  alive <- lapply(1:2, function(k) row_intensity(rows[[k]], infinite_part(list(small, large)[[k]])) > 0)
+  alive <- lapply(
+    1:2, function(k) row_intensity(rows[[k]], infinite_part(list(small, large)[[k]])) > 0
+  )
   if (!identical(alive[[1]], alive[[2]])) {
     fail_not_nested("the models forbid different locations, or an estimate is infinite")
   }
-  rows <- lapply(rows, function(r) list(x = r$x[alive[[1]], , drop = FALSE], offset = r$offset[alive[[1]]]))
+  rows <- lapply(
+    rows, function(r) list(x = r$x[alive[[1]], , drop = FALSE], offset = r$offset[alive[[1]]])
+  )
   free <- is.finite(large$theta) & is_reported(large$spec)
   known <- ifelse(free, 0, large$theta)
+  fixed <- linear_predictor(rows[[2]]$x, known) + rows[[2]]$offset
   target <- cbind(
-    log(row_intensity(rows[[1]], small$theta)) - linear_predictor(rows[[2]]$x, known) - rows[[2]]$offset,
+    log(row_intensity(rows[[1]], small$theta)) - fixed,
     rows[[1]]$x[, is.finite(small$theta) & is_reported(small$spec), drop = FALSE]
   )
   parts <- qr(rows[[2]]$x[, free, drop = FALSE], tol = 1e-11)
@@ -178,7 +185,9 @@ drop1.gpp_ppm <- function(object, scope = NULL, scale = 0, test = "none", k = 2,
                           ...) {
   check_no_dots(...)
   scope <- scope %||% stats::drop.scope(object)
-  if (!is.character(scope)) scope <- labels(stats::terms(stats::update(stats::formula(object), scope)))
+  if (!is.character(scope)) {
+    scope <- labels(stats::terms(stats::update(stats::formula(object), scope)))
+  }
   unknown <- setdiff(scope, labels(object))
   if (length(unknown) > 0) fail("The trend has no term {.val {unknown}}.")
   single_terms(object, "-", scope, scale, test, k, parent.frame())
@@ -210,6 +219,7 @@ single_terms <- function(fit, sign, terms, scale, test, k, from) {
   }
   title <- paste("Single term", if (sign == "-") "deletions" else "additions")
   structure(table,
-    heading = c(title, "\nModel:", deparse1(fit$spec$trend$formula)), class = c("anova", "data.frame")
+    heading = c(title, "\nModel:", deparse1(fit$spec$trend$formula)),
+    class = c("anova", "data.frame")
   )
 }

@@ -36,7 +36,9 @@ bootstrap_ppm <- function(object, nsim = 200, ..., verbose = TRUE) {
     found <- if (is.null(profile)) refit(fit, X) else reprofile(profile, X)
     if (is_failure(found)) NA * estimate else all_estimates(found)[names(estimate)]
   })
-  replicates <- matrix(unlist(replicates), nsim, byrow = TRUE, dimnames = list(NULL, names(estimate)))
+  replicates <- matrix(
+    unlist(replicates), nsim, byrow = TRUE, dimnames = list(NULL, names(estimate))
+  )
   faulty <- colSums(!is.finite(replicates)) > 0
   if (any(faulty)) {
     caution(
@@ -116,7 +118,8 @@ print.gpp_bootstrap <- function(x, ...) {
   check_no_dots(...)
   finite <- finite_replicates(x)
   writeLines(sprintf(
-    "Parametric bootstrap: %d replicates, %d with finite estimates", nrow(x$replicates), nrow(finite)
+    "Parametric bootstrap: %d replicates, %d with finite estimates", nrow(x$replicates),
+    nrow(finite)
   ))
   print(signif(cbind(
     Estimate = x$estimate, Bias = colMeans(finite) - x$estimate,

@@ -9,7 +9,7 @@ exchange_problem <- function(fit, prior, sweeps = NULL) {
   }
   if (anyNA(fit$theta) || any(fit$drifting) || !any(is.finite(stats::coef(fit))) ||
     !all(is.finite(trend_part(spec, fit$theta)))) {
-    fail("The posterior needs a fit whose trend is finite and identifiable, with something to estimate.")
+    fail("The posterior needs a fit with finite, identifiable coefficients to estimate.")
   }
   fit <- emend(fit)
   theta <- clamp(fit$theta, -1e100, 1e100)

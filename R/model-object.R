@@ -205,7 +205,9 @@ read_cifs <- function(cif, par) {
 }
 
 multiply_betas <- function(a, b) {
-  if (min(length(a), length(b)) > 1) b <- by_type(if (is.null(names(a))) unname(b) else b, names(a) %||% seq_along(a), "beta")
+  if (min(length(a), length(b)) > 1) {
+    b <- by_type(if (is.null(names(a))) unname(b) else b, names(a) %||% seq_along(a), "beta")
+  }
   a * b
 }
 

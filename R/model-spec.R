@@ -211,7 +211,10 @@ check_marked_like <- function(X, setting, arg) {
     } else {
       paste("from", range[1], "to", range[2])
     }
-    fail(c("Each point of {.arg {arg}} needs {.field marks}.", i = paste0("They must be ", gsub("[{}]", "", wanted), ".")))
+    fail(c(
+      "Each point of {.arg {arg}} needs {.field marks}.",
+      i = paste0("They must be ", gsub("[{}]", "", wanted), ".")
+    ))
   }
   at
 }

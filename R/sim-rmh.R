@@ -104,7 +104,9 @@ resumed_control <- function(resume, control, others) {
   }
   kept <- resume$control
   kept[c("nrep", "nsave", "nburn", "track")] <- NULL
-  if (!is.null(control$method)) kept[c("p", "q", "local", "ptypes")] <- list(if (identical(kept$p, 1)) 1, NULL, NULL, NULL)
+  if (!is.null(control$method)) {
+    kept[c("p", "q", "local", "ptypes")] <- list(if (identical(kept$p, 1)) 1, NULL, NULL, NULL)
+  }
   kept[names(control)] <- control
   kept
 }

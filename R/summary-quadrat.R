@@ -153,7 +153,8 @@ chi_squared_tails <- function(statistic, expected, df) {
 }
 
 multinomial_tails <- function(statistic, expected, n, nsim) {
-  draws <- unlist(run_tasks(batches(nsim, ceiling(1e6 / length(expected))), random = TRUE, function(batch) {
+  groups <- batches(nsim, ceiling(1e6 / length(expected)))
+  draws <- unlist(run_tasks(groups, random = TRUE, function(batch) {
     colSums((stats::rmultinom(length(batch), n, expected) - expected)^2 / expected)
   }, label = "Simulating"))
   slack <- 1e-9 * statistic

@@ -9,7 +9,9 @@ rain_forest <- function(method) {
     example <- if (peer) function(name) getExportedValue("spatstat.data", name) else load_example
     bei <- example("bei")
     covariates <- example("bei.extra")
-    timed(function() confint(kppm(bei, ~ elev + grad, "Thomas", data = covariates, method = method)))
+    timed(
+      function() confint(kppm(bei, ~ elev + grad, "Thomas", data = covariates, method = method))
+    )
   }
 }
 

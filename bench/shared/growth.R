@@ -1,7 +1,8 @@
 #' Draw seconds against the number of points, for the cases named `<kind>-<n>`
 draw_growth <- function(results, file = "build/bench/time-against-n.png") {
   kinds <- c(
-    "fit-strauss" = "Strauss fit", "fit-hybrid" = "Hybrid fit", "fit-area" = "Area fit", kest = "Kest"
+    "fit-strauss" = "Strauss fit", "fit-hybrid" = "Hybrid fit", "fit-area" = "Area fit",
+    kest = "Kest"
   )
   times <- results[results$figure == "seconds" & results$side != "one_thread", ]
   times$kind <- sub("-[0-9e+]+$", "", times$case)
@@ -12,7 +13,9 @@ draw_growth <- function(results, file = "build/bench/time-against-n.png") {
   grDevices::png(file, 900, 600, res = 120)
   on.exit(grDevices::dev.off())
   graphics::par(mar = c(4, 4.5, 1, 1), las = 1)
-  plot(times$n, times$value, type = "n", log = "xy", xlab = "Points", ylab = "Seconds", axes = FALSE)
+  plot(
+    times$n, times$value, type = "n", log = "xy", xlab = "Points", ylab = "Seconds", axes = FALSE
+  )
   graphics::axis(1, 10^(3:6), c("1,000", "10,000", "100,000", "1,000,000"))
   graphics::axis(2, 10^(-3:2), c("0.001", "0.01", "0.1", "1", "10", "100"))
   graphics::box()

@@ -4,17 +4,20 @@
 
 calibration_models <- list(
   Gibbs = list(
-    priors = list("(Intercept)" = c(3.5, 4.2), HybridComponent1. = c(-1, 0), HybridComponent2. = c(-1, 1)),
+    priors = list(
+      "(Intercept)" = c(3.5, 4.2), HybridComponent1. = c(-1, 0), HybridComponent2. = c(-1, 1)
+    ),
     draw = function(theta) {
-      rperfect(list(cif = calibration_hybrid(), par = list(beta = exp(theta[1]), coef = theta[-1]), w = square(1)),
-        expand = 1
-      )
+      par <- list(beta = exp(theta[1]), coef = theta[-1])
+      rperfect(list(cif = calibration_hybrid(), par = par, w = square(1)), expand = 1)
     },
     fit = function(X) ppm(X ~ 1, calibration_hybrid(), correction = "none")
   ),
   Thomas = list(
     priors = list("(Intercept)" = c(4, 5), x = c(-1, 1), kappa = c(8, 25), scale = c(0.02, 0.06)),
-    draw = function(theta) rThomas(theta[3], theta[4], function(x, y) exp(theta[1] + theta[2] * x) / theta[3]),
+    draw = function(theta) {
+      rThomas(theta[3], theta[4], function(x, y) exp(theta[1] + theta[2] * x) / theta[3])
+    },
     fit = function(X) kppm(X ~ x, "Thomas")
   ),
   ShotNoise = list(
@@ -23,7 +26,9 @@ calibration_models <- list(
     fit = function(X) kppm(X ~ 1, "ShotNoise")
   ),
   LGCP = list(
-    priors = list("(Intercept)" = c(4.5, 5.5), x = c(-1, 1), sigma = c(0.5, 1.5), scale = c(0.05, 0.2)),
+    priors = list(
+      "(Intercept)" = c(4.5, 5.5), x = c(-1, 1), sigma = c(0.5, 1.5), scale = c(0.05, 0.2)
+    ),
     draw = function(theta) {
       mu <- as.im(function(x, y) theta[1] + theta[2] * x - theta[3]^2 / 2, square(1), dimyx = 12)
       rLGCP("exponential", mu, var = theta[3]^2, scale = theta[4], dimyx = 12)

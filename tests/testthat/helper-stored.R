@@ -11,7 +11,8 @@ stored_examples <- function() {
   strauss <- ppm(swedishpines ~ polynom(x, y, 2), Strauss(7))
   clustered <- kppm(redwood ~ x)
   list(
-    pattern = typed, image = soil, scheme = quadscheme(cells, nd = 8), summary = Kest(cells, r = 0:4 / 20),
+    pattern = typed, image = soil, scheme = quadscheme(cells, nd = 8),
+    summary = Kest(cells, r = 0:4 / 20),
     chain = rmh(strauss, nrep = 100),
     fits = list(
       strauss = strauss,

@@ -10,10 +10,12 @@ test_that("workers give the results of a sequential run, on one thread each", {
       coordinates <- function(patterns) lapply(patterns, `[[`, "x")
       list(
         coordinates(simulate(fit, 5)), coordinates(rStrauss(50, 0.5, 0.05, nsim = 3)),
-        coordinates(simulate(clustered, 3)), coordinates(rLGCP(mu = 3, var = 1, scale = 0.1, nsim = 4)),
+        coordinates(simulate(clustered, 3)),
+        coordinates(rLGCP(mu = 3, var = 1, scale = 0.1, nsim = 4)),
         envelope(fit, Kest, 9)$hi,
         profilepl(data.frame(r = seq(3, 12, 0.25)), Strauss, swedishpines ~ x)$prof,
-        bootstrap_ppm(update(fit, method = "logi"), 6)$replicates, plr_test(poisson, fit, 5)$simulated,
+        bootstrap_ppm(update(fit, method = "logi"), 6)$replicates,
+        plr_test(poisson, fit, 5)$simulated,
         suppressWarnings(sample_posterior(clustered, iter = 50))$draws, runif(1)
       )
     }

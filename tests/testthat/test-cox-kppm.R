@@ -1,8 +1,12 @@
 test_that("the rain forest has the estimates of Moller and Waagepetersen", {
   centred <- lapply(example_data("bei.extra"), function(Z) Z - mean(Z))
   bei <- example_data("bei")
-  expect_share <- function(object, expected, share) expect_near(object, expected, share * abs(expected))
-  fit <- kppm(bei ~ elev + grad, "Thomas", centred, rmax = 100, statargs = list(correction = "translate"))
+  expect_share <- function(object, expected, share) {
+    expect_near(object, expected, share * abs(expected))
+  }
+  fit <- kppm(
+    bei ~ elev + grad, "Thomas", centred, rmax = 100, statargs = list(correction = "translate")
+  )
   expect_share(fit$clustpar, c(8e-5, 20), 0.08)
   expect_near(confint(fit, "grad"), c(0.885, 10.797), 0.15)
   expect_share(update(fit, "LGCP")$clustpar^c(0.5, 1), c(1.33, 34.7), 0.08)
@@ -23,7 +27,10 @@ test_that("each method recovers each model", {
   for (clusters in names(cases)) {
     X <- cases[[clusters]][[1]]
     fits <- c(
-      lapply(c("mincon", "clik2", "palm"), function(method) kppm(X ~ x, clusters, method = method, rmax = 0.25)),
+      lapply(
+        c("mincon", "clik2", "palm"),
+        function(method) kppm(X ~ x, clusters, method = method, rmax = 0.25)
+      ),
       list(kppm(X, ~x, clusters, statistic = "pcf", rmin = 0.01, rmax = 0.25))
     )
     for (fit in fits) expect_near(log(fit$clustpar), log(cases[[clusters]][[2]]), log(1.4))
@@ -48,7 +55,9 @@ test_that("the covariance is the double integral, however small the clusters", {
   fit <- kppm(redwood ~ 1, "Thomas")
   for (scale in c(0.001, 0.05, 0.2)) {
     fit$clustpar[] <- c(20, scale)
-    inside <- integrate(function(t) 2 * (1 - t) * dnorm(t, 0, sqrt(2) * scale), 0, min(1, 20 * scale))$value
+    inside <- integrate(
+      function(t) 2 * (1 - t) * dnorm(t, 0, sqrt(2) * scale), 0, min(1, 20 * scale)
+    )$value
     expect_equal(vcov(fit)[[1]], 1 / 62 + inside^2 / 20, tolerance = 0.01)
   }
 })
@@ -57,7 +66,10 @@ test_that("integrals over rings are those of the window's covariogram", {
   grid <- pair_grid(ppm(redwood), 0.5)
   ones <- padded_fft(grid, grid$exposure)
   r <- seq(0, 0.5, length.out = 201)
-  expect_equal(cumsum(ring_integrals(grid, ones, ones, r)), (pi * r^2 - 8 / 3 * r^3 + r^4 / 2)[-1], tolerance = 1e-3)
+  expect_equal(
+    cumsum(ring_integrals(grid, ones, ones, r)), (pi * r^2 - 8 / 3 * r^3 + r^4 / 2)[-1],
+    tolerance = 1e-3
+  )
 })
 
 test_that("a fit has the methods of a model", {
@@ -72,7 +84,10 @@ test_that("a fit has the methods of a model", {
   expect_true(all(se(fit) > se(poisson)))
   expect_output(print(summary(fit)), "kappa = .*S.E.")
   expect_named(plot(fit), c("r", "theo", "obs", "fit"))
-  expect_equal(update(fit, ~1, "MatClust", q = 0.5)$clustpar, kppm(redwood, clusters = "MatClust", q = 0.5)$clustpar)
+  expect_equal(
+    update(fit, ~1, "MatClust", q = 0.5)$clustpar,
+    kppm(redwood, clusters = "MatClust", q = 0.5)$clustpar
+  )
   band <- envelope(fit, Lest, 39)
   expect_gt(mean(band$obs >= band$lo & band$obs <= band$hi), 0.8)
 })
@@ -80,7 +95,9 @@ test_that("a fit has the methods of a model", {
 test_that("no clustering, a bound and a stray argument are named", {
   expect_warning(kppm(cells ~ 1), "ppm", class = "gpp_warning_no_clustering")
   set.seed(3)
-  expect_warning(kppm(rpoispp(function(x, y) 3000 * x^3) ~ 1, "LGCP", rmax = 0.01), class = "gpp_warning_bound")
+  expect_warning(
+    kppm(rpoispp(function(x, y) 3000 * x^3) ~ 1, "LGCP", rmax = 0.01), class = "gpp_warning_bound"
+  )
   expect_error(kppm(redwood ~ 1, "Cauchy"), "must be one of")
   expect_error(kppm(redwood ~ 1, method = "palm", q = 1), "does not apply")
   expect_error(kppm(redwood ~ 1, foo = 1), "foo")

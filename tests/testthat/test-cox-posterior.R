@@ -23,7 +23,9 @@ test_that("where all points interact, the exchange algorithm has the exact poste
   terms <- exp(outer(grid$a, n) + outer(grid$b, choose(n, 2))) %*% (1 / factorial(n))
   weight <- exp(4 * grid$a + 6 * grid$b) / drop(terms)
   exact <- cov.wt(grid, weight)
-  prior <- list("(Intercept)" = function(a) dunif(a, 0.49, 2.01), Interaction = function(b) dunif(b, -1.01, 0))
+  prior <- list(
+    "(Intercept)" = function(a) dunif(a, 0.49, 2.01), Interaction = function(b) dunif(b, -1.01, 0)
+  )
   fit <- suppressWarnings(ppm(X ~ 1, Strauss(1.5), correction = "none"))
   fit[c("theta", "free", "covariance")] <- list(c(1.5, -0.3), c(TRUE, TRUE), diag(0.1, 2))
   for (sweeps in list(NULL, 3)) {

@@ -16,14 +16,20 @@ test_that("cluster processes have their intensity and K", {
   set.seed(1)
   thomas <- function(scale) 1 - exp(-r^2 / (4 * scale^2))
   expect_moments(rThomas(20, 0.05, 5, oblong, nsim = 300), 100, r, thomas(0.05) / 20)
-  expect_moments(rThomas(function(x, y) 20 + 0 * x, 0.05, 5, oblong, nsim = 300), 100, r, thomas(0.05) / 20)
+  expect_moments(
+    rThomas(function(x, y) 20 + 0 * x, 0.05, 5, oblong, nsim = 300), 100, r, thomas(0.05) / 20
+  )
   expect_moments(rshot_noise(20, 0.05, 5, 0.5, oblong, nsim = 300), 100, r, 3 * thomas(0.05) / 20)
-  disc_pairs <- replicate(2, complex(modulus = 0.1 * sqrt(runif(1e6)), argument = runif(1e6, 0, 2 * pi)))
+  disc_pairs <- replicate(
+    2, complex(modulus = 0.1 * sqrt(runif(1e6)), argument = runif(1e6, 0, 2 * pi))
+  )
   within <- ecdf(Mod(disc_pairs[, 1] - disc_pairs[, 2]))(r)
   expect_moments(rMatClust(20, 0.1, 5, oblong, nsim = 300), 100, r, within / 20)
   expect_near(k_excess(new_cox_family("MatClust"), c(20, 0.1), r), within / 20, 1e-4)
   twins <- function(x, y, gap) list(x = x + c(-gap, gap), y = c(y, y))
-  expect_moments(rNeymanScott(50, 0.05, twins, oblong, gap = 0.05, nsim = 300), 100, r, c(0, 1 / 100))
+  expect_moments(
+    rNeymanScott(50, 0.05, twins, oblong, gap = 0.05, nsim = 300), 100, r, c(0, 1 / 100)
+  )
   expect_error(rNeymanScott(50, 0.01, twins, gap = 0.05), "beyond `expand`")
 })
 
@@ -53,7 +59,9 @@ test_that("log Gaussian processes have their intensity and K", {
       integrate(function(d) 2 * pi * d * expm1(0.8 * correlations[[model]](d / 0.1)), 0, r)$value
     })
     nu <- if (model == "matern") 1.5
-    expect_equal(k_excess(new_cox_family("LGCP", model, nu), c(0.8, 0.1), r), excess, tolerance = 1e-4)
+    expect_equal(
+      k_excess(new_cox_family("LGCP", model, nu), c(0.8, 0.1), r), excess, tolerance = 1e-4
+    )
     patterns <- rLGCP(model, log(100) - 0.4,
       var = 0.8, scale = 0.1, nu = nu, win = oblong, nsim = 150, saveLambda = FALSE
     )
@@ -72,7 +80,10 @@ test_that("a field in a 4 by 1 window has one covariance along x and y", {
 })
 
 test_that("an embedding that fails says what to try", {
-  expect_error(rLGCP("matern", var = 1, scale = 30, nu = 1, dimyx = 8), "shorter", class = "gpp_error_embedding")
+  expect_error(
+    rLGCP("matern", var = 1, scale = 30, nu = 1, dimyx = 8), "shorter",
+    class = "gpp_error_embedding"
+  )
   expect_error(rLGCP(mu = 40, var = 1, scale = 0.1), class = "gpp_error_limit")
   expect_error(rLGCP(var = 1), "scale")
 })

@@ -24,9 +24,12 @@ degenerate_windows <- list(
 
 placements <- list(c(unit = 1, origin = 0), c(unit = 64, origin = 6e6), c(unit = 2^-30, origin = 0))
 
-placed <- function(X, placement) shift(rescale(X, 1 / placement[["unit"]]), rep(placement[["origin"]], 2))
+placed <- function(X, placement) {
+  shift(rescale(X, 1 / placement[["unit"]]), rep(placement[["origin"]], 2))
+}
 
-for (kind in c("collinear", "level", "duplicated", "cocircular", "tangent", "on_edges", "nearly_one")) {
+kinds <- c("collinear", "level", "duplicated", "cocircular", "tangent", "on_edges", "nearly_one")
+for (kind in kinds) {
   test_that(paste(kind, "points give the same answers at any scale"), {
     set.seed(1)
     at <- degenerate_points(kind)
@@ -39,7 +42,8 @@ for (kind in c("collinear", "level", "duplicated", "cocircular", "tangent", "on_
         setting <- new_setting(Y$window)
         steps <- Hybrid(Strauss(r), Geyer(2 * r, 1.5), Triplets(2 * r))
         areas <- Hybrid(
-          AreaInter(r), AreaInter(r, clip = TRUE), AreaInter(r, grain = owin(c(-1, 1), c(-1, 1))), Penttinen(r)
+          AreaInter(r), AreaInter(r, clip = TRUE), AreaInter(r, grain = owin(c(-1, 1), c(-1, 1))),
+          Penttinen(r)
         )
         interaction <- prepare_interaction(Hybrid(steps, areas), setting)
         spec <- args_spec(ppm_args(Y ~ 1, steps, correction = "none"))
@@ -48,11 +52,15 @@ for (kind in c("collinear", "level", "duplicated", "cocircular", "tangent", "on_
         expect_equal(sum(rows$weight), area(Y), tolerance = 1e-6)
         expect_equal(sum(dirichletAreas(Y)), area(Y), tolerance = 1e-6)
         list(
-          steps = change_statistics(local_scene(interaction, setting, as_sites(Y, setting)))$statistic,
+          steps = change_statistics(
+            local_scene(interaction, setting, as_sites(Y, setting))
+          )$statistic,
           integral = rows$statistic[, rows$column] %*% rows$weight / k^2,
           nearest = nndist(Y) / k + 1, edge = bdist.points(Y) / k + 1,
           pairs = as.matrix(Kest(Y, r = 0:3 * r, correction = c("none", "translate"))[-1]) / k^2,
-          shapes = c(area(erosion(Y, r, polygonal = TRUE)), area(dilation(Y, r, polygonal = TRUE))) / k^2
+          shapes = c(
+            area(erosion(Y, r, polygonal = TRUE)), area(dilation(Y, r, polygonal = TRUE))
+          ) / k^2
         )
       })
       expect_true(all(is.finite(unlist(answers))))
@@ -71,7 +79,8 @@ for (kind in c("collinear", "level", "duplicated", "cocircular", "tangent", "on_
       X <- placed(ppp(at$x, at$y, window = degenerate_windows[[sample(3, 1)]]), placement)
       r <- placement[["unit"]] / 8
       interactions <- list(
-        Strauss(2 * r), Hybrid(Hardcore(), Geyer(2 * r, 1)), AreaInter(r, clip = TRUE), OrdThresh(3 * r^2),
+        Strauss(2 * r), Hybrid(Hardcore(), Geyer(2 * r, 1)), AreaInter(r, clip = TRUE),
+        OrdThresh(3 * r^2),
         Softcore(0.3)
       )
       for (interaction in interactions) {
@@ -104,10 +113,13 @@ test_that("requests beyond the limits are refused at once, and the limits are op
     function() ppm(cells, nd = 1e5), function() ppm(cells, method = "logi", nd = 1e5),
     function() predict(fit, ngrid = 1e5), function() as.im(1, square(1), dimyx = 1e5),
     function() density(cells, 0.1, dimyx = 1e5), function() runifpoint(1e10),
-    function() simulate(fit, 1e9), function() rThomas(1e12, 0.1, 1), function() rMatClust(10, 0.1, 1e12),
-    function() rLGCP(var = 1, scale = 0.1, dimyx = 1e5), function() rStrauss(1, 1, 0.1, nsim = 1e10),
+    function() simulate(fit, 1e9), function() rThomas(1e12, 0.1, 1),
+    function() rMatClust(10, 0.1, 1e12),
+    function() rLGCP(var = 1, scale = 0.1, dimyx = 1e5),
+    function() rStrauss(1, 1, 0.1, nsim = 1e10),
     function() rmh(fit, list(n.start = 1e10)), function() rmh(fit, nsim = 1e10),
-    function() sample_posterior(kppm(redwood), dimyx = 1e5), function() sample_posterior(fit, iter = 1e10)
+    function() sample_posterior(kppm(redwood), dimyx = 1e5),
+    function() sample_posterior(fit, iter = 1e10)
   )
   for (request in too_much) expect_error(request(), "gibbspp.max_", class = "gpp_error_limit")
   withr::local_options(gibbspp.max_points = 100)

@@ -57,7 +57,9 @@ test_that("where all points interact, the likelihood is that of the exact law", 
   n <- 0:80
   statistic <- cbind(n, choose(n, 2))
   law <- function(theta) exp(drop(statistic %*% theta) - lfactorial(n))
-  log_likelihood <- function(theta) sum(statistic[counts + 1, ] %*% theta) - 4 * log(sum(law(theta)))
+  log_likelihood <- function(theta) {
+    sum(statistic[counts + 1, ] %*% theta) - 4 * log(sum(law(theta)))
+  }
   exact <- optim(c(2, -0.2), log_likelihood, control = list(fnscale = -1, reltol = 1e-14))
   information <- 4 * cov.wt(statistic, law(exact$par), method = "ML")$cov
 

@@ -40,11 +40,15 @@ test_that("the pines give the figures of Baddeley and Turner (2000)", {
   # The paper's "polynomial" gamma of 0.13 rests on a 50 by 50 grid. A fine
   # lattice gives 0.123, as the exact areas do.
   expect_share(fit()[1], 3.29, 0.04)
-  u <- expand.grid(x = 0.6999 + (1:600 - 0.5) * 8.2002 / 600, y = 0.6999 + (1:600 - 0.5) * 8.6002 / 600)
+  u <- expand.grid(
+    x = 0.6999 + (1:600 - 0.5) * 8.2002 / 600, y = 0.6999 + (1:600 - 0.5) * 8.6002 / 600
+  )
   near <- function(u) rowSums(outer(u$x, pines$x, "-")^2 + outer(u$y, pines$y, "-")^2 <= 0.6999^2)
   t <- near(u)
   seen <- mean(near(pines)[bdist.points(pines) >= 0.6999] - 1)
-  expect_share(fit()[2], uniroot(function(g) weighted.mean(t, g^t) - seen, c(0.01, 1), tol = 1e-9)$root, 0.002)
+  expect_share(
+    fit()[2], uniroot(function(g) weighted.mean(t, g^t) - seen, c(0.01, 1), tol = 1e-9)$root, 0.002
+  )
   expect_share(fit(correction = "ripley"), c(3.11, 0.15), 0.05)
   grid <- data.frame(r = seq(0.1, 1.2, 0.05) - 1e-4)
   profile <- profilepl(grid, Strauss, pines ~ 1, correction = "none")
@@ -57,7 +61,9 @@ test_that("Ord's model of the pines has the paper's threshold", {
   expect_equal(grid$r[profilepl(grid, OrdThresh, pines ~ 1, tol = 0.3)$iopt], 1.1)
   # The paper states neither its dummy points nor its border. Its estimates lie
   # between those of two coarse schemes; the converged ones are 2.4 and 0.33.
-  fit <- function(nd) exp(coef(ppm(quadscheme(pines, nd = nd, method = "dirichlet"), ~1, OrdThresh(1.1))))
+  fit <- function(nd) {
+    exp(coef(ppm(quadscheme(pines, nd = nd, method = "dirichlet"), ~1, OrdThresh(1.1))))
+  }
   expect_true(all((fit(15) - c(1.7, 0.43)) * (fit(20) - c(1.7, 0.43)) < 0))
 })
 

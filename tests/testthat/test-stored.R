@@ -17,9 +17,11 @@ test_that("a fit works in a new process, and leaves its caller's data behind", {
     west <- function(x, y) inner(x)
     ramp <- function(d) pmax(1 - d / (cutoff / 4), 0)
     list(
-      ppm(swedishpines ~ west + inner(y) + ns(y, 2), Pairwise(ramp)), kppm(redwood ~ inner(100 * x)),
+      ppm(swedishpines ~ west + inner(y) + ns(y, 2), Pairwise(ramp)),
+      kppm(redwood ~ inner(100 * x)),
       profilepl(data.frame(r = 6:7), function(r) Strauss(r), swedishpines ~ west)$fit,
-      ppm(swedishpines ~ s(x, k = 4), use.gam = TRUE), ppm(swedishpines, method = "tf", test_functions = ~west)
+      ppm(swedishpines ~ s(x, k = 4), use.gam = TRUE),
+      ppm(swedishpines, method = "tf", test_functions = ~west)
     )[seq_len(5 + 0 * ballast[1])]
   }
   fits <- make()

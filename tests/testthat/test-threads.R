@@ -3,7 +3,9 @@
 
 threaded_work <- list(
   exact_areas = function(X) coef(ppm(X ~ x, Hybrid(Strauss(0.03), Geyer(0.05, 2)))),
-  scan_lines = function(X) coef(ppm(X ~ 1, Hybrid(AreaInter(0.02, clip = TRUE), OrdThresh(0.001)), tol = 1)),
+  scan_lines = function(X) {
+    coef(ppm(X ~ 1, Hybrid(AreaInter(0.02, clip = TRUE), OrdThresh(0.001)), tol = 1))
+  },
   weights = function(X) coef(ppm(X ~ 1, Strauss(0.03), correction = "translate", tol = 1)),
   covariance = function(X) vcov(ppm(X ~ 1, Geyer(0.04, 2))),
   neighbours = function(X) list(nndist(X), dirichletAreas(X), bdist.points(X)),
