@@ -30,7 +30,8 @@
 #' * `"none"` treats the process as living in the window alone.
 #' * `"periodic"` wraps a rectangle into a torus.
 #' * `"translate"` and `"isotropic"` weigh each pair as the estimators of
-#'   \eqn{K} do, by at most 100. They apply to pairwise interactions.
+#'   \eqn{K} do, by at most 100. They apply to pairwise interactions. The
+#'   isotropic circle is centred on the location, not on its neighbour.
 #' * `"ripley"` is Ripley's hybrid of the border and isotropic methods, for the
 #'   stationary Strauss model.
 #' * `"missing"`, for `method = "mle"` or `"ho"`, treats the points within twice

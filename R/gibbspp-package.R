@@ -2,6 +2,7 @@
 #' @useDynLib gibbspp, .registration = TRUE
 #' @importFrom Rcpp sourceCpp
 #' @importFrom rlang %||%
+#' @importFrom splines bs ns
 #' @importFrom stats nobs
 "_PACKAGE"
 

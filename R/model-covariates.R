@@ -71,9 +71,6 @@ gather_covariates <- function(formula, data, window) {
   for (name in intersect(called, names(data))) env[[name]] <- data[[name]]
   called <- setdiff(called, c("polynom", "harmonic"))
   copy_objects(called, from, env)
-  for (name in intersect(called, c("bs", "ns"))) {
-    if (!exists(name, env)) link_export(name, "splines", env)
-  }
   list(
     covariates = lapply(values[spatial], fit_to_window, window),
     table = values[tabled], env = env

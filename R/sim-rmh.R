@@ -105,7 +105,8 @@ resumed_control <- function(resume, control, others) {
   kept <- resume$control
   kept[c("nrep", "nsave", "nburn", "track")] <- NULL
   if (!is.null(control$method)) {
-    kept[c("p", "q", "local", "ptypes")] <- list(if (identical(kept$p, 1)) 1, NULL, NULL, NULL)
+    # A fixed number of points, p = 1, is a condition and not a choice of proposals.
+    kept[c(if (!identical(kept[["p"]], 1)) "p", "q", "local", "ptypes")] <- NULL
   }
   kept[names(control)] <- control
   kept

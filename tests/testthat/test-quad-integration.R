@@ -164,6 +164,6 @@ test_that("edge weights are those of their definitions", {
   expect_equal(weight("translate"), area(W) / overlap, tolerance = 1e-3)
   angle <- (1:1e5) * 2 * pi / 1e5
   d <- sqrt(0.07^2 + 0.3^2)
-  inside <- inside.owin(0.52 + d * cos(angle), 0.6 + d * sin(angle), W)
+  inside <- inside.owin(X$x[1] + d * cos(angle), X$y[1] + d * sin(angle), W)
   expect_equal(weight("isotropic"), 1 / mean(inside), tolerance = 1e-4)
 })
