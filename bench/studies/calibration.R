@@ -1,8 +1,10 @@
 # Simulation-based calibration of each posterior sampler. The models are the tests'.
-source("tests/testthat/helper-calibration.R", local = TRUE)
+tests <- new.env()
+source("tests/testthat/helper-calibration.R", local = tests)
+models <- tests$calibration_models
 
 summarise <- function(name) {
-  ranks <- calibration_ranks(calibration_models[[name]], 150, if (name == "LGCP") 200 else 1000)
+  ranks <- tests$calibration_ranks(models[[name]], 150, if (name == "LGCP") 200 else 1000)
   data.frame(
     sampler = name, parameter = colnames(ranks), replicates = nrow(ranks),
     in_central_90 = colMeans(ranks > 0.05 & ranks < 0.95),
@@ -10,4 +12,4 @@ summarise <- function(name) {
   )
 }
 
-report(do.call(rbind, lapply(names(calibration_models), summarise)), "calibration")
+report(do.call(rbind, lapply(names(models), summarise)), "calibration")

@@ -4,10 +4,10 @@ stored_examples <- function() {
   W <- setminus.owin(square(1), disc(0.1, c(0.5, 0.5), npoly = 8))
   typed <- rmpoispp(c(a = 40, b = 30), win = W)
   soil <- as.im(function(x, y) factor(x > y), W, dimyx = 8)
-  road <- distfun(psp(0.1, 0.1, 0.9, 0.3, window = W))
+  road <- distfun(psp(0.1, 0.1, 0.9, 0.3, window = W)) # nolint: object_usage_linter.
   weight <- 2
   helper <- function(x) weight * x
-  slope <- function(x, y) helper(x) * sqrt(y)
+  slope <- function(x, y) helper(x) * sqrt(y) # nolint: object_usage_linter.
   strauss <- ppm(swedishpines ~ polynom(x, y, 2), Strauss(7))
   clustered <- kppm(redwood ~ x)
   list(

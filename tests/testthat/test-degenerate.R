@@ -68,7 +68,9 @@ for (kind in kinds) {
       expect_equal(answers[[3]], answers[[1]], tolerance = 1e-4)
     }
   })
+}
 
+for (kind in kinds) {
   test_that(paste(kind, "points get a result or a classed error from each method"), {
     set.seed(2)
     at <- degenerate_points(kind)

@@ -51,6 +51,10 @@ for (name in names(interaction_cases)) {
     total <- c(Y$n, case$total(Y))
     expect_near(tally, total, 100 * 10^-case$digits * pmax(1, abs(total)))
   })
+}
+
+for (name in names(interaction_cases)) {
+  case <- interaction_cases[[name]]
 
   test_that(paste(name, "simulations obey the Georgii-Nguyen-Zessin identity"), {
     set.seed(3)
