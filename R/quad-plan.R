@@ -59,8 +59,13 @@ mark_breaks <- function(spec) {
   unique(c(range[1], jumps(range, 2), range[2]))
 }
 
-# Across the domain. More coefficients mean a more wrinkled design.
-least_cells <- function(spec) 64 * sqrt(clamp(length(spec$trend$names) / 6, 1, 2))
+# Across the domain. More coefficients mean a more wrinkled design: with p of them and m cells, a
+# polynomial's error is near 0.8 p sqrt(n) / m^2. Starting below 0.04 usually saves a round.
+least_cells <- function(spec) {
+  p <- length(spec$trend$names)
+  wrinkles <- min(p, 10) / max(1, length(spec$setting$types))
+  max(64 * sqrt(clamp(p / 6, 1, 2)), sqrt(20 * wrinkles * sqrt(sum(spec$used))))
+}
 
 # Every round draws all its nodes afresh. Tiles are picked for refinement by
 # their observed errors, so keeping the others' would understate the error.
