@@ -14,6 +14,8 @@ esac
 export ASAN_OPTIONS="detect_leaks=0:log_path=$logs/asan"
 export UBSAN_OPTIONS="print_stacktrace=1:log_path=$logs/ubsan"
 export TSAN_OPTIONS="log_path=$logs/tsan"
+# cli's timer thread is not instrumented, and would be reported.
+export CLI_NO_THREAD=1
 export FILTER="${2:-.}" NOT_CRAN=true TESTTHAT_CPUS="${JOBS:-2}"
 code="testthat::test_dir('tests/testthat', Sys.getenv('FILTER'), package = 'gibbspp',
   load_package = 'installed', reporter = 'check')"
