@@ -41,7 +41,7 @@ complete_priors <- function(defaults, given, fixable = character()) {
       prior <- with_density(prior, own, name)
     }
     shifted <- function(t) prior$log_density(t + prior$range[1])
-    table <- tabulate_curve(shifted, c(0, diff(prior$range)), name)
+    table <- tabulate_curve(shifted, c(0, diff(prior$range)), name, scale = 1)
     possible <- table$knots[table_values(table, table$knots) > table$range[2] - 30]
     if (length(possible) == 0) fail("The prior of {.field {name}} is zero over its whole range.")
     prior$log_density <- NULL

@@ -6,13 +6,14 @@
 #' @param range Two numbers. The first piece also serves below them.
 #' @param arg String: the function's name in messages.
 #' @param slack Number: how far a tie may lie from a jump.
+#' @param scale Number: values below it need only absolute accuracy. By default, from the values.
 #' @return List of `end`, `level` and `slope`, as `gpp::Lookup` takes them;
 #'   `jumps`; `knots`; and the `range` of the values.
 #' @noRd
-tabulate_curve <- function(f, range, arg, slack = 0) {
+tabulate_curve <- function(f, range, arg, slack = 0, scale = NULL) {
   share <- c(exp(seq(log(1e-7), 0, by = 0.01)), seq_len(2048) / 2048)
   at <- sort(unique(range[1] + diff(range) * c(if (range[1] > 0) 0, share)))
-  curve <- refine_knots(f, at, arg)
+  curve <- refine_knots(f, at, arg, scale)
   at <- curve$at
   value <- curve$value
   n <- length(at)
@@ -36,9 +37,9 @@ tabulate_curve <- function(f, range, arg, slack = 0) {
 }
 
 # Halves each gap whose middle is off the line, down to rounding error.
-refine_knots <- function(f, at, arg) {
+refine_knots <- function(f, at, arg, scale) {
   value <- f(at)
-  scale <- max(1e-300, min(1, max(0, abs(value[is.finite(value)]))))
+  scale <- scale %||% max(1e-300, min(1, max(0, abs(value[is.finite(value)]))))
   open <- rep(TRUE, length(at) - 1)
   repeat {
     narrow <- diff(at) <= 1e-14 * abs(at[-1])

@@ -72,3 +72,11 @@ test_that("draws do not depend on threads, and suit coda and posterior", {
   expect_error(run(2, list(omega = 1)), "omega")
   expect_error(run(2, list(kappa = function(k) -k)), "finite density")
 })
+
+test_that("a prior that is flat on the log scale holds the draws within its ends", {
+  set.seed(3)
+  prior <- list(scale = function(a) (a >= 0.02 & a <= 0.03) / a)
+  draws <- suppressWarnings(sample_posterior(kppm(redwood), prior, iter = 50))$draws[, , "scale"]
+  expect_true(all(draws >= 0.02 & draws <= 0.03))
+  expect_gt(sd(draws), 0)
+})
