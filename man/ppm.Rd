@@ -110,7 +110,8 @@ exactly that scheme. Its estimates can be many standard errors off.
 \item \code{"none"} treats the process as living in the window alone.
 \item \code{"periodic"} wraps a rectangle into a torus.
 \item \code{"translate"} and \code{"isotropic"} weigh each pair as the estimators of
-\eqn{K} do, by at most 100. They apply to pairwise interactions.
+\eqn{K} do, by at most 100. They apply to pairwise interactions. The
+isotropic circle is centred on the location, not on its neighbour.
 \item \code{"ripley"} is Ripley's hybrid of the border and isotropic methods, for the
 stationary Strauss model.
 \item \code{"missing"}, for \code{method = "mle"} or \code{"ho"}, treats the points within twice
@@ -127,7 +128,8 @@ four for each data point, or one in each cell of the \code{nd} grid.
 \item \code{"mle"}: Monte Carlo maximum likelihood. It takes Newton steps from \code{nsim}
 draws of the sufficient statistic, and ends by importance sampling. The
 border correction conditions on the points in the border. The fit prints
-its Monte Carlo error, and stops with an error if the draws degenerate.
+its Monte Carlo error, and stops with an error if the draws degenerate. It
+simulates the model, so it keeps to the valid range whatever \code{emend} says.
 \item \code{"ho"}: Huang and Ogata's estimate, the first of those steps.
 \item \code{"tf"}: Takacs-Fiksel. It solves
 \eqn{\sum_i f(x_i, x \setminus x_i) = \int f(u, x) \lambda(u, x) du} for

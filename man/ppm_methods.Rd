@@ -48,11 +48,12 @@ with a fixed seed, and its attribute \code{error} is the Monte Carlo error.
 
 \code{fitted()} gives the conditional intensity at each data point, given the
 others; it is \code{NA} where a covariate is. For a fit to a quadrature scheme the
-dummy points follow, unless \code{dataonly = TRUE}.
+dummy points follow, unless \code{dataonly = TRUE}; the attribute \code{n_data} then says where they start.
 
 \code{update()} refits with some arguments of \code{\link[=ppm]{ppm()}} changed. A formula, a
 pattern and an interaction need no name, and \code{.} in a formula stands for what
-was there. It uses what the fit stored, so it works in a later session.
+was there, with the values that the fit stored. So it works in a later session.
+A pattern or covariate that is named again has its present value.
 }
 \examples{
 fit <- ppm(swedishpines ~ 1, Strauss(7))

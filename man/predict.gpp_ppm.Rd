@@ -67,7 +67,8 @@ symmetric on the log scale.}
 \value{
 \code{predict()} gives a vector at \code{locations}, and otherwise an image, or
 a list of them for a multitype model. With \code{se} or \code{interval} it gives a
-data frame or list of \code{estimate}, \code{se}, \code{lower} and \code{upper}. \code{plot()} returns its images unseen.
+data frame or list of \code{estimate}, \code{se}, \code{lower} and \code{upper}. \code{plot()} returns
+its images unseen.
 }
 \description{
 Evaluates the fitted trend \eqn{\exp\{\hat\phi \cdot B(u)\}}, or the fitted
