@@ -62,7 +62,22 @@ with_density <- function(prior, density, name) {
     }
     log(value) + logged * u
   }
+  if (!logged) prior$range <- range_with_mass(prior)
   prior
+}
+
+# The default range comes from the pilot estimate. If that is wild, the range can miss the user's
+# prior, or be too wide to resolve it. Then look for the prior at every order of magnitude.
+range_with_mass <- function(prior) {
+  inside <- prior$log_density(seq(prior$range[1], prior$range[2], length.out = 2049))
+  if (any(inside > -Inf)) {
+    return(prior$range)
+  }
+  size <- 10^seq(-12, 12, by = 0.001)
+  at <- c(-rev(size), 0, size)
+  value <- prior$log_density(at)
+  found <- which(value > max(value) - 30)
+  if (length(found) == 0) prior$range else at[clamp(range(found) + c(-1, 1), 1, length(at))]
 }
 
 prior_map <- function(prior) do.call(rbind, lapply(prior, `[[`, "weights"))

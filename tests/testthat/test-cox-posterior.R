@@ -80,3 +80,10 @@ test_that("a prior that is flat on the log scale holds the draws within its ends
   expect_true(all(draws >= 0.02 & draws <= 0.03))
   expect_gt(sd(draws), 0)
 })
+
+test_that("a prior far from the pilot estimate is still found", {
+  set.seed(4)
+  prior <- list(x = function(b) dunif(b, -61, -60))
+  draws <- suppressWarnings(sample_posterior(ppm(cells ~ x), prior, iter = 20))$draws[, , "x"]
+  expect_true(all(draws >= -61 & draws <= -60))
+})
