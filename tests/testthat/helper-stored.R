@@ -40,7 +40,7 @@ stored_answers <- function(objects) {
     trace = rmh_trace(rmh(objects$chain, nrep = 0)),
     fits = lapply(objects$fits, function(fit) {
       list(
-        coef = coef(fit), fitted = fitted(fit), vcov = vcov(fit), printed = printed(fit),
+        coef = coef(fit), fitted = c(fitted(fit)), vcov = vcov(fit), printed = printed(fit),
         simulates = inherits(simulate(fit, drop = TRUE), "ppp"), updates = length(coef(update(fit)))
       )
     }),
