@@ -238,6 +238,6 @@ test_that("a trend may be wholly known", {
   expect_near(coef(fit), -1.9599, 0.001)
   posterior <- suppressWarnings(sample_posterior(fit, iter = 100, sweeps = 10))
   expect_near(coef(posterior), -1.96, 0.5)
-  expect_error(sample_posterior(known), "something to estimate")
+  expect_error(sample_posterior(known), "coefficients to estimate")
   expect_error(sample_posterior(suppressWarnings(ppm(cells ~ x + I(2 * x)))), "identifiable")
 })

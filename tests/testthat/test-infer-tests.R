@@ -46,7 +46,7 @@ test_that("the generics of a glm work, and step finds the trend", {
   expect_equal(model.frame(fit)$y, X$y)
   expect_equal(unname(drop(exp(model.matrix(fit) %*% coef(fit)))), fitted(fit))
   cubic <- ppm(X ~ polynom(x, 3), nd = 10)
-  expect_equal(unname(drop(exp(model.matrix(cubic) %*% coef(cubic)))), fitted(cubic))
+  expect_equal(unname(drop(exp(model.matrix(cubic) %*% coef(cubic)))), c(fitted(cubic)))
   dropped <- drop1(fit, test = "Chisq")
   expect_equal(dropped["x", "AIC"], extractAIC(update(fit, ~y))[[2]])
   expect_lt(dropped["x", "Pr(>Chi)"], 1e-4)

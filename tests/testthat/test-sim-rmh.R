@@ -218,14 +218,23 @@ test_that("Ctrl-C stops threads within moments, and the session goes on", {
   withr::defer(session$close())
   session$run(function() library(gibbspp))
   model <- strauss
-  session$call(function(model) {
-    tryCatch(rmh(model, nrep = 1e12, nsim = 4), interrupt = function(e) "stopped")
-  }, list(model))
+  started <- withr::local_tempfile()
+  # A progress bar would reach us ahead of the result.
+  session$call(function(model, started) {
+    tryCatch(
+      {
+        file.create(started)
+        rmh(model, nrep = 1e12, nsim = 4, verbose = FALSE)
+      },
+      interrupt = function(e) "stopped"
+    )
+  }, list(model, started))
+  for (wait in 1:600) if (!file.exists(started)) Sys.sleep(0.1)
   Sys.sleep(1.5)
   session$interrupt()
   expect_equal(session$poll_process(20000), "ready")
   expect_equal(session$read()$result, "stopped")
-  expect_gt(session$run(function(model) npoints(rmh(model)), list(model)), 20)
+  expect_gt(session$run(function(model) npoints(rmh(model, verbose = FALSE)), list(model)), 20)
 })
 
 test_that("conditioning keeps its meaning with a margin or a fixed number", {
