@@ -1,8 +1,6 @@
 # The posterior of a Gibbs or Poisson model, by the exchange algorithm.
 
-#' The problem for `run_posterior()`
-#' @noRd
-exchange_problem <- function(fit, prior, sweeps = NULL) {
+check_exchangeable <- function(fit) {
   spec <- fit$spec
   if (!spec$correction %in% c("border", "none", "periodic") || !is.null(spec$trend$smooths)) {
     fail("The posterior needs the border, periodic or no correction, and no smooth terms.")
@@ -11,6 +9,13 @@ exchange_problem <- function(fit, prior, sweeps = NULL) {
     !all(is.finite(trend_part(spec, fit$theta)))) {
     fail("The posterior needs a fit with finite, identifiable coefficients to estimate.")
   }
+}
+
+#' The problem for `run_posterior()`
+#' @noRd
+exchange_problem <- function(fit, prior, sweeps = NULL) {
+  spec <- fit$spec
+  check_exchangeable(fit)
   fit <- emend(fit)
   theta <- clamp(fit$theta, -1e100, 1e100)
   layout <- likelihood_layouts(spec, fitted_model(fit))$process

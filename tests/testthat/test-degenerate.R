@@ -70,28 +70,28 @@ for (kind in kinds) {
   })
 }
 
+# Anything but the package's own errors fails the test.
+outcome <- function(code) tryCatch(suppressWarnings(code), gpp_error = function(e) NULL)
+stays_inside <- function(Y, W) is.null(Y) || all(inside.owin(Y, w = W))
+
 for (kind in kinds) {
   test_that(paste(kind, "points get a result or a classed error from each method"), {
     set.seed(2)
     at <- degenerate_points(kind)
-    # Anything but the package's own errors fails the test.
-    outcome <- function(code) tryCatch(suppressWarnings(code), gpp_error = function(e) NULL)
     for (k in 1:3) {
       placement <- placements[[k]]
       X <- placed(ppp(at$x, at$y, window = degenerate_windows[[sample(3, 1)]]), placement)
       r <- placement[["unit"]] / 8
       interactions <- list(
         Strauss(2 * r), Hybrid(Hardcore(), Geyer(2 * r, 1)), AreaInter(r, clip = TRUE),
-        OrdThresh(3 * r^2),
-        Softcore(0.3)
+        OrdThresh(3 * r^2), Softcore(0.3)
       )
       for (interaction in interactions) {
         fit <- outcome(ppm(X ~ x, interaction, correction = "none", emend = TRUE, tol = 0.5))
         if (is.null(fit) || any(fit$drifting)) next
         expect_equal(as.numeric(fit_objective(fit)(fit$theta)$score[1]), 0, tolerance = 1e-4)
         outcome(vcov(fit))
-        Y <- outcome(rmh(fit, list(x.start = X), nrep = 300))
-        expect_true(is.null(Y) || all(inside.owin(Y, w = X$window)))
+        expect_true(stays_inside(outcome(rmh(fit, list(x.start = X), nrep = 300)), X$window))
       }
       summaries <- list(Kest, pcf, Fest, Gest, function(X) density(X, r, dimyx = 8), kppm)
       for (summary in summaries) expect_error(outcome(summary(X)), NA)
