@@ -1,7 +1,7 @@
 #include "bind_sampler.h"
 #include "cox/cluster_chain.h"
 #include "cox/lgcp_chain.h"
-#include "inference/exchange.h"
+#include "posterior/exchange.h"
 
 namespace {
 

@@ -1,7 +1,12 @@
-# Checks that an R file uses only its own layer and lower ones, and that the core is free of R.
+# Checks that an R file or a core folder uses only its own layer and lower ones, and that the core
+# is free of R.
 layers <- c(
   "base", "geom", "io", "interaction", "model", "quad", "sim", "fit", "summary", "infer",
   "diag", "cox"
+)
+core_layers <- c(
+  "runtime", "plane", "index", "geometry", "partition", "interaction", "quadrature", "sampler",
+  "summary", "inference", "posterior", "diagnostic", "cox"
 )
 unlayered <- c("data.R", "gibbspp-package.R", "RcppExports.R")
 
@@ -41,9 +46,23 @@ core_problems <- function(files) {
   sprintf("%s includes R or Rcpp; only src/bind_* may", core[sees_r])
 }
 
-problems <- c(
-  layer_problems(Sys.glob("R/*.R")),
-  core_problems(list.files("src", "\\.(cpp|h)$", recursive = TRUE, full.names = TRUE))
-)
+included_folders <- function(file) {
+  pattern <- '^\\s*#\\s*include\\s*"(\\.\\./)*([^/"]+)/.*'
+  unique(sub(pattern, "\\2", grep(pattern, readLines(file), value = TRUE)))
+}
+
+folder_problems <- function(files) {
+  unlist(lapply(files[dirname(files) != "src"], function(file) {
+    own <- match(basename(dirname(file)), core_layers)
+    if (is.na(own)) {
+      return(sprintf("%s is in no layer's folder", file))
+    }
+    above <- setdiff(included_folders(file), core_layers[seq_len(own)])
+    sprintf("%s includes from the higher folder %s", file, above)
+  }))
+}
+
+sources <- list.files("src", "\\.(cpp|h)$", recursive = TRUE, full.names = TRUE)
+problems <- c(layer_problems(Sys.glob("R/*.R")), core_problems(sources), folder_problems(sources))
 writeLines(c(problems, sprintf("layers: %d problems", length(problems))))
 quit(status = length(problems) > 0)

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "inference/posterior.h"
+#include "posterior/posterior.h"
 
 namespace gpp {
 

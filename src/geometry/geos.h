@@ -7,7 +7,7 @@
 #include <string>
 #include <vector>
 
-#include "geometry/basic.h"
+#include "plane/basic.h"
 
 namespace gpp {
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "geometry/basic.h"
+#include "plane/basic.h"
 
 namespace gpp {
 

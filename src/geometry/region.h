@@ -3,9 +3,9 @@
 #include <cstdint>
 #include <vector>
 
-#include "geometry/basic.h"
 #include "geometry/convex.h"
 #include "index/segment_tree.h"
+#include "plane/basic.h"
 
 namespace gpp {
 

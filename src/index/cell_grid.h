@@ -4,7 +4,7 @@
 #include <cstdint>
 #include <vector>
 
-#include "geometry/basic.h"
+#include "plane/basic.h"
 #include "runtime/vectors.h"
 
 namespace gpp {

@@ -4,7 +4,7 @@
 #include <cstring>
 #include <vector>
 
-#include "geometry/basic.h"
+#include "plane/basic.h"
 
 namespace gpp {
 

@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "geometry/basic.h"
+#include "plane/basic.h"
 
 namespace gpp {
 

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <vector>
 
-#include "geometry/basic.h"
+#include "plane/basic.h"
 
 namespace gpp {
 

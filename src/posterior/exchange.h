@@ -2,7 +2,7 @@
 
 #include <memory>
 
-#include "inference/posterior.h"
+#include "posterior/posterior.h"
 #include "sampler/model.h"
 #include "sampler/perfect.h"
 

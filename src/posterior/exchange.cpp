@@ -1,4 +1,4 @@
-#include "inference/exchange.h"
+#include "posterior/exchange.h"
 
 #include "sampler/metropolis.h"
 
