@@ -1,0 +1,54 @@
+# Intervals and tables of coefficients.
+
+#' @rdname vcov.gpp_ppm
+#' @export
+confint.gpp_ppm <- function(object, parm = NULL, level = 0.95, ...) {
+  check_no_dots(...)
+  normal_intervals(stats::coef(object), stats::vcov(object), parm, level)
+}
+
+normal_intervals <- function(estimate, covariance, parm, level) {
+  ends <- interval_ends(level)
+  limits <- estimate + outer(sqrt(diag(covariance)), stats::qnorm(ends))
+  dimnames(limits) <- list(names(estimate), names(ends))
+  chosen_rows(limits, parm)
+}
+
+interval_ends <- function(level) {
+  ends <- 0.5 + c(-0.5, 0.5) * check_number(level, min = 0, max = 1, above = TRUE)
+  stats::setNames(ends, paste(format(100 * ends, trim = TRUE, digits = 3), "%"))
+}
+
+chosen_rows <- function(table, parm) {
+  known <- if (is.character(parm)) rownames(table) else seq_len(nrow(table))
+  if (!all(parm %in% known)) fail("There is no coefficient {.val {setdiff(parm, known)}}.")
+  table[parm %||% known, , drop = FALSE]
+}
+
+coef_table <- function(estimate, covariance) {
+  se <- sqrt(diag(covariance))
+  limits <- normal_intervals(estimate, covariance, NULL, 0.95)
+  data.frame(
+    Estimate = estimate, S.E. = se, CI95.lo = limits[, 1], CI95.hi = limits[, 2],
+    Zval = estimate / se, p.value = 2 * stats::pnorm(-abs(estimate / se)),
+    row.names = make.unique(as.character(names(estimate)))
+  )
+}
+
+#' @rdname vcov.gpp_ppm
+#' @export
+summary.gpp_ppm <- function(object, ...) {
+  check_no_dots(...)
+  table <- coef_table(stats::coef(object), stats::vcov(object))
+  structure(list(fit = object, coefficients = table), class = "gpp_fit_summary")
+}
+
+#' @export
+print.gpp_fit_summary <- function(x, ...) {
+  print(x$fit, ...)
+  writeLines(c("", "Coefficients:"))
+  table <- x$coefficients
+  table$p.value <- format.pval(table$p.value, digits = 2, eps = 1e-6)
+  print(table, digits = 4)
+  invisible(x)
+}
