@@ -293,8 +293,30 @@ example_data <- function(name) {
   load_example(name)
 }
 
+# Each value of `object` is no further than `within` from `expected`.
 expect_near <- function(object, expected, within) {
-  testthat::expect_lte(max(abs(unname(object) - expected) / within), 1)
+  label <- deparse1(substitute(object))
+  fault <- nearness_fault(object, expected, within)
+  testthat::expect(is.null(fault), paste0("`", label, "` ", fault, "."))
+  invisible(object)
+}
+
+nearness_fault <- function(object, expected, within) {
+  sizes <- c(length(object), length(expected), length(within))
+  if (sizes[1] == 0) {
+    return("is empty")
+  }
+  if (!all(sizes %in% c(1, sizes[1]))) {
+    return(sprintf("has length %d, `expected` %d and `within` %d", sizes[1], sizes[2], sizes[3]))
+  }
+  if (!all(is.finite(within) & within > 0)) {
+    return("needs a positive, finite `within`")
+  }
+  worst <- max(abs(unname(object) - expected) / within)
+  if (is.na(worst)) {
+    return("or `expected` has a missing value")
+  }
+  if (worst > 1) sprintf("is %.3g times `within` from `expected`", worst)
 }
 
 # Evaluates `f` in a new R process with this package attached.
