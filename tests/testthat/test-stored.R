@@ -1,10 +1,27 @@
-test_that("objects saved by every release open and answer as they did", {
+test_that("objects saved in every format open and answer as they did", {
   files <- list.files(test_path("fixtures"), "^format-.*rds$", full.names = TRUE)
-  expect_length(files, format_version)
+  expect_setequal(basename(files), sprintf("format-%d.rds", seq_len(format_version)))
   set.seed(1)
   for (file in files) {
     stored <- readRDS(file)
     expect_equal(stored_answers(stored$objects), stored$answers, tolerance = 1e-3)
+  }
+})
+
+test_that("every class and estimator that a release saved opens and answers as it did", {
+  withr::local_seed(1)
+  for (file in Sys.glob(test_path("fixtures", "release-*", "objects.rds"))) {
+    stored <- readRDS(file)
+    for (name in names(stored$objects)) {
+      object <- stored$objects[[name]]
+      if (name == "file_xlsx" && !rlang::is_installed("readxl")) next
+      questions <- questions_for(object, name)
+      answers <- stored$answers[[name]]
+      for (asked in names(answers)) {
+        faults <- answer_faults(questions[[asked]], object, answers[[asked]])
+        expect_no_faults(faults, paste0(name, ": ", asked))
+      }
+    }
   }
 })
 
