@@ -29,6 +29,10 @@ cpp_group_sums <- function(values, group, groups) {
     .Call(`_gibbspp_cpp_group_sums`, values, group, groups)
 }
 
+cpp_group_maxima <- function(values, group, groups) {
+    .Call(`_gibbspp_cpp_group_maxima`, values, group, groups)
+}
+
 cpp_tie_slack <- function(frame) {
     .Call(`_gibbspp_cpp_tie_slack`, frame)
 }
@@ -105,6 +109,26 @@ cpp_pair_distances <- function(handle, lower, upper, most) {
     .Call(`_gibbspp_cpp_pair_distances`, handle, lower, upper, most)
 }
 
+cpp_mesh_cells <- function(parts, spread, job) {
+    .Call(`_gibbspp_cpp_mesh_cells`, parts, spread, job)
+}
+
+cpp_outline_cells <- function(parts, chosen, hair, job) {
+    .Call(`_gibbspp_cpp_outline_cells`, parts, chosen, hair, job)
+}
+
+cpp_trace <- function(f, window, witnesses, landmarks, straightness) {
+    .Call(`_gibbspp_cpp_trace`, f, window, witnesses, landmarks, straightness)
+}
+
+cpp_box_of <- function(boxes, points) {
+    .Call(`_gibbspp_cpp_box_of`, boxes, points)
+}
+
+cpp_window_of <- function(windows, points) {
+    .Call(`_gibbspp_cpp_window_of`, windows, points)
+}
+
 cpp_exchange_posterior <- function(problem, run, job) {
     .Call(`_gibbspp_cpp_exchange_posterior`, problem, run, job)
 }
@@ -121,6 +145,10 @@ cpp_integrate <- function(handle, domain, plan, job) {
     .Call(`_gibbspp_cpp_integrate`, handle, domain, plan, job)
 }
 
+cpp_merge_cells <- function(design, rows) {
+    .Call(`_gibbspp_cpp_merge_cells`, design, rows)
+}
+
 cpp_box_areas <- function(window, boxes) {
     .Call(`_gibbspp_cpp_box_areas`, window, boxes)
 }
@@ -131,6 +159,18 @@ cpp_run_chains <- function(compiled, control, fixed, start, seeds, job) {
 
 cpp_draw_perfect <- function(compiled, only_slice, fixed, limits, seeds, job) {
     .Call(`_gibbspp_cpp_draw_perfect`, compiled, only_slice, fixed, limits, seeds, job)
+}
+
+cpp_table <- function(table, job) {
+    .Call(`_gibbspp_cpp_table`, table, job)
+}
+
+cpp_release_table <- function(handle) {
+    invisible(.Call(`_gibbspp_cpp_release_table`, handle))
+}
+
+cpp_table_places <- function(handle, entries, even) {
+    .Call(`_gibbspp_cpp_table_places`, handle, entries, even)
 }
 
 cpp_box_nodes <- function(window, boxes) {

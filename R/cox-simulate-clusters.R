@@ -90,9 +90,9 @@ brood_pattern <- function(young, parents, W, kept) {
 #' @param model A Poisson model whose trend, times `factor`, is the surface.
 #' @noRd
 thinning <- function(surface, W, model = poisson_model(list(surface), W), factor = 1) {
-  smooth <- model_grain(model)$smooth
-  # A function may rise a little between the nodes of its table.
-  top <- max(tabulate_trend(model, model$window)$values) * if (smooth) 1.2 else 1
+  table <- tabulate_trend(model, model$window)
+  # A function may rise a little above its cells' means.
+  top <- max(table$values) * if (table$mesh$partition$smooth) 1.2 else 1
   list(window = model$window, bound = top * factor, values = function(at) {
     factor * model_trend(model, at)
   }, keeps = function(at) {

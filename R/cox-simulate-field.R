@@ -97,8 +97,10 @@ draw_lgcp <- function(family, par, mu, dimyx, eps, save, nsim, drop) {
   check_limit(check_count(nsim) * mu$bound * exp(par[[1]] / 2) * sum(box_areas(boxes)), "points")
   pattern <- function(field) {
     mass <- mu$bound * exp(as.vector(field)) * box_areas(boxes)
-    table <- list(leaves = boxes, mass = matrix(mass), marks = 0, mark_range = c(0, 0))
-    sites <- table_sites(table, stats::rpois(1, check_limit(sum(mass), "points")))
+    n <- stats::rpois(1, check_limit(sum(mass), "points"))
+    pixel <- weighted_draws(n, cumsum(mass)) + 1
+    within <- function(low, high) low[pixel] + (high - low)[pixel] * fine_uniform(n)
+    sites <- list(x = within(boxes$x0, boxes$x1), y = within(boxes$y0, boxes$y1), mark = numeric(n))
     X <- sites_pattern(sites_at(sites, mu$keeps(sites)), new_setting(W))
     if (save) attr(X, "Lambda") <- field_image(exp(field), W, dim, mu$values)
     X

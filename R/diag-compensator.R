@@ -90,8 +90,6 @@ k_compensators <- function(object, r, rmax, correction, tol) {
   })
 }
 
-frame_area <- function(W) prod(diff(window_frame(W))[c(1, 3)])
-
 g_compensators <- function(object, r, rmax, correction, tol) {
   open <- open_fit(object, tol)
   spec <- open$spec

@@ -119,7 +119,7 @@ parres <- function(model, covariate, ..., bw = NULL, adjust = 1, covname = NULL,
 #' @param typed The expression that the user typed for it.
 #' @return List of `at`, a function of sites and their rows of any covariate
 #'   table; its `name`; the model's `variable`, if it is one; its values at the
-#'   `data`; and its `range`.
+#'   `data`; its `range`; and the `spec`, with a partition that follows it too.
 #' @noRd
 read_covariate <- function(open, covariate, covname, typed) {
   spec <- open$spec
@@ -131,13 +131,8 @@ read_covariate <- function(open, covariate, covname, typed) {
   if (!is.null(covname) && !rlang::is_string(covname)) fail_argument(covname, "covname", "a string")
   Z$name <- covname %||% Z$name
   Z$data <- Z$at(open$data$sites, open$data$points)
-  sample <- if (is.null(spec$quad)) {
-    ends <- spec$setting$mark_range %||% mark_nodes(spec$setting, 1)
-    list(sites = cross_sites(grid_nodes(spec$domain, 128), ends))
-  } else {
-    scheme_nodes(open, NULL)
-  }
-  values <- c(Z$data, Z$at(sample$sites, sample$points))
+  Z$spec <- with_partitions(spec, Z$partition)
+  values <- c(Z$data, covariate_extremes(open, Z))
   if (!is.numeric(values) && !is.logical(values)) {
     fail("{.arg covariate} must have numeric values.", "covariate")
   }
@@ -147,6 +142,26 @@ read_covariate <- function(open, covariate, covname, typed) {
   values <- values[is.finite(values)]
   if (length(unique(values)) < 2) fail("{.arg covariate} does not vary in the domain.", "covariate")
   c(Z, list(range = as.double(range(values))))
+}
+
+#' The least and greatest values of a covariate over the domain, or any if it is not numeric
+#' @noRd
+covariate_extremes <- function(open, Z) {
+  smooth_side <- 128
+  spec <- Z$spec
+  extremes <- function(values) {
+    if (is.numeric(values) && any(is.finite(values))) range(values, finite = TRUE) else unique(values)
+  }
+  scheme <- spec_points(spec)
+  if (!is.null(scheme)) {
+    nodes <- located_nodes(spec, open$scene, scheme)
+    return(extremes(Z$at(nodes$sites, nodes$points)))
+  }
+  ends <- spec$setting$mark_range %||% mark_nodes(spec$setting, 1)
+  mesh <- new_mesh(spec_partition(spec), spec$domain, smooth_side)
+  do.call(c, over_cells(mesh, copies = length(ends), function(cells) {
+    extremes(Z$at(cross_sites(cell_centres(cells), ends), NULL))
+  }))
 }
 
 named_covariate <- function(spec, name) {
@@ -171,7 +186,7 @@ spatial_covariate <- function(spec, Z, name) {
   if (length(same) > 0) {
     return(named_covariate(spec, same[1]))
   }
-  list(name = name, at = function(sites, points) {
+  list(name = name, partition = lone_partition(Z, spec), at = function(sites, points) {
     at <- list(x = sites$x, y = sites$y, marks = site_marks(sites, spec$setting))
     covariate_values(Z, at, name)
   })
@@ -188,6 +203,7 @@ covariate_bin <- function(z, tops) pmin(findInterval(z, tops, left.open = TRUE) 
 #'   of Z Z', and `cross` of h Z in each bin.
 #' @noRd
 binned_residuals <- function(open, Z, tops, type, steps) {
+  open$spec <- Z$spec
   bins <- length(tops)
   binned <- function(nodes) {
     bin <- covariate_bin(Z$at(nodes$sites, nodes$points), tops)

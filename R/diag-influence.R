@@ -93,15 +93,10 @@ deletion_changes <- function(model, tol) {
 pseudolikelihood_root <- function(open) {
   fit <- open$fit
   if (fit$args$method != "mpl") {
-    design <- if (is.null(fit$spec$quad)) {
-      planned_design(fit$spec, open$scene, fit$plan)
-    } else {
-      classical_design(fit$spec, open$scene, data_statistics(fit$spec, open$scene))
-    }
+    design <- scheme_design(fit$spec, open$scene, fit_scheme(fit))
     fit$information <- design_integrals(design, fit$theta)$second + coef_rules(fit$spec)$penalty
   }
-  fit$free <- is_estimated(fit)
-  covariance_root(fit)
+  estimated_root(fit)
 }
 
 #' What a point at each of `centres` adds to the pseudoscore, times `root`

@@ -6,14 +6,12 @@
 # with a row for each group; perhaps `rows`, to be stacked; and other arrays, to
 # be added up.
 
-batch_nodes <- 2e5
-
 #' A fit with its scene, which lasts until `env` exits, and its summed points
 #' @return List of `fit`, `spec`, `scene`, `tol` and `data`: a batch of one group
 #'   with unit masses, where `self` and `points` number the points.
 #' @noRd
 open_fit <- function(fit, tol = NULL, arg = "object", env = parent.frame()) {
-  spec <- check_fit(fit, arg)$spec
+  spec <- with_fitted_peaks(check_fit(fit, arg)$spec, trend_part(fit$spec, fit$theta))
   scene <- spec_scene(spec, env = env)
   data <- data_rows(spec, data_statistics(spec, scene))
   n <- length(data$used)
@@ -32,8 +30,6 @@ with_mass <- function(nodes, theta) {
   nodes$mass <- nodes$weight * nodes$lambda
   nodes
 }
-
-group_sums <- function(values, group, groups) cpp_group_sums(as.matrix(values), group, groups)
 
 #' Reduce each batch that `make` gives for `tasks`
 #' @return The reducer's entries, with `first` totalled; the difference of the
@@ -62,20 +58,23 @@ reduce_batches <- function(tasks, make, reduce) {
 #'   remain and the factor by which the cost may grow. It gives a plan or `NULL`.
 #' @param most Number: the nodes allowed in a pass.
 #' @noRd
-refine_until <- function(plan, pass, scaled, finer, tol, most) {
-  repeat {
+refine_sums <- function(plan, pass, scaled, finer, tol, most) {
+  # A pass that is to be under half as large again is not worth making.
+  fullest <- 0.7
+  measured <- function(plan) {
     sums <- pass(plan)
     squares <- scaled(sums)^2
     sums$errors <- NULL
     sums$variance <- colSums(squares)
-    worst <- 2 * sqrt(max(0, sums$variance))
-    if (worst <= tol || plan$round >= 12 || sums$count > 0.7 * most) break
-    variance <- drop(squares %*% (4 * sums$variance / worst^2)^2)
-    plan <- finer(plan, variance, 0.5 * (tol / worst)^2, most / sums$count)
-    if (is.null(plan)) break
+    sums$worst <- 2 * sqrt(max(0, sums$variance))
+    # The columns that are furthest from the tolerance decide where to refine.
+    sums$by_group <- drop(squares %*% (4 * sums$variance / sums$worst^2)^2)
+    sums
   }
-  warn_of_integration(worst, tol)
-  c(sums, list(worst = worst))
+  refined <- function(plan, sums, share) {
+    if (sums$count <= fullest * most) finer(plan, sums$by_group, share, most / sums$count)
+  }
+  refine_until(plan, measured, refined, tol)
 }
 
 node_budget <- function(spec) limit("nodes") / 4 * max(1, spec$X$n / 1e4)
@@ -87,48 +86,39 @@ per_sd <- function(errors, sd) errors * rep(1 / pmax(sd, 1e-300), each = nrow(er
 #' Integrate over the fit's domain, or over its quadrature scheme if it has one
 #' @param open Result of `open_fit()`.
 #' @param within Window, or `NULL` for all the domain.
-#' @inheritParams refine_until
+#' @inheritParams refine_sums
 #' @noRd
 integrate_domain <- function(open, reduce, scaled, within = NULL, most = node_budget(open$spec)) {
   spec <- open$spec
-  if (!is.null(spec$quad)) {
-    sums <- reduce_batches(list(within), function(W) scheme_nodes(open, W), reduce)
-    return(c(sums, list(variance = 0, worst = NA_real_)))
+  if (!is.null(within)) {
+    spec$domain <- intersect.owin(spec$domain, within)
+    spec$subset <- intersect.owin(spec$subset, within)
   }
-  if (!is.null(within)) spec$domain <- intersect.owin(spec$domain, within)
-  pass <- function(plan) {
-    reduce_batches(tile_batches(plan), reduce = reduce, function(some) {
-      plan$tiles <- lapply(plan$tiles, `[`, some)
-      nodes <- with_mass(located_nodes(spec, open$scene, plan), open$fit$theta)
-      c(nodes, list(group = 2L * nodes$tile - (nodes$draw > 0), groups = 2 * length(some)))
+  pass <- function(scheme) {
+    reduce_batches(scheme_batches(scheme, scheme$tiles$lines), reduce = reduce, function(tiles) {
+      with_groups(with_mass(located_nodes(spec, open$scene, scheme, tiles), open$fit$theta), tiles)
     })
   }
+  scheme <- first_scheme(spec, open$scene, located = TRUE)
+  if (!is_plan(scheme)) {
+    return(c(pass(scheme), list(variance = 0, worst = NA_real_)))
+  }
   finer <- function(plan, variance, share, room) {
-    refine_plan(plan, list(by_cells = 0 * variance, by_lines = variance), share, room)
+    refine_plan(plan, list(lines = variance), share, room)
   }
-  refine_until(first_plan(spec, open$scene, located = TRUE), pass, scaled, finer, open$tol, most)
+  refine_sums(scheme, pass, scaled, finer, open$tol, most)
 }
 
-tile_batches <- function(plan) {
-  tiles <- plan$tiles
-  cuts <- function(low, high, edges) findInterval(high, edges) - findInterval(low, edges)
-  marks <- if (length(plan$mark_breaks) > 0) 2 + 2 * tiles$lines / 3 else plan$types
-  size <- 2 * marks * (tiles$lines + cuts(tiles$x0, tiles$x1, plan$pixel_x)) *
-    (tiles$lines + cuts(tiles$y0, tiles$y1, plan$pixel_y))
-  unname(split(seq_along(size), floor(cumsum(size) / batch_nodes)))
-}
-
-# A data point is a node too, and `self` says to leave it out of its own terms.
-scheme_nodes <- function(open, within) {
-  nodes <- with_mass(located_nodes(open$spec, open$scene), open$fit$theta)
-  if (!is.null(within)) {
-    inside <- window_covers(within, nodes$sites$x, nodes$sites$y)
-    nodes[c("weight", "mass")] <- lapply(nodes[c("weight", "mass")], `*`, inside)
+#' The nodes in groups: the two draws of each of `tiles`, or with `NULL` any that threads can share
+#' @noRd
+with_groups <- function(nodes, tiles) {
+  if (is.null(tiles)) {
+    groups <- 16
+    group <- ceiling(seq_along(nodes$mass) / length(nodes$mass) * groups)
+    return(c(nodes, list(group = group, groups = groups)))
   }
-  c(nodes, list(
-    self = nodes$points * (nodes$points <= open$spec$X$n),
-    group = ceiling(seq_along(nodes$mass) / length(nodes$mass) * 16), groups = 16
-  ))
+  own <- nodes$tile - tiles[1] + 1L
+  c(nodes, list(group = 2L * own - (nodes$draw > 0), groups = 2 * length(tiles)))
 }
 
 #' Integrate over the part of the domain in a disc about each of `centres`
@@ -142,7 +132,7 @@ integrate_discs <- function(open, centres, radius, group_size, reduce, scaled) {
   setting <- open$spec$setting
   edges <- window_edges(open$spec$domain)
   pass <- function(rule) {
-    size <- group_size * ceiling(batch_nodes / (2 * rule$rings * rule$types * group_size))
+    size <- group_size * ceiling(batch_size / (2 * rule$rings * rule$types * group_size))
     reduce_batches(batches(length(centres$x), size), reduce = reduce, function(some) {
       rule$seed <- rule$round * 2^32 + some[1]
       nodes <- cpp_disc_nodes(open$scene, sites_at(centres, some), edges, rule)
@@ -159,7 +149,7 @@ integrate_discs <- function(open, centres, radius, group_size, reduce, scaled) {
     group_size = group_size, types = max(1, length(setting$types)),
     mark_range = as.double(setting$mark_range)
   )
-  refine_until(rule, pass, scaled, finer, open$tol, node_budget(open$spec))
+  refine_sums(rule, pass, scaled, finer, open$tol, node_budget(open$spec))
 }
 
 #' The trend's design at `sites`, which take tabled covariates from the points `own`

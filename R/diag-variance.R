@@ -1,7 +1,5 @@
 # The variance of residuals, allowing for the estimated coefficients and for the interaction.
 
-is_estimated <- function(fit) fit$free & !fit$drifting
-
 #' The regression of test functions f on the design Z, weighted by the intensity
 #'
 #' Estimating the coefficients turns the residual of f into that of f - Z B.

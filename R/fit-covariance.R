@@ -41,7 +41,7 @@ vcov.gpp_ppm <- function(object, ..., what = c("vcov", "corr"), hessian = FALSE)
   check_no_dots(...)
   what <- check_choice(what, c("vcov", "corr"))
   fit <- check_fit(object)
-  inner <- if (check_flag(hessian)) tcrossprod(covariance_root(fit)) else fit_covariance(fit)
+  inner <- if (check_flag(hessian)) tcrossprod(estimated_root(fit)) else fit_covariance(fit)
   lacking <- (!fit$free | fit$drifting)[is_reported(fit$spec)]
   user_covariance(user_map(fit$spec), inner, lacking, what)
 }
@@ -70,9 +70,9 @@ fit_covariance <- function(fit) {
     return(tf_covariance(fit))
   }
   if (is_poisson(fit$spec$interaction) && is.null(fit$dummy)) {
-    return(tcrossprod(covariance_root(fit)))
+    return(tcrossprod(estimated_root(fit)))
   }
-  sandwich(score_terms(fit), fit$free & !fit$drifting)
+  sandwich(score_terms(fit), is_estimated(fit))
 }
 
 #' @param terms Result of `score_terms()`.

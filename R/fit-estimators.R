@@ -60,7 +60,7 @@ estimate_model <- function(spec, args, from = NULL) {
 #' @noRd
 continued_rules <- function(start, valid) {
   rules <- coef_rules(start$spec, valid)
-  settled <- !is.finite(start$theta) | start$drifting
+  settled <- !is.finite(start$theta) | start$held
   rules$fixed[settled] <- or_zero(start$theta)[settled]
   rules
 }
@@ -69,6 +69,7 @@ continued_rules <- function(start, valid) {
 #' @noRd
 with_estimate <- function(start, estimate) {
   start$theta <- replace(estimate$theta, is.na(start$theta), NA)
+  start$held <- start$held | (estimate$drifting & !start$drifting)
   start$drifting <- start$drifting | estimate$drifting
   start[c("free", "information")] <- estimate[c("free", "information")]
   start$plain_value <- pseudolikelihood(start$design, start$data)(start$theta)$value

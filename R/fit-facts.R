@@ -9,8 +9,12 @@
 #' \eqn{2 \sqrt{(H^{-1} V H^{-1})_{kk} / (H^{-1})_{kk}}}. [ppm()] refines until
 #' this is below `tol` for every linear combination of the coefficients.
 #'
-#' It is zero where the integral is exact: for interactions that are step
-#' functions, with a trend that is constant or made of images.
+#' Where a function in the trend jumps, its edges are traced as polygons. A bound
+#' on the error of that is added, and so is one for features that the data show
+#' to have gone unseen.
+#'
+#' The error is zero where the integral is exact: for interactions that are step
+#' functions, with a trend made of images, windows, tessellations and polygons.
 #'
 #' @param fit Fitted model.
 #' @return Named numeric vector. It is `NA` for a fit to a given scheme, whose
@@ -28,11 +32,10 @@ integration_error <- function(fit) {
   if (is.null(fit$error)) {
     return(stats::setNames(rep(NA_real_, nrow(map)), rownames(map)))
   }
-  scale <- rowSums((map %*% covariance_root(fit))^2)
+  scale <- rowSums((map %*% estimated_root(fit))^2)
   variance <- pmax(rowSums((map %*% fit$error$variance) * map), 0)
-  structure(2 * sqrt(variance / pmax(scale, 1e-300)),
-    maxlogpl = fit$error$maxlogpl
-  )
+  random <- 2 * sqrt(variance / pmax(scale, 1e-300))
+  structure(random + (fit$error[["traced"]] %||% 0), maxlogpl = fit$error$maxlogpl)
 }
 
 #' The reach of an interaction

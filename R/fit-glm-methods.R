@@ -52,7 +52,7 @@ nobs.gpp_ppm <- function(object, use.fallback = FALSE, ...) {
   sum(object$spec$used)
 }
 
-fit_sites <- function(spec) if (is.null(spec$quad)) spec_sites(spec) else quad_sites(spec)
+fit_sites <- function(spec) spec_points(spec)$sites %||% spec_sites(spec)
 
 #' @rdname ppm_selection
 #' @export
@@ -65,7 +65,7 @@ model.frame.gpp_ppm <- function(formula, ...) {
   centred <- vapply(calls, rlang::is_call, NA, "polynomial_values")
   calls[centred] <- as.list(attr(terms, "variables"))[centred]
   attr(terms, "predvars") <- as.call(calls)
-  trend_frame(terms, variables, trend$levels)
+  settled_frame(trend, variables, terms)
 }
 
 #' @rdname ppm_selection
@@ -75,11 +75,10 @@ model.matrix.gpp_ppm <- function(object, ...) {
   spec <- object$spec
   trend <- spec$trend
   scene <- spec_scene(spec)
-  dummy <- if (!is.null(spec$quad)) as_sites(spec$quad$dummy, spec$setting) else join_sites()
   x <- cbind(
     stats::model.matrix(attr(frame, "terms"), frame, contrasts.arg = trend$contrasts),
     if (!is.null(trend$smooths)) smooth_basis(trend, trend_variables(trend, fit_sites(spec))),
-    rbind(change_statistics(scene)$statistic, change_statistics(scene, dummy)$statistic)
+    point_statistics(scene, fit_sites(spec), spec$X$n)$statistic
   )
   colnames(x) <- all_coef_names(spec)
   x[, is_reported(spec), drop = FALSE]
@@ -112,13 +111,8 @@ pseudolikelihood_df <- function(fit) {
 fit_objective <- function(fit) {
   spec <- fit$spec
   scene <- spec_scene(spec)
-  statistic <- data_statistics(spec, scene)
-  design <- if (is.null(spec$quad)) {
-    planned_design(spec, scene, fit$plan)
-  } else {
-    classical_design(spec, scene, statistic)
-  }
-  pseudolikelihood(design, data_totals(spec, statistic))
+  design <- scheme_design(spec, scene, fit_scheme(fit))
+  pseudolikelihood(design, data_totals(spec, data_statistics(spec, scene)))
 }
 
 #' @rdname ppm_selection

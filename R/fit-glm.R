@@ -24,32 +24,57 @@ coef_rules <- function(spec, valid = FALSE) {
   )
 }
 
-#' @param design Result of `planned_design()` or `classical_design()`.
+#' @param design Result of `scheme_design()`.
 #' @param data Result of `data_totals()`.
 #' @param rules Result of `coef_rules()`.
 #' @param warm Earlier coefficients, or `NULL`.
-#' @return Result of `maximise()`.
+#' @return Result of `maximise()`, with the flags `moot` of `fix_infinite()`.
 #' @noRd
 fit_glm <- function(design, data, rules, warm = NULL) {
-  objective <- pseudolikelihood(design, data)
-  rules$fixed <- fix_infinite(rules, data$empty, function(k) design_column(design, k))
+  infinite <- fix_infinite(rules, data$empty, function(theta) column_extents(design, theta))
+  rules$fixed <- infinite$fixed
+  theta <- starting_point(design, data, rules, warm %||% sketched_start(design, data, rules))
+  c(maximise(pseudolikelihood(design, data), theta, rules), infinite["moot"])
+}
+
+#' The estimate on a design's sketch, which saves passes over the whole; or `NULL`
+#' @noRd
+sketched_start <- function(design, data, rules) {
+  if (is.null(design$sketch)) {
+    return(NULL)
+  }
+  sketch <- list(held = design$sketch)
+  found <- tryCatch(
+    maximise(pseudolikelihood(sketch, data), starting_point(sketch, data, rules, NULL), rules),
+    gpp_error = function(e) NULL
+  )
+  if (!any(found$drifting)) found$theta
+}
+
+#' `warm` if it is usable, or else the rules' start; at the level that expects the data's count
+#' @noRd
+starting_point <- function(design, data, rules, warm) {
   theta <- ifelse(is.na(rules$fixed), rules$start, rules$fixed)
+  total <- NA
   if (!is.null(warm)) {
     warm <- ifelse(is.finite(warm) & is.na(rules$fixed), warm, theta)
     warm <- clamp(warm, rules$lower, rules$upper)
-    if (is.finite(log(design_total(design, warm)))) theta <- warm
+    total <- design_total(design, warm)
+    if (is.finite(log(total))) theta <- warm
   }
-  if (!is.null(rules$constant) && data$n > 0) {
-    total <- design_total(design, theta)
-    if (total == 0) fail_no_room()
-    theta <- theta + log(data$n / total) * rules$constant
+  if (is.null(rules$constant) || data$n == 0) {
+    return(theta)
   }
-  maximise(objective, theta, rules)
+  if (!is.finite(log(total))) total <- design_total(design, theta)
+  if (total == 0) fail_no_room()
+  theta + log(data$n / total) * rules$constant
 }
 
 #' The log pseudolikelihood, as the objective that `maximise()` takes
 #' @noRd
 pseudolikelihood <- function(design, data) {
+  force(design)
+  force(data)
   function(theta) {
     sums <- design_integrals(design, theta)
     list(
@@ -59,37 +84,12 @@ pseudolikelihood <- function(design, data) {
   }
 }
 
-design_column <- function(design, k) {
-  p <- ncol(design$x)
-  if (k <= p) design$x[, k] else design$rows$statistic[k - p, ]
-}
-
-design_total <- function(design, theta) {
-  parts <- design_moments(design, theta)
-  sum(parts$cell * parts$mass)
-}
-
 fail_no_room <- function() {
   fail(c(
     "The estimate does not exist: no new point could lie anywhere in the
      domain, so the intensity would be infinite.",
     i = "Use a shorter interaction distance or a narrower border."
   ), "no_estimate")
-}
-
-#' Fix at infinity each coefficient whose column the data never have
-#'
-#' If the column has one sign, the objective rises all the way there.
-#' @param column Function giving the values of column `k` in the integral.
-#' @noRd
-fix_infinite <- function(rules, empty, column) {
-  fixed <- rules$fixed
-  for (k in which(empty & is.na(fixed) & diag(rules$penalty) == 0)) {
-    ends <- range(0, column(k))
-    if (ends[1] == 0 && ends[2] > 0) fixed[k] <- rules$lower[k]
-    if (ends[2] == 0 && ends[1] < 0) fixed[k] <- rules$upper[k]
-  }
-  fixed
 }
 
 #' Newton's method for a concave objective, within bounds

@@ -35,7 +35,7 @@ likelihood_job <- function(spec, theta, layout) {
   model <- model_at(spec, theta)
   control <- complete_control(list(), model)
   compiled <- compile_model(model, layout$free, control$periodic, layout$whole)
-  check_explosion(model, sum(compiled$trend$mass))
+  check_explosion(model, sum(compiled$trend$totals))
   list(
     model = model, layout = layout, compiled = compiled, control = control,
     start = list(counts = numeric(), sow = FALSE)

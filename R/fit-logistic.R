@@ -24,6 +24,7 @@ fit_logistic <- function(start, args) {
     )
   }
   estimate <- maximise(objective, or_zero(start$theta), continued_rules(start, args$emend))
+  warn_of_few_dummies(start, estimate)
   # Each cell's dummy point against a second one shows the variance they add.
   term <- function(rows) rows$x * stats::plogis(log(row_intensity(rows, estimate$theta)) - log_rho)
   variance <- crossprod(term(dummy) - term(stratified_rows(spec, scene, boxes))) / 2
@@ -39,9 +40,9 @@ dummy_boxes <- function(spec, nd) {
   even_boxes(frame, nd[1], nd[2])
 }
 
-#' Design rows at one uniform point in each box, for each type
+#' A scheme of one uniform point in each box, for each type
 #' @noRd
-stratified_rows <- function(spec, scene, boxes) {
+stratified_scheme <- function(spec, boxes) {
   types <- seq_len(max(1, length(spec$setting$types))) - 1
   n <- length(boxes$x0) * length(types)
   range <- spec$setting$mark_range
@@ -50,10 +51,39 @@ stratified_rows <- function(spec, scene, boxes) {
     mark = rep(types, each = length(boxes$x0))
   )
   if (!is.null(range)) sites$mark <- stats::runif(n, range[1], range[2])
-  inside <- window_covers(spec$domain, sites$x, sites$y)
-  found <- site_rows(spec, scene, sites_at(sites, inside))
-  rows <- list(x = matrix(0, n, ncol(found$x)), offset = rep(-Inf, n))
-  rows$x[inside, ] <- found$x
-  rows$offset[inside] <- found$offset
+  inside <- which(window_covers(spec$domain, sites$x, sites$y))
+  scheme <- point_scheme(sites_at(sites, inside), rep(box_areas(boxes)[1], length(inside)))
+  c(scheme, list(stratum = inside, strata = n))
+}
+
+#' Design rows at such points; a box without one has an offset of minus infinity
+#' @noRd
+stratified_rows <- function(spec, scene, boxes) {
+  scheme <- stratified_scheme(spec, boxes)
+  nodes <- located_nodes(spec, scene, scheme)
+  stratum <- scheme$stratum[nodes$points]
+  rows <- list(x = matrix(0, scheme$strata, ncol(nodes$x)), offset = rep(-Inf, scheme$strata))
+  rows$x[stratum, ] <- nodes$x
+  rows$offset[stratum] <- nodes$offset
   rows
+}
+
+# With a share of the information below this, a few dummy points stand against many data points,
+# and neither the estimate nor its standard error can be trusted.
+least_logistic_efficiency <- 0.05
+
+#' @param start,estimate The pseudolikelihood and the logistic estimates.
+#' @noRd
+warn_of_few_dummies <- function(start, estimate) {
+  root <- estimated_root(start)
+  if (ncol(root) == 0) {
+    return(invisible())
+  }
+  kept <- crossprod(root, estimate$information %*% root)
+  if (min(eigen(kept, TRUE, only.values = TRUE)$values) < least_logistic_efficiency) {
+    caution(c(
+      "Too few dummy points fell where the intensity is highest, so the estimate is unreliable.",
+      i = "Give a larger {.arg nd}, or use {.code method = \"mpl\"}."
+    ), "integration")
+  }
 }

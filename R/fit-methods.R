@@ -66,30 +66,14 @@ fitted.gpp_ppm <- function(object, ..., type = "lambda", dataonly = FALSE) {
   check_no_dots(...)
   type <- check_choice(type, c("lambda", "cif", "trend"))
   spec <- object$spec
-  dummy <- !check_flag(dataonly) && !is.null(spec$quad)
-  sites <- if (dummy) quad_sites(spec) else spec_sites(spec)
+  sites <- if (check_flag(dataonly)) spec_sites(spec) else fit_sites(spec)
   table <- lapply(spec$trend$table, `[`, seq_along(sites$x))
   eta <- log_trend(spec$trend, trend_part(spec, object$theta), sites, table)
-  counted <- function(values) structure(values, n_data = if (dummy) length(spec$used))
-  if (type == "trend") {
-    return(counted(exp(eta)))
+  if (type != "trend") {
+    change <- point_statistics(spec_scene(spec), sites, spec$X$n)
+    eta <- eta + ifelse(change$allowed, linear_predictor(change$statistic, fit_psi(object)), -Inf)
   }
-  scene <- spec_scene(spec)
-  energy <- c(
-    interaction_energy(object, scene),
-    if (dummy) {
-      interaction_energy(object, scene, as_sites(spec$quad$dummy, spec$setting))
-    }
-  )
-  counted(exp(eta + energy))
-}
-
-#' The log of the interaction's factor at `sites`, or at the data points
-#' @noRd
-interaction_energy <- function(fit, scene, sites = NULL) {
-  change <- change_statistics(scene, sites)
-  energy <- linear_predictor(change$statistic, fit_psi(fit))
-  replace(energy, !change$allowed, -Inf)
+  structure(exp(eta), n_data = if (length(eta) > spec$X$n) spec$X$n)
 }
 
 #' @rdname ppm_methods

@@ -16,9 +16,9 @@ new_ppm <- function(estimate, args) {
     information = estimate$information, maxlogpl = estimate$plain_value,
     plan = estimate$plan, error = estimate$error, format = format_version
   ), class = "gpp_ppm")
-  extras <- c("covariance", "monte_carlo", "dummy", "equations", "irregular")
+  extras <- c("covariance", "monte_carlo", "dummy", "equations", "irregular", "held", "moot")
   fit[intersect(extras, names(estimate))] <- estimate[intersect(extras, names(estimate))]
-  warn_of_losses(estimate$data$lost, lost_area(estimate$design, spec$setting))
+  warn_of_losses(estimate$data$lost, estimate$design$lost, spec$domain)
   if (args$emend) fit$theta <- or_zero(fit$theta)
   warn_of_estimate(fit)
   fit
@@ -38,8 +38,11 @@ detached_interaction <- function(interaction) {
   interaction
 }
 
-warn_of_losses <- function(points, area) {
-  if (length(points) == 0 && area == 0) {
+# Gaps between polygons that are meant to meet leave less than this share of the area.
+least_lost_share <- 1e-9
+
+warn_of_losses <- function(points, area, domain) {
+  if (length(points) == 0 && (area == 0 || area < least_lost_share * area(domain))) {
     return(invisible())
   }
   caution(c(
@@ -51,7 +54,7 @@ warn_of_losses <- function(points, area) {
 
 warn_of_estimate <- function(fit) {
   names <- all_coef_names(fit$spec)
-  unknown <- names[is.na(fit$theta)]
+  unknown <- names[is.na(effective_theta(fit))]
   if (length(unknown) > 0) {
     caution(c(
       "Not identifiable, and so NA: {.field {unknown}}.",

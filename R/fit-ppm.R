@@ -166,7 +166,7 @@ check_ppm_args <- function(args) {
     fail_argument(args$formula, "trend", "a formula with no left side")
   }
   args$interaction <- check_interaction(args$interaction, "interaction")
-  args$data <- check_covariates(args$data)
+  args$data <- check_covariates(args$data, used = all.vars(args$formula))
   args$correction <- check_correction_name(args$correction)
   if (!is.null(args$rbord)) check_number(args$rbord, min = 0, arg = "rbord")
   if (!is.null(args$subset)) args$subset <- as.owin(args$subset)

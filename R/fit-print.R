@@ -8,8 +8,6 @@ print.gpp_ppm <- function(x, ...) {
   invisible(x)
 }
 
-is_stationary <- function(trend) !trend$grain$smooth && length(c(trend$grain$x, trend$table)) == 0
-
 model_headline <- function(fit) {
   spec <- fit$spec
   title <- interaction_title(spec$interaction)

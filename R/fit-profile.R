@@ -112,7 +112,7 @@ profile_values <- function(rows, aic = FALSE, verbose = TRUE) {
 #' @noRd
 shared_start <- function(specs, args) {
   reaches <- vapply(specs, function(spec) finite_reach(spec$interaction), 0)
-  if (!specs[[1]]$trend$grain$smooth && cpp_scene_facts(spec_scene(specs[[1]]))$is_step) {
+  if (!spec_partition(specs[[1]])$smooth && cpp_scene_facts(spec_scene(specs[[1]]))$is_step) {
     return(NULL)
   }
   from <- if_possible(fit_pseudolikelihood(specs[[which.max(reaches)]], args))

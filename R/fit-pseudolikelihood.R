@@ -34,64 +34,95 @@ fit_as_specified <- function(spec, args, from = NULL, statistic = NULL) {
   data <- data_totals(spec, statistic)
   rules <- coef_rules(spec, args$emend)
   warm <- if (length(from$theta) == length(rules$start) && !any(from$drifting)) from$theta
-  if (!is.null(spec$quad)) {
-    design <- classical_design(spec, scene, statistic)
-    estimate <- fit_glm(design, data, rules, warm)
-    return(c(estimate, list(design = design, data = data)))
-  }
-  plan <- first_plan(spec, scene)
-  if (same_kind_of_plan(plan, from$plan)) plan <- from$plan
-  estimate <- converge(spec, scene, plan, args$tol, from$design, function(design) {
+  scheme <- resumed_scheme(first_scheme(spec, scene), from$plan)
+  estimate <- converge(spec, scene, scheme, data, args$tol, from$design, function(design) {
     found <- fit_glm(design, data, rules, warm)
     warm <<- if (!any(found$drifting)) found$theta
+    found$held <- held_columns(found, crossprod(data_rows(spec, statistic)$x) + rules$penalty)
     found
   })
   c(estimate, list(data = data))
 }
 
-same_kind_of_plan <- function(a, b) {
-  !is.null(b) && (a$tiles$lines[1] == 0) == (b$tiles$lines[1] == 0) &&
-    identical(a[c("smooth", "pixel_x")], b[c("smooth", "pixel_x")])
+#' The scheme, with the tiles of an `earlier` plan if that is of the same kind
+#' @noRd
+resumed_scheme <- function(scheme, earlier) {
+  is_exact <- function(plan) plan$tiles$lines[1] == 0
+  pixels <- function(plan) plan[["partition"]][c("smooth", "x", "y")]
+  if (is_plan(scheme) && is_plan(earlier) && is_exact(scheme) == is_exact(earlier) &&
+    identical(pixels(scheme), pixels(earlier))) {
+    scheme[c("tiles", "round")] <- earlier[c("tiles", "round")]
+  }
+  scheme
 }
 
-#' Refine the plan until no combination of coefficients is off by `tol`
+#' Refine a plan until no combination of coefficients is off by `tol`; given points stay as they are
 #'
-#' The error is two standard deviations of the randomised rule, in standard
-#' errors from the inverse Hessian.
+#' The error is two standard deviations of the randomised rule, plus the bound on what tracing left
+#' wrong, in standard errors from the inverse Hessian.
+#' @param data Result of `data_totals()`.
+#' @param known An earlier design, or `NULL`.
 #' @param estimator Function from a design to a result of `maximise()`. That may
 #'   bring its own `root` of the covariance.
+#' @return The estimate, with its `design`; for a plan, also that `plan` and the `error`.
 #' @noRd
-converge <- function(spec, scene, plan, tol, design, estimator) {
-  repeat {
-    design <- planned_design(spec, scene, plan, design)
-    estimate <- estimator(design)
-    root <- estimate$root %||% covariance_root(estimate)
-    error <- scheme_error(design, estimate$theta, root, length(plan$tiles$x0))
-    worst <- 2 * sqrt(largest_eigenvalue(crossprod(root, error$variance %*% root)))
-    if (worst <= tol || plan$round >= 15) break
-    # An estimate on its way to infinity would use up any budget.
-    budget <- min(limit("nodes"), if (any(estimate$drifting)) max(1e5, 100 * spec$X$n))
-    room <- budget / max(length(design$rows$cell), 4 * nrow(design$x))
-    finer <- refine_plan(plan, error, 0.6 * (tol / worst)^2, room)
-    if (is.null(finer)) break
-    plan <- finer
-    design <- NULL
+converge <- function(spec, scene, scheme, data, tol, known, estimator) {
+  traced <- if (is_plan(scheme)) tracing_error(spec, scene)
+  pass <- function(scheme) {
+    design <- scheme_design(spec, scene, scheme, known)
+    known <<- NULL
+    estimate <- c(estimator(design), list(design = design))
+    if (!is_plan(scheme)) {
+      return(c(estimate, list(worst = NA)))
+    }
+    root <- estimate$root %||% estimated_root(estimate)
+    error <- design_error(design, data, estimate$theta, root)
+    error$random <- 2 * sqrt(largest_eigenvalue(crossprod(root, error$variance %*% root)))
+    error$traced <- traced(estimate$theta, root)
+    # No plan mends the tracing, so that may claim only half of the tolerance from the plan.
+    worst <- error$random + min(sum(error$traced), tol / 2)
+    c(estimate, list(worst = worst, error = error, covariance_root = root))
   }
-  warn_of_integration(worst, tol)
-  inverse <- tcrossprod(root)
-  c(estimate, list(design = design, plan = plan, error = list(
-    worst = worst, variance = inverse %*% error$variance %*% inverse,
-    maxlogpl = 2 * sqrt(error$total), rows = length(design$rows$cell)
-  )))
+  finer <- function(plan, found, share) {
+    refine_plan(plan, found$error$by_tile, share, node_room(found, spec$X$n))
+  }
+  found <- refine_until(scheme, pass, finer, tol, report = warn_of_fit_error)
+  if (is_plan(scheme)) found[c("plan", "error")] <- list(found$scheme, stored_error(found))
+  found[setdiff(names(found), c("scheme", "worst", "covariance_root"))]
 }
 
-warn_of_integration <- function(worst, tol) {
-  if (worst > tol) {
-    caution(c(
-      "The integration error is {figures(worst, 2)} standard errors, above {.arg tol} = {tol}.",
-      i = "{.code options(gibbspp.max_nodes)} sets the memory that it may use."
-    ), "integration")
+#' The factor by which a design may grow
+#' @param found A pass of `converge()`.
+#' @param n Count: the data points.
+#' @noRd
+node_room <- function(found, n) {
+  # An estimate on its way to infinity would use up any budget.
+  drifting_nodes <- max(1e5, 100 * n)
+  # A row of the trend's design takes the memory of about this many of the integral's.
+  trend_cost <- 4
+  budget <- min(limit("nodes"), if (any(found$held)) drifting_nodes)
+  held <- found$design$held
+  size <- sum(vapply(held, function(b) max(length(b$rows$cell), trend_cost * nrow(b$x)), 0))
+  budget / size * length(held) / (length(held) + length(found$design$streamed))
+}
+
+warn_of_fit_error <- function(found, tol) {
+  traced <- found$error$traced
+  cause <- if (sum(traced) > tol / 2) {
+    "A function in the trend has features too fine to follow. Give it as a window or an image."
   }
+  warn_of_integration(list(worst = found$error$random + sum(traced), cause = cause), tol)
+}
+
+#' What a fit keeps of its error; the `variance` is that of the coefficients
+#' @noRd
+stored_error <- function(found) {
+  error <- found$error
+  inverse <- tcrossprod(found$covariance_root)
+  list(
+    worst = error$random + sum(error$traced), variance = inverse %*% error$variance %*% inverse,
+    traced = sum(error$traced), maxlogpl = 2 * sqrt(error$total)
+  )
 }
 
 #' A root of the inverse Hessian, with zero rows for coefficients not free
@@ -101,4 +132,10 @@ covariance_root <- function(estimate) {
   root <- matrix(0, length(free), sum(free))
   root[free, ] <- inverse_root(estimate$information[free, free, drop = FALSE])
   root
+}
+
+#' The same, given the coefficients that are held on their way to infinity
+#' @noRd
+estimated_root <- function(estimate) {
+  covariance_root(list(free = is_estimated(estimate), information = estimate$information))
 }

@@ -11,9 +11,9 @@ is_pooled_poisson <- function(fit) is_poisson(fit$fits[[1]]$spec$interaction)
 
 pooled_covariance <- function(fit) {
   if (is_pooled_poisson(fit)) {
-    return(tcrossprod(covariance_root(fit)))
+    return(tcrossprod(estimated_root(fit)))
   }
-  sandwich(pooled_terms(fit), fit$free & !fit$drifting)
+  sandwich(pooled_terms(fit), is_estimated(fit))
 }
 
 check_comparable_studies <- function(fits) {

@@ -48,11 +48,11 @@ mppm <- function(formula, data = NULL, interaction = Poisson(), iformula = ~1,
   pooled <- fit_pooled(specs, maps$each, tol)
   fits <- Map(subfit, pooled$parts, args, maps$each, list(pooled))
   names(fits) <- make.unique(as.character(study$columns$id))
-  fit <- structure(c(pooled[c("theta", "free", "drifting", "information")], list(
+  fit <- structure(c(pooled[c("theta", "free", "drifting", "held", "moot", "information")], list(
     maxlogpl = pooled$plain_value, fits = fits, maps = maps$each, to_user = maps$to_user,
     reported = maps$reported, format = format_version
   )), class = "gpp_mppm")
-  amiss <- (!is.finite(fit$theta) | fit$drifting)[fit$reported]
+  amiss <- (!is.finite(effective_theta(fit)) | fit$drifting)[fit$reported]
   if (any(amiss)) {
     caution("No finite estimate exists for {.field {rownames(fit$to_user)[amiss]}}.", "boundary")
   }
@@ -85,7 +85,7 @@ read_study <- function(formula, data) {
 }
 
 pattern_covariate <- function(column, k) {
-  if (is.list(column)) column[[k]] else structure(list(value = column[k]), class = "gpp_constant")
+  if (is.list(column)) column[[k]] else constant_covariate(column[k])
 }
 
 #' A specification for each pattern, with one basis for the trend
@@ -93,16 +93,16 @@ pattern_covariate <- function(column, k) {
 pooled_specs <- function(args) {
   specs <- lapply(args, function(own) {
     spec <- args_spec(replace(own, "formula", list(~1)))
-    spec$trend <- unsettled_trend(own$formula, own$data, spec$setting)
+    spec$trend <- resolved_trend(own$formula, own$data, spec, tol = own$tol)
     spec
   })
   if (length(unique(lapply(specs, function(spec) spec$trend$setting))) > 1) {
     fail("The patterns must all have the same types, or none.")
   }
-  variables <- lapply(specs, function(spec) trend_variables(spec$trend, trend_sample(spec)))
-  shared <- settle_trend(specs[[1]]$trend, do.call(rbind, variables))
+  pooled <- function(f) do.call(rbind, lapply(specs, function(spec) f(spec$trend, spec)))
+  shared <- settle_trend(specs[[1]]$trend, pooled(survey_variables), pooled(data_variables))
   lapply(specs, function(spec) {
-    own <- c("covariates", "grain")
+    own <- c("covariates", "partition")
     spec$trend <- replace(shared, own, spec$trend[own])
     spec
   })
@@ -146,16 +146,16 @@ fit_pooled <- function(specs, maps, tol) {
     scene <- spec_scene(spec)
     plan <- first_plan(spec, scene)
     list(
-      spec = spec, plan = plan, design = planned_design(spec, scene, plan),
+      spec = spec, plan = plan, design = scheme_design(spec, scene, plan),
       data = data_totals(spec, data_statistics(spec, scene))
     )
   }, label = "Integrating")
   first <- maximise_pooled(parts, maps)
   parts <- Map(function(part, map) {
-    at <- list(theta = linear_predictor(map, first$theta), root = map %*% covariance_root(first))
+    at <- list(theta = linear_predictor(map, first$theta), root = map %*% estimated_root(first))
     found <- converge(
-      part$spec, spec_scene(part$spec), part$plan, tol / sqrt(length(parts)), part$design,
-      function(design) at
+      part$spec, spec_scene(part$spec), part$plan, part$data, tol / sqrt(length(parts)),
+      part$design, function(design) at
     )
     replace(part, c("plan", "design", "error"), found[c("plan", "design", "error")])
   }, parts, maps)
@@ -178,17 +178,31 @@ maximise_pooled <- function(parts, maps) {
   rules <- lapply(own[c("fixed", "lower", "upper")], `[`, source)
   rules$penalty <- diag(0, length(source))
   empty <- add_up(function(k, map) drop((!parts[[k]]$data$empty) %*% abs(map))) == 0
-  rules$fixed <- fix_infinite(rules, empty, function(j) {
-    unlist(Map(function(part, map) {
-      map[source[j], j] * range(0, design_column(part$design, source[j]))
-    }, parts, maps))
+  infinite <- fix_infinite(rules, empty, function(theta) {
+    Reduce(join_extents, Map(pooled_extents, parts, maps, list(theta), list(source)))
   })
+  rules$fixed <- infinite$fixed
   stacked <- do.call(rbind, maps)
   n <- sum(vapply(parts, function(part) part$data$n, 0))
   level <- log(max(n, 1) / sum(vapply(parts, function(part) area(part$spec$domain), 0)))
   start <- rep(own$start + level * (own$constant %||% 0), length(maps))
   theta <- or_zero(qr.coef(qr(stacked), start))
-  maximise(objective, ifelse(is.na(rules$fixed), theta, rules$fixed), rules)
+  estimate <- maximise(objective, ifelse(is.na(rules$fixed), theta, rules$fixed), rules)
+  estimate$held <- held_columns(estimate, add_up(function(k, map) {
+    spec <- parts[[k]]$spec
+    crossprod(data_rows(spec, data_statistics(spec, spec_scene(spec)))$x %*% map)
+  }))
+  c(estimate, infinite["moot"])
+}
+
+#' One pattern's `column_extents()`, for the pooled coefficients
+#' @param source Integer: the pattern's column that each of those multiplies.
+#' @noRd
+pooled_extents <- function(part, map, theta, source) {
+  extents <- lapply(column_extents(part$design, linear_predictor(map, theta)), `[`, source)
+  factor <- map[cbind(source, seq_along(source))]
+  ends <- list(factor * extents$low, factor * extents$high)
+  replace(extents, c("low", "high"), list(do.call(pmin, ends), do.call(pmax, ends)))
 }
 
 subfit <- function(part, args, map, pooled) {

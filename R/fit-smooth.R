@@ -6,10 +6,10 @@
 #' @noRd
 pilot_smooths <- function(spec, estimate) {
   if (!is.null(spec$quad)) {
-    design <- estimate$design
+    design <- estimate$design$held[[1]]
     return(add_smooths(
       spec$trend, design$sites, as.numeric(design$points <= spec$X$n),
-      design_moments(design, estimate$theta)$mass,
+      block_moments(design, estimate$theta)$mass,
       lapply(spec$trend$table, `[`, design$points)
     ))
   }
@@ -19,12 +19,11 @@ pilot_smooths <- function(spec, estimate) {
   boxes <- even_boxes(window_frame(spec$domain), side)
   boxes$cells <- rep(1, side^2)
   boxes$lines <- rep(min(plan$tiles$lines[1], 2), side^2)
-  plan[c("tiles", "smooth")] <- list(reseed(boxes, 1), FALSE)
-  plan$pixel_x <- plan$pixel_y <- numeric()
-  design <- planned_design(spec, scene, plan)
+  plan[c("tiles", "partition")] <- list(reseed(boxes, 1), new_partition())
+  design <- scheme_block(spec, scene, plan)
   add_smooths(
     spec$trend, design$sites, bin_counts(spec, design, boxes),
-    design_moments(design, estimate$theta)$mass
+    block_moments(design, estimate$theta)$mass
   )
 }
 

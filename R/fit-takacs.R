@@ -20,7 +20,7 @@ check_test_functions <- function(tests) {
 prepare_tests <- function(tests, spec, args) {
   lapply(tests, function(test) {
     if (inherits(test, "formula")) {
-      return(new_trend(test, args$data, spec$setting, trend_sample(spec)))
+      return(new_trend(test, args$data, spec, tol = args$tol))
     }
     if (is.function(test)) {
       return(self_contained(test))
@@ -58,12 +58,12 @@ test_values <- function(test, spec, sites, used) {
   list(nodes = evaluate(sites, spec$X), data = do.call(rbind, data))
 }
 
-#' The nodes of a plan, with the tests `f` there and their `total` over the data
+#' The nodes of a scheme, with the tests `f` there and their `total` over the data
 #' @noRd
-tf_equations <- function(spec, tests, plan) {
+tf_equations <- function(spec, tests, scheme) {
   scene <- spec_scene(spec)
   data <- data_rows(spec, data_statistics(spec, scene))
-  nodes <- located_nodes(spec, scene, plan)
+  nodes <- located_nodes(spec, scene, scheme)
   if (is.null(tests)) {
     return(c(nodes, list(f = nodes$x, total = colSums(data$x))))
   }
@@ -84,28 +84,43 @@ node_mass <- function(nodes, theta) nodes$weight * row_intensity(nodes, theta)
 fit_takacs <- function(start, args) {
   spec <- start$spec
   tests <- if (!is.null(args$test_functions)) prepare_tests(args$test_functions, spec, args)
-  plan <- if (is.null(spec$quad)) first_plan(spec, spec_scene(spec), located = TRUE)
+  formulas <- Filter(function(test) is.list(test) && !is.object(test), tests)
+  followed <- with_fitted_peaks(spec, trend_part(spec, start$theta))
+  followed <- do.call(with_partitions, c(list(followed), lapply(unname(formulas), `[[`, "partition")))
   rules <- continued_rules(start, args$emend)
-  repeat {
-    equations <- tf_equations(spec, tests, plan)
-    estimate <- solve_takacs(equations, or_zero(start$theta), rules)
-    if (is.null(plan)) break
-    errors <- (node_mass(equations, estimate$theta) * equations$f) %*% estimate$whiten
-    finer <- refine_nodes(plan, equations, errors, args$tol)
-    if (is.null(finer$plan)) break
-    plan <- finer$plan
-  }
+  found <- refine_until(
+    first_scheme(followed, spec_scene(spec), located = TRUE),
+    function(scheme) takacs_pass(spec, tests, scheme, or_zero(start$theta), rules),
+    function(plan, found, share) refine_plan(plan, found$variance, share, found$room), args$tol
+  )
+  estimate <- found$estimate
   gain <- tcrossprod(covariance_root(estimate)) %*% t(estimate$whiten %*% estimate$slope)
+  plan <- if (is_plan(found$scheme)) found$scheme
   if (!is.null(plan)) {
-    warn_of_integration(finer$worst, args$tol)
-    by_tile <- rowsum(
-      equations$draw * node_mass(equations, estimate$theta) * equations$f, equations$tile
-    )
-    start$error$worst <- finer$worst
-    start$error$variance <- tcrossprod(gain %*% t(by_tile))
+    start$error$worst <- found$worst + start$error$traced
+    start$error$variance <- tcrossprod(gain %*% t(found$errors))
   }
   start$equations <- list(tests = tests, plan = plan, gain = gain)
   with_estimate(start, estimate)
+}
+
+#' The estimate on one scheme, as a pass for `refine_until()`
+#' @return Also each tile's `errors` in the equations, their `variance`, and the `room` to grow.
+#' @noRd
+takacs_pass <- function(spec, tests, scheme, theta, rules) {
+  equations <- tf_equations(spec, tests, scheme)
+  estimate <- solve_takacs(equations, theta, rules)
+  if (!is_plan(scheme)) {
+    return(list(estimate = estimate, worst = NA))
+  }
+  signed <- equations$draw * node_mass(equations, estimate$theta) * equations$f
+  errors <- group_sums(signed, equations$tile, length(scheme$tiles$x0))
+  scaled <- errors %*% estimate$whiten
+  list(
+    estimate = estimate, errors = errors, worst = 2 * sqrt(largest_eigenvalue(crossprod(scaled))),
+    variance = list(lines = rowSums(scaled^2)),
+    room = limit("nodes") / (length(equations$weight) * max(4, ncol(scaled)))
+  )
 }
 
 # Gauss-Newton: the "information" is the square of the whitened slope.
@@ -139,7 +154,8 @@ tf_covariance <- function(fit) {
   parts <- fit$equations
   patterns <- stats::simulate(fit, 100)
   residuals <- run_tasks(patterns, function(X) {
-    equations <- tf_equations(spec_with_data(fit$spec, X, fit$args$nd), parts$tests, parts$plan)
+    spec <- spec_with_data(fit$spec, X, fit$args$nd)
+    equations <- tf_equations(spec, parts$tests, fit_scheme(list(spec = spec), parts$plan))
     tf_residual(equations, node_mass(equations, fit$theta))
   }, label = "Simulating the variance")
   parts$gain %*% stats::cov(do.call(rbind, residuals)) %*% t(parts$gain)

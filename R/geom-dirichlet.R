@@ -62,19 +62,3 @@ dirichletAreas <- function(X) {
   areas <- cpp_dirichlet_areas(sites, window_edges(X$window), new_runner())
   (areas / tabulate(sites$site, length(areas)))[sites$site]
 }
-
-#' The first tile that holds each point, as a factor
-#' @noRd
-tile_of <- function(tess, X) {
-  if (!identical(tess$type, "tiled")) {
-    fail("The tessellation must be made of windows, as from {.fn dirichlet}.")
-  }
-  common_space(tess$window, X$window)
-  tile <- rep(NA_integer_, X$n)
-  for (i in seq_along(tess$tiles)) {
-    open <- which(is.na(tile))
-    inside <- window_covers(as.owin(tess$tiles[[i]]), X$x[open], X$y[open])
-    tile[open[inside]] <- i
-  }
-  factor(tile, seq_along(tess$tiles), names(tess$tiles))
-}

@@ -7,7 +7,7 @@
 "_PACKAGE"
 
 # Stamped on every object that users may store; see docs/architecture.md.
-format_version <- 1L
+format_version <- 2L
 
 #' Options: threads, clusters and limits
 #'

@@ -142,7 +142,7 @@ comparison_rows <- function(fit, spec) {
   own <- fit$spec
   scene <- spec_scene(own)
   if (!is.null(own$quad)) {
-    sites <- quad_sites(own)
+    sites <- spec_points(own)$sites
     trend <- trend_design(own$trend, sites)
     dummy <- change_statistics(scene, as_sites(own$quad$dummy, own$setting))
     rows <- list(

@@ -20,6 +20,8 @@ exchange_problem <- function(fit, prior, sweeps = NULL) {
   theta <- clamp(fit$theta, -1e100, 1e100)
   layout <- likelihood_layouts(spec, fitted_model(fit))$process
   job <- likelihood_job(spec, fit$theta, layout)
+  # The table's slopes hold only at the fitted coefficients.
+  job$compiled$trend$slopes <- no_slopes
   exact <- is.null(sweeps)
   if (exact && !is.finite(job$compiled$ceiling + job$compiled$reach)) fail_exchange("do not exist")
   data <- sites_at(spec_sites(spec), spec$used)
@@ -77,8 +79,9 @@ pilot_root <- function(fit) {
 #' @noRd
 table_design <- function(spec, job) {
   table <- job$compiled$trend
-  sites <- cross_sites(cpp_box_nodes(job$compiled$window, table$leaves), table$marks)
-  inside <- !is.na(sites$x)
+  cells <- cpp_mesh_cells(table$mesh, FALSE, new_runner())
+  sites <- cross_sites(cells, table$marks)
+  inside <- rep(cells$area > 0, length(table$marks))
   found <- trend_design(spec$trend, sites_at(sites, inside))
   design <- matrix(0, ncol(found$x), length(inside))
   design[, inside] <- t(found$x)

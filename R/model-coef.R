@@ -58,10 +58,21 @@ with_new_coef <- function(fit, new.coef) {
   fit
 }
 
-fit_psi <- function(fit) interaction_part(fit$spec, fit$theta)
+#' The coefficients, with 0 for the moot ones: those that act only where the intensity is zero
+#' @noRd
+effective_theta <- function(fit) replace(fit$theta, which(fit[["moot"]] %||% FALSE), 0)
+
+fit_psi <- function(fit) interaction_part(fit$spec, effective_theta(fit))
+
+#' The coefficients that vary from sample to sample
+#'
+#' Of those on their way to infinity, just enough are `held` to leave the rest finite. A fit of
+#' format 1 holds them all.
+#' @noRd
+is_estimated <- function(fit) fit$free & !(fit[["held"]] %||% fit$drifting)
 
 fit_faults <- function(fit) {
-  unknown <- fit$spec$trend$names[is.na(trend_part(fit$spec, fit$theta))]
+  unknown <- fit$spec$trend$names[is.na(trend_part(fit$spec, effective_theta(fit)))]
   c(
     sprintf("The coefficient %s is not identifiable.", unknown),
     why_invalid(fit$spec$interaction, fit_psi(fit))

@@ -2,7 +2,9 @@
 
 reserved_names <- c("x", "y", "marks")
 
-check_covariates <- function(data, arg = "data") {
+#' @param used Character: the names that a formula uses, or `NULL` if any may be.
+#' @noRd
+check_covariates <- function(data, arg = "data", used = NULL) {
   if (is.null(data)) {
     return(list())
   }
@@ -18,14 +20,38 @@ check_covariates <- function(data, arg = "data") {
   if (length(clash) > 0) {
     fail("{.arg {arg}} may not hold {.field {clash}}: the name is reserved.")
   }
-  lapply(unclass(data), function(value) detached(as_covariate(value)))
+  data <- unclass(data)
+  data[] <- Map(named_as_covariate, data, names(data), names(data) %in% (used %||% names(data)))
+  data
 }
 
 listed_covariates <- function(data) {
   if (inherits(data, "SpatRaster")) {
     return(from_gis(data, layers = TRUE))
   }
-  if (is.environment(data)) as.list(data) else data
+  if (is.environment(data)) as.list(data) else attribute_zones(data) %||% data
+}
+
+#' A covariate called `name`, ready to be stored
+#'
+#' Polygons give their attribute of that name if they have one, and otherwise their inside.
+#' @param is_used Flag: whether to warn that attributes are passed over.
+#' @noRd
+named_as_covariate <- function(value, name, is_used = TRUE) {
+  zones <- attribute_zones(value, name)
+  if (!is.null(zones)) {
+    return(zones[[1]])
+  }
+  passed_over <- if (is_used) varying_attributes(value)
+  if (length(passed_over) > 0) {
+    caution(c(
+      "{.var {name}} is TRUE inside any of its polygons: it does not use
+       {.field {passed_over}}.",
+      i = "To use one, give the layer as {.arg data} and name the attribute in the formula.",
+      i = "To say that the inside is meant, give {.code as.owin({name})}."
+    ), "attribute")
+  }
+  detached(as_covariate(value))
 }
 
 as_covariate <- function(value) {
@@ -34,13 +60,17 @@ as_covariate <- function(value) {
     adopt_im(value)
   } else if (inherits(value, "owin")) {
     as.owin(value)
+  } else if (inherits(value, "tess") && !inherits(value, "gpp_tess")) {
+    if (value$type == "image") adopt_im(value$image) else tess_zones(value)
   } else {
     value
   }
 }
 
+constant_covariate <- function(value) structure(list(value = value), class = "gpp_constant")
+
 is_spatial <- function(value) {
-  is.function(value) || inherits(value, c("im", "owin", "gpp_tess", "gpp_constant"))
+  is.function(value) || inherits(value, c("im", "owin", "gpp_tess", "gpp_zones", "gpp_constant"))
 }
 
 #' Everything that `formula` names, from `data` or else its environment
@@ -61,7 +91,7 @@ gather_covariates <- function(formula, data, window) {
         i = "Pass it as {.code data = list({name} = ...)}."
       ), "covariate")
     }
-    detached(as_covariate(get(name, from)))
+    named_as_covariate(get(name, from), name)
   })
   spatial <- vapply(values, is_spatial, NA)
   common_crs(lapply(values[spatial], covariate_space))
@@ -80,7 +110,10 @@ gather_covariates <- function(formula, data, window) {
 #' The window or image that holds a covariate's unit and projection, if any does
 #' @noRd
 covariate_space <- function(Z) {
-  if (inherits(Z, c("im", "owin"))) Z else if (inherits(Z, "gpp_spatial_function")) as.owin(Z)
+  if (inherits(Z, c("im", "owin"))) {
+    return(Z)
+  }
+  if (inherits(Z, c("gpp_spatial_function", "gpp_zones", "gpp_tess"))) as.owin(Z)
 }
 
 #' Check a covariate's units, and mend an image's ragged edge
@@ -93,10 +126,26 @@ fit_to_window <- function(Z, window) {
   if (!inherits(Z, "im") || !anyNA(Z$v)) {
     return(Z)
   }
-  gaps <- which(is.na(Z$v))
+  stretches <- batches(Z$dim[2], ceiling(batch_size / Z$dim[1]))
+  ragged <- bind_columns(lapply(stretches, ragged_pixels, Z), c("pixel", "source"))
+  column <- (ragged$pixel - 1) %/% Z$dim[1] + 1
+  row <- (ragged$pixel - 1) %% Z$dim[1] + 1
+  outside <- !window_covers(window, Z$xcol[column], Z$yrow[row])
+  if (any(outside)) Z$v[ragged$pixel[outside]] <- Z$v[ragged$source[outside]]
+  Z
+}
+
+#' The NA pixels in some columns of an image that have a neighbour with a value
+#' @param columns Integer: consecutive columns.
+#' @return List of each such `pixel` and its neighbour, the `source`.
+#' @noRd
+ragged_pixels <- function(columns, Z) {
+  pixels <- (columns[1] - 1) * Z$dim[1] + seq_len(length(columns) * Z$dim[1])
+  gaps <- pixels[is.na(Z$v[pixels])]
   row <- (gaps - 1) %% Z$dim[1] + 1
   column <- (gaps - 1) %/% Z$dim[1] + 1
   source <- rep(NA_real_, length(gaps))
+  # The later steps win, so a neighbour across a side comes before one across a corner.
   for (step in list(c(1, 1), c(1, -1), c(1, 0), c(0, 1))) {
     for (side in c(-1, 1)) {
       near <- (clamp(column + side * step[2], 1, Z$dim[2]) - 1) * Z$dim[1] +
@@ -105,10 +154,7 @@ fit_to_window <- function(Z, window) {
       source[known] <- near[known]
     }
   }
-  edge <- which(!is.na(source))
-  edge <- edge[!window_covers(window, Z$xcol[column[edge]], Z$yrow[row[edge]])]
-  Z$v[gaps[edge]] <- Z$v[source[edge]]
-  Z
+  list(pixel = gaps[!is.na(source)], source = source[!is.na(source)])
 }
 
 #' One covariate at the locations `at`
@@ -128,6 +174,13 @@ covariate_values <- function(Z, at, name, extra = list()) {
   if (inherits(Z, "gpp_tess")) {
     return(tile_of(Z, new_ppp(at$x, at$y, Z$window)))
   }
+  if (inherits(Z, "gpp_zones")) {
+    return(lookup_zones(Z, at$x, at$y))
+  }
+  function_values(Z, at, name, extra)
+}
+
+function_values <- function(Z, at, name, extra) {
   extra$marks <- at$marks
   extra <- extra[names(extra) %in% names(formals(args(Z)))]
   values <- tryCatch(
@@ -146,38 +199,4 @@ covariate_values <- function(Z, at, name, extra = list()) {
     ), "covariate")
   }
   if (is.factor(values)) values else as.vector(values)
-}
-
-#' How finely some covariates vary
-#' @param covariates List.
-#' @param smooth Flag: whether anything else varies with location.
-#' @return List of `smooth`, and the sorted edges `x` and `y` of any pixels.
-#' @noRd
-covariate_grain <- function(covariates, smooth = FALSE) {
-  rasters <- Filter(function(Z) !is.function(Z) && is_raster(Z), covariates)
-  edges <- function(range, axis) {
-    at <- sort(as.numeric(unlist(lapply(rasters, function(Z) {
-      seq(Z[[range]][1], Z[[range]][2], length.out = Z$dim[axis] + 1)
-    }))))
-    at[c(TRUE, diff(at) > 1e-9 * (at[length(at)] - at[1]))[seq_along(at)]]
-  }
-  list(
-    smooth = smooth || length(rasters) < length(covariates),
-    x = edges("xrange", 2), y = edges("yrange", 1)
-  )
-}
-
-#' The same within `frame`, given that at most `most` pixels can be followed
-#' @noRd
-grain_within <- function(grain, frame, most) {
-  grain$x <- grain$x[grain$x > frame[1] & grain$x < frame[2]]
-  grain$y <- grain$y[grain$y > frame[3] & grain$y < frame[4]]
-  if ((length(grain$x) + 1) * (length(grain$y) + 1) > most) {
-    return(list(smooth = TRUE, x = numeric(), y = numeric()))
-  }
-  grain
-}
-
-is_constant <- function(grain) {
-  !grain$smooth && length(grain$x) + length(grain$y) == 0
 }

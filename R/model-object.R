@@ -103,9 +103,9 @@ new_model <- function(setting, interaction, psi, trend, edge = "border",
 }
 
 fitted_model <- function(fit) {
-  spec <- fit$spec
-  refuse_table(spec$trend, "Simulation")
-  theta <- trend_part(spec, fit$theta)
+  refuse_table(fit$spec$trend, "Simulation")
+  theta <- trend_part(fit$spec, fit$theta)
+  spec <- with_fitted_peaks(fit$spec, theta)
   new_model(
     spec$setting, spec$interaction, fit_psi(fit),
     list(formula = spec$trend, theta = theta, home = spec$X$window),
@@ -235,62 +235,13 @@ check_beta <- function(beta) {
   beta
 }
 
-model_grain <- function(model) {
-  model$trend$formula$grain %||%
-    covariate_grain(Filter(Negate(is.numeric), model$trend$shapes))
-}
-
-#' The model's trend at `sites`
-#'
-#' Within the window of a fit it is zero where a covariate is NA, as the fit
-#' left that area out.
-#' @noRd
-model_trend <- function(model, sites) {
-  trend <- model$trend
-  values <- if (is.null(trend$formula)) {
-    listed_trend(trend, sites, model$setting)
-  } else {
-    exp(log_trend(trend$formula, trend$theta, sites))
-  }
-  gaps <- which(is.na(values))
-  if (length(gaps) > 0 && !is.null(trend$home)) {
-    values[gaps[window_covers(trend$home, sites$x[gaps], sites$y[gaps])]] <- 0
-  }
-  bad <- which(is.na(values) | values < 0 | values == Inf)[1]
-  if (!is.na(bad)) {
-    fail(c(
-      "The trend is {values[bad]} at {place_text(sites, bad)}, inside the window.",
-      i = if (is.na(values[bad])) "Each covariate must cover the whole window."
-    ), "covariate")
-  }
-  values
-}
-
-listed_trend <- function(trend, sites, setting) {
-  values <- numeric(length(sites$x))
-  for (k in seq_along(trend$shapes)) {
-    rows <- which(is.null(setting$types) | sites$mark == k - 1)
-    shape <- trend$shapes[[k]]
-    if (!is.numeric(shape) && length(rows) > 0) {
-      at <- sites_at(sites, rows)
-      at$marks <- site_marks(at, setting)
-      shape <- covariate_values(shape, at, "trend")
-      if (is.factor(shape) || is.character(shape)) {
-        fail("The trend must be numeric, not {describe(shape)}.")
-      }
-    }
-    if (length(rows) > 0) values[rows] <- trend$beta[k] * shape
-  }
-  values
-}
-
 #' @export
 print.gpp_rmhmodel <- function(x, ...) {
   check_no_dots(...)
   trend <- if (!is.null(x$trend$formula)) {
     paste("fitted,", deparse1(x$trend$formula$formula))
   } else {
-    varies <- !is_constant(model_grain(x))
+    varies <- !is_flat(x)
     paste0(name_values(x$trend["beta"]), if (varies) ", times a surface")
   }
   writeLines(c(

@@ -65,9 +65,7 @@ new_spec <- function(X, args, quad = NULL) {
 }
 
 spec_trend <- function(spec, args) {
-  new_trend(
-    args$formula, args$data, spec$setting, trend_sample(spec), args$covfunargs
-  )
+  new_trend(args$formula, args$data, spec, args$covfunargs, args$tol)
 }
 
 with_interaction <- function(spec, interaction) {
@@ -158,31 +156,24 @@ check_ripley <- function(spec) {
   }
 }
 
-#' A location in each cell of an `nx` by `ny` grid that meets `W`
-#' @noRd
-grid_nodes <- function(W, nx, ny = nx) {
-  nodes <- cpp_box_nodes(window_edges(W), even_boxes(window_frame(W), nx, ny))
-  sites_at(nodes, !is.na(nodes$x))
-}
-
 spec_sites <- function(spec) as_sites(spec$X, spec$setting)
 
-quad_sites <- function(spec) {
-  join_sites(spec_sites(spec), as_sites(spec$quad$dummy, spec$setting))
+#' The points of the user's quadrature scheme, the data first; `NULL` if there is none
+#' @return Result of `point_scheme()`.
+#' @noRd
+spec_points <- function(spec) {
+  if (!is.null(spec$quad)) {
+    sites <- join_sites(spec_sites(spec), as_sites(spec$quad$dummy, spec$setting))
+    point_scheme(sites, spec$quad$w, spec$X$n)
+  }
 }
 
-trend_sample <- function(spec) {
-  if (!is.null(spec$quad)) {
-    return(quad_sites(spec))
-  }
-  data <- spec_sites(spec)
-  if (spec$X$n > 500) {
-    ends <- c(which.min(data$y), which.max(data$y))
-    spread <- order(data$x)[seq(1, spec$X$n, length.out = 500)]
-    data <- sites_at(data, c(spread, ends))
-  }
-  nodes <- grid_nodes(spec$X$window, 24)
-  join_sites(data, cross_sites(nodes, mark_nodes(spec$setting, 12)))
+#' A scheme whose nodes are given; see quad-design.R
+#' @param weight Numeric: one for each site.
+#' @param data Count: the sites that are the data points, which come first.
+#' @noRd
+point_scheme <- function(sites, weight, data = 0) {
+  list(kind = "points", sites = sites, weight = weight, data = data)
 }
 
 #' Points whose marks suit `setting`

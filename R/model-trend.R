@@ -6,57 +6,40 @@
 
 #' @param formula One-sided formula.
 #' @param data Result of `check_covariates()`.
-#' @param sample Sites on which to settle factor levels, knots and scales.
+#' @param spec The specification so far: its pattern, setting, domain and scheme.
 #' @param extra List of further arguments for covariate functions.
+#' @param tol Number: the error allowed, in standard errors.
 #' @noRd
-new_trend <- function(formula, data, setting, sample, extra = list()) {
-  trend <- unsettled_trend(formula, data, setting, extra)
+new_trend <- function(formula, data, spec, extra = list(), tol = 0.05) {
+  trend <- resolved_trend(formula, data, spec, extra, tol)
   if (identical(formula[[2]], 1)) {
     return(c(trend, list(names = "(Intercept)", assign = 0, to_user = diag(1), constant = 1)))
   }
-  if (length(trend$table) == 0) sample <- with_each_class(sample, trend, setting)
-  settle_trend(trend, trend_variables(trend, sample))
+  settle_trend(trend, survey_variables(trend, spec), data_variables(trend, spec))
 }
 
-# A trend that can evaluate its variables, but has no basis yet.
-unsettled_trend <- function(formula, data, setting, extra = list()) {
+#' A trend that has its covariates and partition, but no basis yet
+#' @inheritParams new_trend
+#' @noRd
+resolved_trend <- function(formula, data, spec, extra = list(), tol = 0.05) {
+  setting <- spec$setting
   trend <- gather_covariates(formula, data, setting$window)
   check_extra_arguments(extra, trend$covariates)
   environment(formula) <- trend$env
   trend$formula <- formula
   trend$extra <- extra
   trend$setting <- setting[c("types", "mark_range")]
-  trend$grain <- trend_grain(trend)
   if ("marks" %in% all.vars(formula) && is.null(unlist(trend$setting))) {
     fail("The trend uses {.var marks}, but the pattern has none.")
   }
+  trend$partition <- resolve_partition(trend, setting$window, spec_sites(spec), tol = tol)
   trend
-}
-
-trend_grain <- function(trend) {
-  varying <- Filter(function(Z) !inherits(Z, "gpp_constant"), trend$covariates)
-  covariate_grain(varying, any(c("x", "y") %in% all.vars(trend$formula)))
 }
 
 check_extra_arguments <- function(extra, covariates) {
   functions <- Filter(is.function, covariates)
   known <- unlist(lapply(functions, function(f) names(formals(args(f)))))
   check_entries(extra, as.character(setdiff(known, reserved_names)), "covfunargs")
-}
-
-# A class that few pixels have must still become a level of factor(Z).
-with_each_class <- function(sample, trend, setting) {
-  for (Z in Filter(function(Z) inherits(Z, "im"), trend$covariates)) {
-    if (length(unique(Z$v[seq(1, length(Z$v), length.out = 500)])) > 100) next
-    centres <- list(
-      x = rep(Z$xcol, each = Z$dim[1]), y = rep(Z$yrow, Z$dim[2])
-    )
-    inside <- which(window_covers(setting$window, centres$x, centres$y))
-    first <- utils::head(inside[!duplicated(Z$v[inside])], 500)
-    at <- lapply(centres, `[`, first)
-    sample <- join_sites(sample, cross_sites(at, mark_nodes(setting, 1)))
-  }
-  sample
 }
 
 #' The formula's variables at `sites`
@@ -74,10 +57,12 @@ trend_variables <- function(trend, sites, table = trend$table) {
   )
 }
 
+#' @param levels Named list: the levels of the factors, once they are settled.
+#' @noRd
 trend_frame <- function(terms, variables, levels = NULL) {
-  tryCatch(
+  frame <- tryCatch(
     withCallingHandlers(
-      stats::model.frame(terms, variables, na.action = stats::na.pass, xlev = levels),
+      stats::model.frame(terms, variables, na.action = stats::na.pass),
       # The sample that set a spline's knots misses the window's last sliver.
       warning = function(w) {
         if (grepl("beyond boundary knots", conditionMessage(w))) invokeRestart("muffleWarning")
@@ -87,28 +72,48 @@ trend_frame <- function(terms, variables, levels = NULL) {
       fail(c(
         "The trend could not be evaluated.",
         x = "{conditionMessage(e)}",
-        i = if (!is.null(levels)) {
-          "Give factors fixed levels and {.fn cut} fixed breaks."
-        }
+        i = if (!is.null(levels)) "Give factors fixed levels and {.fn cut} fixed breaks."
       ), "covariate")
     }
   )
+  with_levels(frame, levels)
 }
 
-settle_trend <- function(trend, variables) {
-  parametric <- without_smooths(trend$formula)
-  frame <- trend_frame(stats::terms(parametric), variables)
+#' The model frame on which knots and scales are settled
+#'
+#' An offset of one number, such as `offset(log(0.5))`, gets that value at every location.
+#' @noRd
+first_frame <- function(formula, variables) {
+  terms <- stats::terms(formula)
+  written <- calls <- attr(terms, "variables")
+  for (k in attr(terms, "offset") + 1) {
+    if (!any(all.vars(calls[[k]]) %in% names(variables))) {
+      value <- calls[[k]][[2]]
+      if (length(eval(value, environment(terms))) == 1) calls[[k]] <- bquote(0 * x + .(value))
+    }
+  }
+  attr(terms, "variables") <- calls
+  frame <- trend_frame(terms, variables)
   if (nrow(frame) != nrow(variables)) {
     fail("Each term of the trend must have a value at every location.")
   }
+  attr(attr(frame, "terms"), "variables") <- written
+  for (k in attr(terms, "offset")) names(frame)[k] <- deparse1(written[[k + 1]])
+  frame
+}
+
+#' Give a trend its levels, contrasts and basis
+#' @param variables Data frame: its variables on a sample that holds every class.
+#' @param at_data The same at the data points; evaluated only if it is needed.
+#' @noRd
+settle_trend <- function(trend, variables, at_data) {
+  frame <- first_frame(without_smooths(trend$formula), variables)
   trend$terms <- attr(frame, "terms")
-  trend$levels <- stats::.getXlevels(trend$terms, frame)
-  single <- names(Filter(function(levels) length(levels) < 2, trend$levels))
-  if (length(single) > 0) {
-    fail("The factor {.var {single}} has only one level.", "covariate")
-  }
-  frame <- trend_frame(trend$terms, variables, trend$levels)
-  plain <- stats::model.matrix(trend$terms, frame)
+  trend$levels <- occurring_levels(trend, frame)
+  trend$anchors <- class_anchors(trend, variables)
+  frame <- with_levels(frame, trend$levels)
+  contrasts <- empty_level_contrasts(frame, settled_frame(trend, at_data))
+  plain <- stats::model.matrix(trend$terms, frame, contrasts.arg = contrasts)
   trend$contrasts <- attr(plain, "contrasts")
   trend$names <- as.character(colnames(plain))
   trend$assign <- attr(plain, "assign")
@@ -120,7 +125,7 @@ settle_trend <- function(trend, variables) {
   trend <- centre_polynomials(trend, variables, frame[known, , drop = FALSE])
   design <- design_of(trend, variables)
   if (length(trend$table) == 0) check_pointwise(trend, variables, design)
-  condition_trend(trend, design$x[known, , drop = FALSE])
+  condition_trend(trend, design$x[known, , drop = FALSE], design_of(trend, at_data)$x)
 }
 
 centre_polynomials <- function(trend, variables, frame) {
@@ -129,7 +134,9 @@ centre_polynomials <- function(trend, variables, frame) {
   if (all(lengths(found) == 0)) {
     return(trend)
   }
-  design <- function(frame) stats::model.matrix(trend$terms, frame)
+  design <- function(frame) {
+    stats::model.matrix(trend$terms, frame, contrasts.arg = trend$contrasts)
+  }
   map <- centring_map(design, frame, found)
   centred <- trend
   for (k in which(lengths(found) > 0)) calls[[k + 1]] <- centred_call(found[[k]])
@@ -157,23 +164,27 @@ check_pointwise <- function(trend, variables, whole) {
     !same(alone$offset, whole$offset[part])) {
     fail(c(
       "The trend at one location depends on which others it is evaluated at.",
-      i = "Replace summaries such as {.code mean(x)} by numbers."
+      i = "Replace summaries such as {.code mean(x)} by numbers.",
+      i = "Give factors fixed levels and {.fn cut} fixed breaks."
     ), "covariate")
   }
 }
 
-# Adds `whiten` if the columns are nearly collinear, as x and x^2 are in map
-# coordinates, and `constant`, the coefficients that add 1 everywhere.
-condition_trend <- function(trend, x) {
+# A column is nearly collinear if those before it leave less than this share of its length.
+least_independence <- 1e-3
+
+#' Add `whiten` if the columns are nearly collinear, as x and x^2 are in map coordinates, and
+#' `constant`, the coefficients that add 1 everywhere
+#' @param x,at_data The design on the sample, and at the data points.
+#' @noRd
+condition_trend <- function(trend, x, at_data) {
   if (ncol(x) == 0) {
     return(trend)
   }
   parts <- qr(x, tol = 1e-13)
-  kept <- parts$pivot[seq_len(parts$rank)]
-  r <- qr.R(parts)[seq_along(kept), seq_along(kept), drop = FALSE]
-  if (any(abs(diag(r)) < 1e-3 * sqrt(colSums(r^2)))) {
-    trend$whiten <- diag(0, ncol(x))
-    trend$whiten[kept, kept] <- backsolve(r, diag(sqrt(nrow(x)), length(kept)))
+  r <- qr.R(parts)[seq_len(parts$rank), seq_len(parts$rank), drop = FALSE]
+  if (any(abs(diag(r)) < least_independence * sqrt(colSums(r^2)))) {
+    trend$whiten <- whitening_map(x, colSums(at_data != 0, na.rm = TRUE) > 0 | nrow(at_data) == 0)
     trend$to_user <- trend$to_user %*% trend$whiten
     parts <- qr(x %*% trend$whiten)
   }
@@ -184,8 +195,25 @@ condition_trend <- function(trend, x) {
   trend
 }
 
+#' The matrix that makes the columns of `x` orthogonal
+#'
+#' A column that the sample cannot tell from the others may still differ elsewhere, and one that
+#' the data never have may need an infinite coefficient. Both are left as they are.
+#' @param mixable Logical: the columns that the data have.
+#' @noRd
+whitening_map <- function(x, mixable) {
+  map <- diag(ncol(x))
+  parts <- qr(x[, mixable, drop = FALSE], tol = 1e-13)
+  kept <- which(mixable)[parts$pivot[seq_len(parts$rank)]]
+  if (length(kept) > 0) {
+    r <- qr.R(parts)[seq_along(kept), seq_along(kept), drop = FALSE]
+    map[kept, kept] <- backsolve(r, diag(sqrt(nrow(x)), length(kept)))
+  }
+  map
+}
+
 design_of <- function(trend, variables) {
-  frame <- trend_frame(trend$terms, variables, trend$levels)
+  frame <- settled_frame(trend, variables)
   x <- stats::model.matrix(trend$terms, frame, contrasts.arg = trend$contrasts)
   attributes(x) <- list(dim = dim(x))
   if (!is.null(trend$whiten)) x <- x %*% trend$whiten
@@ -221,7 +249,7 @@ trend_design <- function(trend, sites, table = trend$table) {
 log_trend <- function(trend, theta, sites, table = trend$table) {
   n <- length(sites$x)
   eta <- numeric(n)
-  for (rows in batches(n, 2e5)) {
+  for (rows in batches(n, batch_size)) {
     design <- trend_design(trend, sites_at(sites, rows), lapply(table, `[`, rows))
     eta[rows] <- linear_predictor(design$x, theta) + design$offset
     eta[rows[design$missing]] <- NA
@@ -245,7 +273,7 @@ swap_covariates <- function(trend, data, window) {
     trend$covariates, lapply(given[spatial], fit_to_window, window)
   )
   trend$table <- c(trend$table, given[!spatial])
-  trend$grain <- trend_grain(trend)
+  trend$partition <- NULL
   trend
 }
 

@@ -1,34 +1,25 @@
-# Quadrature nodes with places of their own, for integrands other than the
-# model's own design.
+# Quadrature nodes with places of their own, for integrands other than the model's own design.
 
-#' The nodes of a located plan, or with `plan = NULL` of the model's scheme
+#' The nodes of a scheme, or of some of its tiles
 #'
-#' Nodes that the interaction forbids, or at which a covariate is NA, are left
-#' out.
-#' @param plan Result of `first_plan(located = TRUE)`, perhaps with only some of
-#'   its tiles.
-#' @return List of `sites`, `weight`, the design `x` (trend, then interaction)
-#'   and `offset`. For a plan, also each node's `tile` and `draw` (+1 or -1);
-#'   for a scheme, its number among the scheme's `points`.
+#' Nodes that the interaction forbids, or at which a covariate is NA, are left out.
+#' @param scheme Result of `first_scheme(located = TRUE)`.
+#' @return List of `sites`, `weight`, the design `x` (trend, then interaction), `offset`, `tile` and
+#'   `draw`. For given points, also each node's number among those `points`, and the data point
+#'   that it is, or 0, in `self`.
 #' @noRd
-located_nodes <- function(spec, scene, plan = NULL) {
-  if (is.null(plan)) {
-    design <- classical_design(spec, scene, data_statistics(spec, scene))
-    rows <- design$rows
-    nodes <- list(sites = design$sites, points = design$points)
-  } else {
-    scheme <- cpp_integrate(scene, window_edges(spec$domain), plan, new_runner("Integrating"))
-    rows <- scheme$rows
-    cells <- lapply(scheme$cells[c("mark", "tile", "draw")], `[`, rows$cell)
-    nodes <- c(list(sites = list(x = rows$x, y = rows$y, mark = cells$mark)), cells[-1])
-    design <- trend_design(spec$trend, nodes$sites)
-  }
-  known <- !seq_along(rows$weight) %in% design$missing
+located_nodes <- function(spec, scene, scheme, tiles = NULL) {
+  block <- scheme_block(spec, scene, scheme, tiles)
+  rows <- block$rows
+  known <- replace(rep(TRUE, length(rows$weight)), block$missing, FALSE)
   statistic <- t(rows$statistic)[rows$column[known], , drop = FALSE]
-  c(lapply(nodes[-1], `[`, known), list(
-    sites = sites_at(nodes$sites, known), weight = rows$weight[known],
-    x = cbind(design$x[known, , drop = FALSE], statistic), offset = design$offset[known]
-  ))
+  points <- block$points[known]
+  list(
+    sites = sites_at(block$sites, known), weight = rows$weight[known],
+    x = cbind(block$x[known, , drop = FALSE], statistic), offset = block$offset[known],
+    tile = block$tile[known], draw = block$draw[known], points = points,
+    self = if (!is.null(points)) points * (points <= scheme$data)
+  )
 }
 
 #' The intensity at design rows
@@ -48,18 +39,7 @@ site_rows <- function(spec, scene, sites, absent = integer()) {
   list(x = cbind(trend$x, change$statistic), offset = ifelse(change$allowed, trend$offset, -Inf))
 }
 
-#' A finer located plan, or `NULL` if the error is within `tol` or cannot be
-#' @param errors Matrix, in standard errors, with a row for each node.
-#' @return List of the `worst` error and the `plan`.
+#' The column sums of `values` in each group
+#' @param group Integer, from 1 to `groups`: one for each row.
 #' @noRd
-refine_nodes <- function(plan, nodes, errors, tol) {
-  by_tile <- rowsum(nodes$draw * errors, nodes$tile)
-  worst <- 2 * sqrt(largest_eigenvalue(crossprod(by_tile)))
-  if (worst <= tol || plan$round >= 15) {
-    return(list(worst = worst))
-  }
-  none <- numeric(length(plan$tiles$x0))
-  error <- list(by_cells = none, by_lines = replace(none, unique(nodes$tile), rowSums(by_tile^2)))
-  room <- limit("nodes") / (length(nodes$weight) * max(4, ncol(errors)))
-  list(worst = worst, plan = refine_plan(plan, error, 0.6 * (tol / worst)^2, room))
-}
+group_sums <- function(values, group, groups) cpp_group_sums(as.matrix(values), group, groups)

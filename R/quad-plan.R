@@ -1,9 +1,27 @@
-# A plan says how finely to integrate each tile of the domain. Its `cells` a
-# side resolve the trend. Its `lines` a side resolve the interaction, where
-# exact areas (lines = 0) do not apply. See docs/architecture.md.
+# A plan is a scheme that says how finely to integrate each tile of the domain. Its `cells` a side
+# resolve the trend, and are cut further by its `partition`. Its `lines` a side resolve the
+# interaction, where exact areas (lines = 0) do not apply. See docs/architecture.md.
 
 # Beyond this many circles crossing each one, scan lines cost less than arcs.
 most_crossings <- 300
+
+# The points in a tile: enough to outweigh its set-up, and few enough for the cache.
+tile_points <- 40
+
+# A tile with ten times that is quartered, so that clustered points cost no more than even ones.
+crowded_points <- 400
+
+# Arcs within the interaction's radius of a tile are traced for it, so a narrower tile than this
+# many radii would mostly repeat its neighbours' work.
+least_tile_radii <- 3
+
+# The least tiles: to read an error from the difference of their two draws; to refine in parts.
+least_scanned_tiles <- 64
+least_smooth_tiles <- 16
+
+# The least cells along a tile's side for a smooth trend, and the nodes of a draw for each point.
+least_tile_cells <- 4
+nodes_per_point <- 8
 
 #' The first plan for a model
 #' @param scene Result of `local_scene()`.
@@ -11,60 +29,72 @@ most_crossings <- 300
 #' @noRd
 first_plan <- function(spec, scene, located = FALSE) {
   facts <- cpp_scene_facts(scene)
+  partition <- spec_partition(spec)
   frame <- window_frame(spec$domain)
   n <- sum(spec$used)
-  grain <- grain_within(spec$trend$grain, frame, max(3e5, 16 * n))
   exact <- facts$is_step && facts$crowd <= most_crossings && !located &&
     is.null(spec$setting$mark_range)
-  count <- n / 40
-  if (exact) count <- min(count, area(spec$domain) / (3 * facts$radius)^2)
-  pixels <- (length(grain$x) + 1) * (length(grain$y) + 1)
-  count <- max(count, if (!exact) 64 else 1 + 15 * grain$smooth, pixels / 1000)
-  side <- sqrt(area(spec$domain) / count)
-  across <- clamp(round((frame[c(2, 4)] - frame[c(1, 3)]) / side + 1e-6), 1, 2e3)
-  tiles <- even_boxes(frame, across[1], across[2])
-  tiles <- split_crowded(tiles, across, spec$X, 6 * facts$radius)
-  per_pixel <- floor(sqrt(pixels / prod(across)))
-  cells <- if (grain$smooth) max(4, ceiling(least_cells(spec) / sqrt(count)), per_pixel) else 1
-  lines <- if (exact) 0 else max(ceiling(sqrt(8 * max(n / count, 8))), cells)
+  pixels <- frame_pixels(partition, frame)
+  count <- max(tile_count(spec, facts$radius, exact, partition$smooth), pixels / tile_pixels)
+  tiles <- square_tiles(frame, area(spec$domain) / count)
+  per_pixel <- floor(sqrt(pixels / length(tiles$x0)))
+  tiles <- split_crowded(tiles, spec$X, 2 * least_tile_radii * facts$radius)
+  cells <- 1
+  if (partition$smooth) {
+    cells <- max(least_tile_cells, ceiling(least_cells(spec) / sqrt(count)), per_pixel)
+  }
+  lines <- ceiling(sqrt(nodes_per_point * max(n / count, nodes_per_point)))
   tiles$cells <- rep(cells, length(tiles$x0))
-  tiles$lines <- rep(lines, length(tiles$x0))
+  tiles$lines <- rep(if (exact) 0 else max(lines, cells), length(tiles$x0))
   list(
-    tiles = reseed(tiles, 1), round = 1, smooth = grain$smooth,
-    pixel_x = grain$x, pixel_y = grain$y, located = located,
-    types = max(1, length(spec$setting$types)),
-    mark_breaks = mark_breaks(spec)
+    tiles = reseed(tiles, 1), round = 1, partition = partition[c("smooth", "x", "y", "cuts")],
+    located = located, types = max(1, length(spec$setting$types)),
+    mark_breaks = design_mark_breaks(spec)
   )
 }
 
-#' The range of numeric marks, cut where the trend jumps, as `cut()` makes it
+#' The tiles that the points and the interaction call for
+#' @param radius Number: that of the interaction's circles.
+#' @param exact,smooth Flags: whether areas are exact, and whether the trend is smooth.
 #' @noRd
-mark_breaks <- function(spec) {
-  range <- spec$setting$mark_range
-  if (is.null(range)) {
-    return(numeric())
+tile_count <- function(spec, radius, exact, smooth) {
+  count <- sum(spec$used) / tile_points
+  if (!exact) {
+    return(max(count, least_scanned_tiles))
   }
-  at <- sites_at(grid_nodes(spec$domain, 3), 1)
-  jumps <- function(ends, depth) {
-    marks <- seq(ends[1], ends[2], length.out = 201)
-    design <- trend_design(spec$trend, cross_sites(at, marks))
-    steps <- rowSums(abs(diff(cbind(design$x, pmax(design$offset, -1e3)))))
-    sides <- pmax(c(0, steps[-200]), c(steps[-1], 0))
-    found <- which(steps > 20 * sides)
-    if (depth == 0) {
-      return(marks[found])
-    }
-    unlist(lapply(found, function(k) jumps(marks[k + 0:1], depth - 1)))
-  }
-  unique(c(range[1], jumps(range, 2), range[2]))
+  count <- min(count, area(spec$domain) / (least_tile_radii * radius)^2)
+  max(count, if (smooth) least_smooth_tiles else 1)
 }
 
-# Across the domain. More coefficients mean a more wrinkled design: with p of them and m cells, a
-# polynomial's error is near 0.8 p sqrt(n) / m^2. Starting below 0.04 usually saves a round.
+#' The range of numeric marks, cut where the design jumps, as `cut()` makes it
+#' @noRd
+design_mark_breaks <- function(spec) {
+  lowest_offset <- -1e3
+  mark_breaks(spec$setting$mark_range, function(marks) {
+    data <- sites_at(spec_sites(spec), evenly_chosen(which(spec$used), most_states))
+    places <- join_sites(data, sites_at(grid_nodes(spec$domain, 3), 1))
+    design <- trend_design(spec$trend, cross_sites(places, marks))
+    rows <- cbind(design$x, pmax(design$offset, lowest_offset))
+    t(matrix(t(rows), ncol = length(marks)))
+  })
+}
+
+#' The cells across the domain with which a smooth trend usually needs no second round
+#'
+#' More coefficients mean a more wrinkled design. With p of them and m cells across, the error of a
+#' polynomial was measured as 0.8 p sqrt(n) / m^2, and the aim is 0.04.
+#' @noRd
 least_cells <- function(spec) {
+  error_factor <- 0.8 / 0.04
+  cubic_terms <- 10
+  quadratic_terms <- 6
+  least_side <- 64
   p <- length(spec$trend$names)
-  wrinkles <- min(p, 10) / max(1, length(spec$setting$types))
-  max(64 * sqrt(clamp(p / 6, 1, 2)), sqrt(20 * wrinkles * sqrt(sum(spec$used))))
+  wrinkles <- min(p, cubic_terms) / max(1, length(spec$setting$types))
+  max(
+    least_side * sqrt(clamp(p / quadratic_terms, 1, 2)),
+    sqrt(error_factor * wrinkles * sqrt(sum(spec$used)))
+  )
 }
 
 # Every round draws all its nodes afresh. Tiles are picked for refinement by
@@ -75,10 +105,13 @@ reseed <- function(tiles, round) {
 }
 
 #' Quarter the tiles that hold many points, while they are wider than `least`
-#' @param across Two counts: the columns and rows of `tiles`.
+#' @param tiles Result of `square_tiles()`.
 #' @noRd
-split_crowded <- function(tiles, across, X, least) {
-  if (least == 0 || X$n <= 400) {
+split_crowded <- function(tiles, X, least) {
+  most_halvings <- 20
+  across <- attr(tiles, "across")
+  tiles <- c(tiles)
+  if (least == 0 || X$n <= crowded_points) {
     return(tiles)
   }
   x <- X$x
@@ -88,9 +121,8 @@ split_crowded <- function(tiles, across, X, least) {
   owner <- pmax(findInterval(x, columns), 1) +
     across[1] * (pmax(findInterval(y, rows), 1) - 1)
   done <- NULL
-  for (depth in seq_len(20)) {
-    split <- tabulate(owner, length(tiles$x0)) > 400 &
-      tiles$x1 - tiles$x0 > least
+  for (depth in seq_len(most_halvings)) {
+    split <- tabulate(owner, length(tiles$x0)) > crowded_points & tiles$x1 - tiles$x0 > least
     if (!any(split)) break
     done <- join_columns(done, lapply(tiles, `[`, !split))
     moved <- split[owner]
@@ -105,50 +137,16 @@ split_crowded <- function(tiles, across, X, least) {
   join_columns(done, tiles)
 }
 
-join_columns <- function(a, b) if (is.null(a)) b else Map(c, a, b[names(a)])
-
 #' A finer plan, or `NULL` if there is no room for one
-#'
-#' Refining a tile by a factor s costs s^2 and divides its variance by about
-#' s^3. The factors minimise the cost of the wanted variance.
-#' @param error Result of `scheme_error()`.
-#' @param share Number: the part of the present variance that may remain.
-#' @param room Number: the factor by which the cost may grow.
+#' @inheritParams refine_tiles
 #' @noRd
-refine_plan <- function(plan, error, share, room) {
-  tiles <- plan$tiles
-  variance <- c(error$by_cells, error$by_lines)
-  size <- c(tiles$cells, tiles$lines)
-  cost <- pmax(size, 1)^2 * (variance > 0)
-  merit <- (variance / pmax(cost, 1))^(1 / 5)
-  for (gain in 1.05^(1:400) / max(merit)) {
-    factor <- clamp(gain * merit, 1, 6)
-    if (sum(cost * factor^2) > room * sum(cost)) {
-      factor <- clamp(gain / 1.05 * merit, 1, 6)
-      break
-    }
-    if (sum(variance / factor^3) <= share * sum(variance)) break
-  }
-  if (all(factor < 1.06)) {
+refine_plan <- function(plan, variance, share, room) {
+  tiles <- refine_tiles(plan$tiles, variance, share, room)
+  if (is.null(tiles)) {
     return(NULL)
   }
-  size <- matrix(ceiling(size * factor - 1e-9), ncol = 2)
-  tiles$cells <- size[, 1]
-  tiles$lines <- ifelse(size[, 2] > 0, pmax(size[, 1], size[, 2]), 0)
+  tiles$lines <- ifelse(tiles$lines > 0, pmax(tiles$cells, tiles$lines), 0)
   plan$round <- plan$round + 1
   plan$tiles <- reseed(split_fine(tiles), plan$round)
   plan
-}
-
-# Small tiles let later rounds follow a sharp feature.
-split_fine <- function(tiles) {
-  split <- pmax(tiles$cells, tiles$lines) > 40
-  if (!any(split)) {
-    return(tiles)
-  }
-  halve <- function(size) rep(ceiling(size[split] / 2), each = 4)
-  quarters <- quarter_boxes(lapply(tiles, `[`, split))
-  quarters$cells <- halve(tiles$cells)
-  quarters$lines <- halve(tiles$lines)
-  join_columns(split_fine(quarters), lapply(tiles, `[`, !split))
 }

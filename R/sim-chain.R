@@ -55,7 +55,7 @@ with_type_shares <- function(compiled, ptypes, setting) {
     fail("{.arg ptypes} must be a positive probability for each type.")
   }
   ptypes <- by_type(ptypes, setting$types, "ptypes")
-  mass <- colSums(compiled$trend$mass)
+  mass <- compiled$trend$totals
   factor <- ifelse(mass > 0, ptypes / sum(ptypes) * sum(mass) / mass, 1)
   compiled$trend$values <- t(t(compiled$trend$values) * factor)
   compiled$type_energy <- -log(factor)
@@ -107,7 +107,7 @@ check_size <- function(model, layout, compiled, control, start) {
        {room}.", "hard_core"
     )
   }
-  mass <- sum(compiled$trend$mass)
+  mass <- sum(compiled$trend$totals)
   if (control$p < 1) check_explosion(model, mass)
   if (control$nsave > 0 && !is.null(control$nrep)) {
     snapshots <- control$nrep / control$nsave
@@ -134,7 +134,7 @@ run_stage <- function(job, slice, fixed, start, verbose) {
   control <- job$control
   counts <- job$start$counts
   if (slice >= 0) {
-    mass <- colSums(job$compiled$trend$mass)
+    mass <- job$compiled$trend$totals
     if (length(counts) == 1) counts <- round(counts * mass / sum(mass))
     counts <- counts[slice + 1][length(counts) > 0]
   }
@@ -156,7 +156,7 @@ run_stage <- function(job, slice, fixed, start, verbose) {
 # About the interaction distance, but no more than two spacings of the points.
 step_length <- function(job) {
   W <- job$layout$free
-  intensity <- job$model$intensity %||% (sum(job$compiled$trend$mass) / area(W))
+  intensity <- job$model$intensity %||% (sum(job$compiled$trend$totals) / area(W))
   reach <- if (job$compiled$reach > 0) job$compiled$reach else Inf
   core <- min(own_hard_cores(job$model$interaction, job$model$psi))
   spacing <- max(1 / sqrt(intensity), core)

@@ -41,7 +41,7 @@ is_tied_to_window <- function(interaction) {
 
 with_margin <- function(model) {
   W <- model$window
-  finite <- model$edge == "none" || !is_constant(model_grain(model)) ||
+  finite <- model$edge == "none" || !is_flat(model) ||
     is_tied_to_window(model$interaction)
   margin <- if (finite) 0 else margin_width(model)
   if (margin == 0) {
@@ -174,6 +174,6 @@ check_gave_up <- function(result) {
 
 # Repulsion may leave far fewer points than the trend's integral, so few are assumed.
 check_patterns <- function(nsim, compiled) {
-  check_limit(check_count(nsim) * clamp(sum(compiled$trend$mass), 1, 100), "points")
+  check_limit(check_count(nsim) * clamp(sum(compiled$trend$totals), 1, 100), "points")
   nsim
 }

@@ -7,7 +7,8 @@
 #'
 #' Numbers and images are simulated exactly. So is a function, by thinning, when
 #' its bound `lmax` or `fmax` is given. Otherwise it is tabulated as in [rmh()],
-#' which follows sharp peaks and misplaces under 1% of its integral.
+#' which follows its jumps and peaks, but can miss an isolated feature narrower
+#' than a 250th of the window.
 #'
 #' @param lambda,f Number, image or function of `(x, y)`. For `rmpoispp()`, also
 #'   a vector or list with one for each type, or a function of `(x, y, m)`.
@@ -120,17 +121,18 @@ draw_independent <- function(model, n, bound, nsim, drop) {
     source$trend$shapes[] <- list(check_positive(bound, "lmax"))
   }
   table <- tabulate_trend(source, model$window)
-  check_limit((n %||% sum(table$mass)) * check_count(nsim), "points")
+  check_limit((n %||% sum(table$totals)) * check_count(nsim), "points")
+  draw_sites <- local_table_sampler(table)
   propose <- function(count) {
-    sites <- table_sites(table, count)
+    sites <- draw_sites(count)
     sites <- sites_at(sites, window_covers(model$window, sites$x, sites$y))
     if (is.null(bound)) sites else thin_sites(sites, model, bound)
   }
   as_simulations(lapply(seq_len(nsim), function(i) {
     sites <- if (is.null(n)) {
-      propose(stats::rpois(1, sum(table$mass)))
+      propose(stats::rpois(1, sum(table$totals)))
     } else {
-      collect_sites(propose, n, sum(table$mass) > 0)
+      collect_sites(propose, n, sum(table$totals) > 0)
     }
     sites_pattern(sites, model$setting)
   }), drop)

@@ -1,34 +1,59 @@
-# Tabulates a model's trend, so that samplers can run without calling R.
+# Tabulates a model's trend on the cells of its partition, so that samplers need not call R.
 #
-# The table is exact for trends that are constant or made of images. Otherwise
-# cells are quartered until the table misplaces little of the trend's integral.
+# The table is exact for a trend of images, windows and zones. Otherwise it is linear in each cell,
+# and its error is the root of the integral of (trend - table)^2 / trend. By the Cauchy-Schwarz
+# inequality, no sum over the points then moves by more than that many standard errors.
 
-misplaced_share <- 0.01
-most_table_entries <- 4e6
+table_tol <- 0.1
+
+# The cells along a side of the first table of a smooth trend.
+table_side <- 32
+
+# A table is refined to this many entries, or to one for each point if that is more.
+table_entries <- 5e5
+
+# The slices of numeric marks: with one cell, and with many.
+flat_mark_slices <- 720
+mark_slices <- 60
 
 #' @param W Window in which points will be drawn.
-#' @return List as `gpp::TrendTable` takes it, with the `mass` of each entry.
+#' @return List as `gpp::TrendTable` takes it. `values` has a row for each cell and a column for
+#'   each slice of the marks. Also the cells' `area`; and the slices' `shares` of the marks, middle
+#'   `marks` and `totals`.
 #' @noRd
 tabulate_trend <- function(model, W) {
-  frame <- window_frame(W)
-  grain <- grain_within(model_grain(model), frame, most_table_entries)
-  marks <- mark_nodes(model$setting, if (is_constant(grain)) 720 else 60)
-  thin <- area(W) < 0.5 * area(frame_window(W))
-  side <- if (grain$smooth) 64 else if (thin && is_constant(grain)) 64 else 1
-  x <- subdivide(c(frame[1], grain$x, frame[2]), side)
-  y <- subdivide(c(frame[3], grain$y, frame[4]), side)
-  edges <- window_edges(W)
-  evaluate <- function(boxes) box_trend(model, edges, boxes, marks)
-  table <- list(leaves = grid_boxes(x, y))
-  table$values <- evaluate(table$leaves)
-  table$link <- seq_along(table$leaves$x0) - 1L
-  if (grain$smooth) table <- refine_table(table, evaluate)
+  slices <- table_slices(model, W)
+  if (is_flat(model)) {
+    return(flat_table(model, W, slices))
+  }
+  partition <- model_partition(model, W)
+  mesh <- new_mesh(partition, W, if (partition$smooth) table_side else 1)
+  first <- sum(cell_counts(partition, mesh$tiles)) * length(slices$marks)
+  check_limit(first, "pixels", "entries in a table of the trend")
+  pass <- function(mesh) mesh_table(model, mesh, slices)
+  finer <- function(mesh, table, share) {
+    room <- max(table_entries, sum(table$totals)) / length(table$values)
+    tiles <- refine_tiles(mesh$tiles, list(cells = table$misfit), share, room)
+    if (!is.null(tiles)) replace(mesh, "tiles", list(split_fine(tiles)))
+  }
+  report <- function(table, tol) warn_of_table(table, model, partition$doubts)
+  refine_until(mesh, pass, finer, table_tol, report)
+}
+
+#' The slices of the marks: each type, or intervals within which the trend does not jump
+#' @noRd
+table_slices <- function(model, W) {
   range <- model$setting$mark_range
-  c(table, list(
-    x = x, y = y, marks = marks, mark_range = range %||% c(0, 0),
-    mass = table$values * box_areas(table$leaves) /
-      if (is.null(range)) 1 else length(marks)
-  ))
+  if (is.null(range)) {
+    marks <- mark_nodes(model$setting, 1)
+    return(list(marks = marks, mark_edges = numeric(), shares = rep(1, length(marks))))
+  }
+  places <- grid_nodes(W, 3)
+  breaks <- mark_breaks(range, function(marks) {
+    matrix(model_trend(model, cross_sites(places, marks)), length(marks), byrow = TRUE)
+  })
+  edges <- subdivide(breaks, if (is_flat(model)) flat_mark_slices else mark_slices)
+  list(marks = edges[-1] - diff(edges) / 2, mark_edges = edges, shares = diff(edges) / diff(range))
 }
 
 # Adds breaks until no gap exceeds 1 / side of the whole.
@@ -39,115 +64,184 @@ subdivide <- function(breaks, side) {
   c(starts + (sequence(parts) - 1) * rep(gaps / parts, parts), breaks[length(breaks)])
 }
 
-#' The trend in each box for each mark; zero in boxes outside the window
+#' The table of a trend that is the same everywhere
+#'
+#' Drawing in the frame and rejecting is quickest, unless the window fills under half of it.
 #' @noRd
-box_trend <- function(model, edges, boxes, marks) {
-  nodes <- cpp_box_nodes(edges, boxes)
-  inside <- !is.na(nodes$x)
-  values <- matrix(0, length(inside), length(marks))
-  values[inside, ] <- model_trend(model, cross_sites(sites_at(nodes, inside), marks))
-  values
+flat_table <- function(model, W, slices) {
+  mesh <- new_mesh(new_partition(), if (area(W) < frame_area(W) / 2) W else frame_window(W))
+  cells <- cpp_mesh_cells(mesh, FALSE, new_runner())
+  level <- model_trend(model, cross_sites(sites_at(grid_nodes(W, 1), 1), slices$marks))
+  new_table(mesh, slices, cells$area, outer(cells$area > 0, level))
 }
 
-# Each pass tries quartering the open leaves, and keeps the quarters where they
-# differ most from their parent. A leaf's error halves when it is quartered.
-refine_table <- function(table, evaluate) {
-  open <- node <- seq_along(table$link)
-  closed_error <- 0
-  for (depth in seq_len(14)) {
-    boxes <- lapply(table$leaves, `[`, open)
-    quarters <- quarter_boxes(boxes)
-    values <- evaluate(quarters)
-    parent <- table$values[rep(open, each = 4), , drop = FALSE]
-    error <- colMeans(matrix(rowSums(abs(values - parent)), 4)) * box_areas(boxes)
-    mass <- sum(table$values * box_areas(table$leaves))
-    allowed <- misplaced_share * mass - closed_error
-    room <- (most_table_entries - length(table$values)) / (3 * ncol(values))
-    split <- error >= error_threshold(error, allowed, room) & error > 0
-    if (!any(split)) break
-    closed_error <- closed_error + sum(error[!split])
-    first <- length(table$link)
-    table <- split_leaves(table, node[split], open[split], lapply(
-      quarters, `[`, rep(split, each = 4)
-    ), values[rep(split, each = 4), , drop = FALSE])
-    if (sum(error[split]) / 2 <= misplaced_share * mass - closed_error) break
-    node <- first + seq_len(4 * sum(split))
-    open <- table$link[node] + 1
-  }
-  table
-}
+no_slopes <- list(x = numeric(), y = numeric())
 
-# The error above which to quarter leaves, again and again, so that the total
-# ends within `allowed`. Each quarter has an eighth of its parent's error.
-error_threshold <- function(error, allowed, room) {
-  if (sum(error) <= allowed || room < 1) {
-    return(Inf)
-  }
-  threshold <- max(error)
-  for (i in seq_len(100)) {
-    passes <- pmax(floor(log(error / threshold, 8)) + 1, 0)
-    if (sum(error / 2^passes) <= allowed) break
-    threshold <- threshold / 2
-  }
-  if (sum(error >= threshold) <= room) threshold else -sort(-error)[floor(room)]
-}
-
-# The first quarter takes its parent's place among the leaves.
-split_leaves <- function(table, nodes, leaves, quarters, values) {
-  count <- length(nodes)
-  added <- matrix(nrow(table$values) + seq_len(3 * count), 3)
-  places <- as.vector(rbind(leaves, added))
-  table$link[nodes] <- -(length(table$link) + 4L * (seq_len(count) - 1L))
-  table$link <- c(table$link, places - 1L)
-  table$leaves <- Map(replace, table$leaves, list(places), quarters[names(table$leaves)])
-  table$values <- rbind(table$values, matrix(0, 3 * count, ncol(values)))
-  table$values[places, ] <- values
-  table
-}
-
-#' `n` independent sites from the table; they may fall just outside the window
+#' @param slopes List of matrices `x` and `y` like `values`, or `NULL`.
 #' @noRd
-table_sites <- function(table, n) {
-  total <- cumsum(table$mass)
-  entry <- findInterval(fine_uniform(n) * total[length(total)], total)
-  leaf <- entry %% nrow(table$mass) + 1
-  within <- function(low, high) low[leaf] + (high - low)[leaf] * fine_uniform(n)
-  width <- diff(table$mark_range) / length(table$marks)
-  list(
-    x = within(table$leaves$x0, table$leaves$x1),
-    y = within(table$leaves$y0, table$leaves$y1),
-    mark = table$marks[entry %/% nrow(table$mass) + 1] +
-      if (width > 0) width * (stats::runif(n) - 0.5) else 0
-  )
+new_table <- function(mesh, slices, area, values, slopes = NULL) {
+  c(slices, list(
+    mesh = mesh, area = area, values = values, totals = drop(area %*% values) * slices$shares,
+    slopes = slopes %||% no_slopes
+  ))
 }
+
+#' The table on one mesh, with each tile's `misfit` and the `worst` error
+#' @noRd
+mesh_table <- function(model, mesh, slices) {
+  smooth <- mesh$partition$smooth
+  fit_cells <- if (smooth) linear_cells else constant_cells
+  copies <- length(slices$marks) * if (smooth) nrow(stencil) else 1
+  parts <- over_cells(mesh, spread = smooth, copies = copies, function(cells) {
+    fitted <- fit_cells(cells, function(at) {
+      matrix(model_trend(model, cross_sites(at, slices$marks)), ncol = length(slices$marks))
+    })
+    if (smooth) {
+      misfit <- cells$area * drop(fitted$misfit %*% slices$shares)
+      fitted$misfit <- group_sums(misfit, cells$tile, length(mesh$tiles$x0))
+    }
+    c(fitted, cells["area"])
+  })
+  each <- function(name) lapply(parts, `[[`, name)
+  stacked <- function(name) do.call(rbind, each(name))
+  slopes <- if (smooth) list(x = stacked("x"), y = stacked("y"))
+  table <- new_table(mesh, slices, unlist(each("area")), stacked("values"), slopes)
+  table$misfit <- if (smooth) drop(Reduce(`+`, each("misfit"))) * crowding(model, table) else 0
+  c(table, list(worst = sqrt(sum(table$misfit))))
+}
+
+#' The points that the model has for each unit of its trend's integral, as far as is known
+#' @noRd
+crowding <- function(model, table) {
+  total <- sum(table$totals)
+  is_known <- !is.null(model$intensity) && !is_poisson(model$interaction) && total > 0
+  if (is_known) model$intensity * sum(table$area) / total else 1
+}
+
+#' @param cells A batch from `over_cells()`.
+#' @param evaluate Function of `x` and `y`, giving a matrix with a column for each slice.
+#' @noRd
+constant_cells <- function(cells, evaluate) {
+  list(values = in_rows(evaluate(cell_centres(cells)), cells$area > 0))
+}
+
+#' A matrix with `values` in the rows flagged, and zeros in the others
+#' @noRd
+in_rows <- function(values, flagged) {
+  if (all(flagged)) {
+    return(values)
+  }
+  whole <- matrix(0, length(flagged), ncol(values))
+  whole[flagged, ] <- values
+  whole
+}
+
+# Six nodes that determine a quadratic: the centre and a pentagon about it. In coordinates of unit
+# covariance every convex cell holds the circle of radius sqrt(2), and so holds these.
+stencil_radius <- 1.3
+stencil_turns <- 2 * pi * (1:5 + 0.15) / 5
+stencil <- stencil_radius * rbind(0, cbind(cos(stencil_turns), sin(stencil_turns)))
+
+#' The mean of a trend in each cell, its gradient `x` and `y` over that mean, and its `misfit`
+#'
+#' In those coordinates a quadratic is a plane plus r^2 (a + b cos(2 angle + c)). Over a square,
+#' r^2 has mean 2, and the two terms have variances 1.6 a^2 and 2.8 b^2.
+#' @inheritParams constant_cells
+#' @noRd
+linear_cells <- function(cells, evaluate) {
+  full <- cells$area > 0
+  centre <- cell_centres(cells)
+  root <- cholesky_roots(cells$covariance[full, , drop = FALSE])
+  values <- lapply(seq_len(nrow(stencil)), function(k) {
+    evaluate(list(
+      x = centre$x + root$xx * stencil[k, 1],
+      y = centre$y + root$xy * stencil[k, 1] + root$yy * stencil[k, 2]
+    ))
+  })
+  ring <- function(weights) Reduce(`+`, Map(`*`, values[-1], weights)) / length(stencil_turns)
+  wave <- function(f, order) 2 * ring(f(order * stencil_turns)) / stencil_radius^order
+  around <- ring(1)
+  bowl <- (around - values[[1]]) / stencil_radius^2
+  mean <- pmax(values[[1]] + 2 * bowl, around / 2)
+  variance <- 1.6 * bowl^2 + 2.8 * (wave(cos, 2)^2 + wave(sin, 2)^2)
+  over_mean <- function(v) ifelse(mean > 0 & is.finite(v), v / mean, 0)
+  rise_y <- wave(sin, 1) / root$yy
+  rise_x <- (wave(cos, 1) - root$xy * rise_y) / root$xx
+  lapply(list(
+    values = mean, x = over_mean(rise_x), y = over_mean(rise_y),
+    misfit = variance / pmax(around, values[[1]], .Machine$double.xmin)
+  ), in_rows, full)
+}
+
+#' The lower triangular roots of covariances
+#' @param covariance Matrix with the columns xx, xy and yy.
+#' @noRd
+cholesky_roots <- function(covariance) {
+  xx <- sqrt(pmax(covariance[, 1], .Machine$double.xmin))
+  xy <- covariance[, 2] / xx
+  list(xx = xx, xy = xy, yy = sqrt(pmax(covariance[, 3] - xy^2, 0)))
+}
+
+#' Warn if the table may move the points' total of the log trend by more than its tolerance
+#'
+#' Where cells straddle jumps, that total moves by about the squared error itself. It is the sum
+#' that they move most, short of one that was designed against these cells.
+#' @param doubts Those of the partition.
+#' @noRd
+warn_of_table <- function(table, model, doubts) {
+  squared <- table$worst^2 + crowding(model, table) * doubted_mass(model, table, doubts)
+  if (squared <= table_tol^2) {
+    return(invisible())
+  }
+  mass <- table$area * table$values * rep(table$shares, each = length(table$area))
+  logs <- log(table$values[mass > 0])
+  mass <- crowding(model, table) * mass[mass > 0]
+  variance <- sum(mass * (logs - stats::weighted.mean(logs, mass))^2)
+  error <- min(sqrt(squared), squared / sqrt(variance))
+  if (error > table_tol) {
+    caution(c(
+      "The trend is too rough to tabulate: sums over the simulated points may be off by
+       {figures(error, 2)} standard errors.",
+      i = "Give it as an image; or to {.fn rpoispp}, give its bound {.arg lmax}."
+    ), "integration")
+  }
+}
+
+#' The integral of the trend that may lie on the wrong side of the partition's cuts
+#' @noRd
+doubted_mass <- function(model, table, doubts) {
+  if (length(doubts$area) == 0) {
+    return(0)
+  }
+  doubts <- sampled_doubts(doubts, model$window)
+  at_end <- function(x, y) model_trend(model, cross_sites(list(x = x, y = y), table$marks))
+  steps <- abs(at_end(doubts$x0, doubts$y0) - at_end(doubts$x1, doubts$y1))
+  sum(steps * outer(doubts$area, table$shares))
+}
+
+#' The table in the core, until `env` exits
+#' @return A function of `n` that gives as many independent sites. They may fall outside the window.
+#' @noRd
+local_table_sampler <- function(table, env = parent.frame()) {
+  handle <- cpp_table(table, new_runner())
+  on_exit_of(env, function() cpp_release_table(handle))
+  cells <- length(table$area)
+  total <- cumsum(table$area * table$values * rep(table$shares, each = cells))
+  function(n) {
+    entry <- weighted_draws(n, total)
+    sites <- cpp_table_places(handle, entry, list(x = fine_uniform(n), y = fine_uniform(n)))
+    slice <- entry %/% cells + 1
+    edges <- table$mark_edges
+    sites$mark <- if (length(edges) > 0) stats::runif(n, edges[slice], edges[slice + 1]) else slice - 1
+    sites
+  }
+}
+
+#' `n` numbers from 0, whose chances have the cumulative sums `total`
+#' @noRd
+weighted_draws <- function(n, total) findInterval(fine_uniform(n) * total[length(total)], total)
 
 # R's generator has 32 bits, so a million draws would hold ties.
 fine_uniform <- function(n) {
   (floor(stats::runif(n) * 2^26) + stats::runif(n)) / 2^26
-}
-
-#' A model as the samplers take it
-#' @param W Window in which points are free.
-#' @param whole Window that also holds the fixed points.
-#' @noRd
-compile_model <- function(model, W, periodic = FALSE, whole = W) {
-  table <- tabulate_trend(model, W)
-  interaction <- model$interaction
-  if (is.null(model$intensity)) {
-    interaction <- set_cutoffs(
-      interaction, model$psi, max(rowSums(table$mass) / box_areas(table$leaves)),
-      longest_cutoff(whole, periodic)
-    )
-  }
-  if (periodic) check_correction(interaction, "periodic", whole)
-  ceiling <- sum(unlist(ask_with(interaction, "ceiling", model$psi)))
-  c(
-    compile_interaction(interaction, model$setting, periodic, window_frame(whole)),
-    list(
-      window = window_edges(W), trend = table, ceiling = ceiling,
-      type_energy = numeric(),
-      theta = clamp(model$psi, -1e100, 1e100), most_points = limit("points"),
-      reach = working_reach(interaction), interaction = interaction
-    )
-  )
 }

@@ -26,8 +26,12 @@ the score and \eqn{H} the Hessian, the error of coefficient \eqn{k} is
 \eqn{2 \sqrt{(H^{-1} V H^{-1})_{kk} / (H^{-1})_{kk}}}. \code{\link[=ppm]{ppm()}} refines until
 this is below \code{tol} for every linear combination of the coefficients.
 
-It is zero where the integral is exact: for interactions that are step
-functions, with a trend that is constant or made of images.
+Where a function in the trend jumps, its edges are traced as polygons. A bound
+on the error of that is added, and so is one for features that the data show
+to have gone unseen.
+
+The error is zero where the integral is exact: for interactions that are step
+functions, with a trend made of images, windows, tessellations and polygons.
 }
 \examples{
 integration_error(ppm(swedishpines ~ x, AreaInter(5)))

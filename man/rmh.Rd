@@ -80,9 +80,11 @@ is accepted with probability
 \eqn{\min\{1, B \exp(\theta \cdot T(u, x)) / (n + 1)\}}; a death has the
 inverse ratio. The cost of a step does not grow with \eqn{n}.
 
-The trend is tabulated first: exactly if it is constant or made of images,
-and otherwise on cells that are refined until under 1\% of its integral is
-misplaced. Numeric marks are cut into at least 60 slices for this.
+The trend is tabulated first, on the cells that the fit integrated over. That is
+exact if it is made of images, windows, tessellations and polygons. Otherwise
+the table is linear in each cell, and is refined until it moves no sum over the
+points by 0.1 standard errors; a trend too rough for that draws a warning.
+Numeric marks are cut into at least 60 slices, and wherever the trend jumps.
 
 Each chain has its own generator, seeded from R's. So \code{\link[=set.seed]{set.seed()}} fixes the
 result on any number of threads; see \link{gibbspp_options}.

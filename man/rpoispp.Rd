@@ -61,7 +61,8 @@ the number. \code{rthin()} keeps each point independently with probability \code
 \details{
 Numbers and images are simulated exactly. So is a function, by thinning, when
 its bound \code{lmax} or \code{fmax} is given. Otherwise it is tabulated as in \code{\link[=rmh]{rmh()}},
-which follows sharp peaks and misplaces under 1\% of its integral.
+which follows its jumps and peaks, but can miss an isolated feature narrower
+than a 250th of the window.
 }
 \examples{
 plot(rpoispp(function(x, y) 300 * x))

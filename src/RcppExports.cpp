@@ -99,6 +99,18 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_group_maxima
+std::vector<double> cpp_group_maxima(const Rcpp::NumericVector& values, const Rcpp::IntegerVector& group, int groups);
+RcppExport SEXP _gibbspp_cpp_group_maxima(SEXP valuesSEXP, SEXP groupSEXP, SEXP groupsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type values(valuesSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::IntegerVector& >::type group(groupSEXP);
+    Rcpp::traits::input_parameter< int >::type groups(groupsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_group_maxima(values, group, groups));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_tie_slack
 double cpp_tie_slack(const Rcpp::NumericVector& frame);
 RcppExport SEXP _gibbspp_cpp_tie_slack(SEXP frameSEXP) {
@@ -323,6 +335,67 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_mesh_cells
+Rcpp::List cpp_mesh_cells(const Rcpp::List& parts, bool spread, const Rcpp::List& job);
+RcppExport SEXP _gibbspp_cpp_mesh_cells(SEXP partsSEXP, SEXP spreadSEXP, SEXP jobSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type parts(partsSEXP);
+    Rcpp::traits::input_parameter< bool >::type spread(spreadSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type job(jobSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_mesh_cells(parts, spread, job));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_outline_cells
+Rcpp::List cpp_outline_cells(const Rcpp::List& parts, const std::vector<bool>& chosen, double hair, const Rcpp::List& job);
+RcppExport SEXP _gibbspp_cpp_outline_cells(SEXP partsSEXP, SEXP chosenSEXP, SEXP hairSEXP, SEXP jobSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type parts(partsSEXP);
+    Rcpp::traits::input_parameter< const std::vector<bool>& >::type chosen(chosenSEXP);
+    Rcpp::traits::input_parameter< double >::type hair(hairSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type job(jobSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_outline_cells(parts, chosen, hair, job));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_trace
+Rcpp::List cpp_trace(const Rcpp::Function& f, const Rcpp::List& window, const Rcpp::List& witnesses, const Rcpp::List& landmarks, double straightness);
+RcppExport SEXP _gibbspp_cpp_trace(SEXP fSEXP, SEXP windowSEXP, SEXP witnessesSEXP, SEXP landmarksSEXP, SEXP straightnessSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::Function& >::type f(fSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type window(windowSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type witnesses(witnessesSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type landmarks(landmarksSEXP);
+    Rcpp::traits::input_parameter< double >::type straightness(straightnessSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_trace(f, window, witnesses, landmarks, straightness));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_box_of
+Rcpp::IntegerVector cpp_box_of(const Rcpp::List& boxes, const Rcpp::List& points);
+RcppExport SEXP _gibbspp_cpp_box_of(SEXP boxesSEXP, SEXP pointsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type boxes(boxesSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type points(pointsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_box_of(boxes, points));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_window_of
+Rcpp::IntegerVector cpp_window_of(const Rcpp::List& windows, const Rcpp::List& points);
+RcppExport SEXP _gibbspp_cpp_window_of(SEXP windowsSEXP, SEXP pointsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type windows(windowsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type points(pointsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_window_of(windows, points));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_exchange_posterior
 SEXP cpp_exchange_posterior(const Rcpp::List& problem, const Rcpp::List& run, const Rcpp::List& job);
 RcppExport SEXP _gibbspp_cpp_exchange_posterior(SEXP problemSEXP, SEXP runSEXP, SEXP jobSEXP) {
@@ -372,6 +445,17 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_merge_cells
+Rcpp::List cpp_merge_cells(const Rcpp::NumericMatrix& design, const Rcpp::List& rows);
+RcppExport SEXP _gibbspp_cpp_merge_cells(SEXP designSEXP, SEXP rowsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type design(designSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type rows(rowsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_merge_cells(design, rows));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_box_areas
 std::vector<double> cpp_box_areas(const Rcpp::List& window, const Rcpp::List& boxes);
 RcppExport SEXP _gibbspp_cpp_box_areas(SEXP windowSEXP, SEXP boxesSEXP) {
@@ -410,6 +494,38 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type seeds(seedsSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type job(jobSEXP);
     rcpp_result_gen = Rcpp::wrap(cpp_draw_perfect(compiled, only_slice, fixed, limits, seeds, job));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_table
+SEXP cpp_table(const Rcpp::List& table, const Rcpp::List& job);
+RcppExport SEXP _gibbspp_cpp_table(SEXP tableSEXP, SEXP jobSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type table(tableSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type job(jobSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_table(table, job));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_release_table
+void cpp_release_table(SEXP handle);
+RcppExport SEXP _gibbspp_cpp_release_table(SEXP handleSEXP) {
+BEGIN_RCPP
+    Rcpp::traits::input_parameter< SEXP >::type handle(handleSEXP);
+    cpp_release_table(handle);
+    return R_NilValue;
+END_RCPP
+}
+// cpp_table_places
+Rcpp::List cpp_table_places(SEXP handle, const std::vector<int>& entries, const Rcpp::List& even);
+RcppExport SEXP _gibbspp_cpp_table_places(SEXP handleSEXP, SEXP entriesSEXP, SEXP evenSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type handle(handleSEXP);
+    Rcpp::traits::input_parameter< const std::vector<int>& >::type entries(entriesSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type even(evenSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_table_places(handle, entries, even));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -532,6 +648,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_gibbspp_cpp_disc_nodes", (DL_FUNC) &_gibbspp_cpp_disc_nodes, 4},
     {"_gibbspp_cpp_point_effects", (DL_FUNC) &_gibbspp_cpp_point_effects, 4},
     {"_gibbspp_cpp_group_sums", (DL_FUNC) &_gibbspp_cpp_group_sums, 3},
+    {"_gibbspp_cpp_group_maxima", (DL_FUNC) &_gibbspp_cpp_group_maxima, 3},
     {"_gibbspp_cpp_tie_slack", (DL_FUNC) &_gibbspp_cpp_tie_slack, 1},
     {"_gibbspp_cpp_covers", (DL_FUNC) &_gibbspp_cpp_covers, 3},
     {"_gibbspp_cpp_pixel_index", (DL_FUNC) &_gibbspp_cpp_pixel_index, 3},
@@ -551,13 +668,22 @@ static const R_CallMethodDef CallEntries[] = {
     {"_gibbspp_cpp_change", (DL_FUNC) &_gibbspp_cpp_change, 4},
     {"_gibbspp_cpp_pair_sums", (DL_FUNC) &_gibbspp_cpp_pair_sums, 7},
     {"_gibbspp_cpp_pair_distances", (DL_FUNC) &_gibbspp_cpp_pair_distances, 4},
+    {"_gibbspp_cpp_mesh_cells", (DL_FUNC) &_gibbspp_cpp_mesh_cells, 3},
+    {"_gibbspp_cpp_outline_cells", (DL_FUNC) &_gibbspp_cpp_outline_cells, 4},
+    {"_gibbspp_cpp_trace", (DL_FUNC) &_gibbspp_cpp_trace, 5},
+    {"_gibbspp_cpp_box_of", (DL_FUNC) &_gibbspp_cpp_box_of, 2},
+    {"_gibbspp_cpp_window_of", (DL_FUNC) &_gibbspp_cpp_window_of, 2},
     {"_gibbspp_cpp_exchange_posterior", (DL_FUNC) &_gibbspp_cpp_exchange_posterior, 3},
     {"_gibbspp_cpp_cluster_posterior", (DL_FUNC) &_gibbspp_cpp_cluster_posterior, 3},
     {"_gibbspp_cpp_lgcp_posterior", (DL_FUNC) &_gibbspp_cpp_lgcp_posterior, 3},
     {"_gibbspp_cpp_integrate", (DL_FUNC) &_gibbspp_cpp_integrate, 4},
+    {"_gibbspp_cpp_merge_cells", (DL_FUNC) &_gibbspp_cpp_merge_cells, 2},
     {"_gibbspp_cpp_box_areas", (DL_FUNC) &_gibbspp_cpp_box_areas, 2},
     {"_gibbspp_cpp_run_chains", (DL_FUNC) &_gibbspp_cpp_run_chains, 6},
     {"_gibbspp_cpp_draw_perfect", (DL_FUNC) &_gibbspp_cpp_draw_perfect, 6},
+    {"_gibbspp_cpp_table", (DL_FUNC) &_gibbspp_cpp_table, 2},
+    {"_gibbspp_cpp_release_table", (DL_FUNC) &_gibbspp_cpp_release_table, 1},
+    {"_gibbspp_cpp_table_places", (DL_FUNC) &_gibbspp_cpp_table_places, 3},
     {"_gibbspp_cpp_box_nodes", (DL_FUNC) &_gibbspp_cpp_box_nodes, 2},
     {"_gibbspp_cpp_correlation_time", (DL_FUNC) &_gibbspp_cpp_correlation_time, 1},
     {"_gibbspp_cpp_use_wide", (DL_FUNC) &_gibbspp_cpp_use_wide, 1},

@@ -97,3 +97,17 @@ Rcpp::NumericMatrix cpp_group_sums(const Rcpp::NumericMatrix& values,
   }
   return out;
 }
+
+// The greatest of the values in each group; minus infinity if it has none.
+// [[Rcpp::export(rng = false)]]
+std::vector<double> cpp_group_maxima(const Rcpp::NumericVector& values,
+                                     const Rcpp::IntegerVector& group,
+                                     int groups) {
+  std::vector<double> out(groups, -gpp::kInf);
+  const R_xlen_t count = values.size();
+  for (R_xlen_t i = 0; i < count; ++i) {
+    double& greatest = out[group[i] - 1];
+    greatest = std::max(greatest, values[i]);
+  }
+  return out;
+}

@@ -75,7 +75,8 @@ SEXP run_chains(const Problem& problem, Make&& make, const Rcpp::List& run,
 // [[Rcpp::export(rng = false)]]
 SEXP cpp_exchange_posterior(const Rcpp::List& problem, const Rcpp::List& run,
                             const Rcpp::List& job) {
-  const bind::HeldModel held(bind::get<Rcpp::List>(problem, "model"));
+  gpp::Runner runner = bind::runner(job);
+  const bind::HeldModel held(bind::get<Rcpp::List>(problem, "model"), runner);
   std::vector<gpp::ExchangeProblem::Stage> stages;
   for (const Rcpp::List stage : bind::get<Rcpp::List>(problem, "stages")) {
     stages.push_back({bind::get<int>(stage, "slice"),

@@ -1,4 +1,5 @@
 #include "bind_model.h"
+#include "bind_partition.h"
 #include "quadrature/row_table.h"
 #include "quadrature/scheme.h"
 
@@ -8,29 +9,18 @@ using Rcpp::Named;
 
 gpp::Plan read_plan(const Rcpp::List& plan) {
   const auto tiles = bind::get<Rcpp::List>(plan, "tiles");
-  const auto column = [&](const char* name) {
-    return bind::get<std::vector<double>>(tiles, name);
-  };
-  const auto x0 = column("x0");
-  const auto x1 = column("x1");
-  const auto y0 = column("y0");
-  const auto y1 = column("y1");
-  const auto cells = column("cells");
-  const auto lines = column("lines");
+  const std::vector<gpp::Box> boxes = bind::boxes(tiles);
+  const auto cells = bind::get<std::vector<int>>(tiles, "cells");
+  const auto lines = bind::get<std::vector<int>>(tiles, "lines");
   const auto seeds = bind::seeds(tiles["seed"]);
-  gpp::Plan out;
-  for (int i = 0; i < gpp::length(x0); ++i) {
-    out.tiles.push_back({{x0[i], x1[i], y0[i], y1[i]},
-                         static_cast<int>(cells[i]),
-                         static_cast<int>(lines[i]),
-                         seeds[i]});
+  std::vector<gpp::Plan::Entry> entries(boxes.size());
+  for (int i = 0; i < gpp::length(boxes); ++i) {
+    entries[i] = {boxes[i], cells[i], lines[i], seeds[i]};
   }
-  out.pixel_x = bind::get<std::vector<double>>(plan, "pixel_x");
-  out.pixel_y = bind::get<std::vector<double>>(plan, "pixel_y");
-  out.types = bind::get<int>(plan, "types");
-  out.mark_breaks = bind::get<std::vector<double>>(plan, "mark_breaks");
-  out.located = bind::get<bool>(plan, "located");
-  return out;
+  return {std::move(entries), bind::partition(plan["partition"]),
+          bind::get<int>(plan, "types"),
+          bind::get<std::vector<double>>(plan, "mark_breaks"),
+          bind::get<bool>(plan, "located")};
 }
 
 // x and y hold every cell's first node, then every cell's second.
@@ -113,6 +103,41 @@ Rcpp::List cpp_integrate(SEXP handle, const Rcpp::List& domain,
   const Rcpp::List rows = row_list(patches, scene.interaction().size(),
                                    scene.view(0).is_step(), steps.located);
   return Rcpp::List::create(Named("cells") = cells, Named("rows") = rows);
+}
+
+// Merges the cells whose rows of `design` are equal, and then the rows that
+// share a cell and a statistic. `kept` lists the first cell of each kind.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_merge_cells(const Rcpp::NumericMatrix& design,
+                           const Rcpp::List& rows) {
+  const int width = design.ncol();
+  gpp::RowTable kinds(width);
+  std::vector<double> values(width);
+  std::vector<int> kind(design.nrow());
+  std::vector<int> kept;
+  for (int i = 0; i < design.nrow(); ++i) {
+    for (int k = 0; k < width; ++k) values[k] = design(i, k);
+    kind[i] = kinds.find_or_add(0, values.data());
+    if (kind[i] == gpp::length(kept)) kept.push_back(i + 1);
+  }
+  const auto old_cell = bind::get<std::vector<int>>(rows, "cell");
+  const auto old_column = bind::get<std::vector<double>>(rows, "column");
+  const auto old_weight = bind::get<std::vector<double>>(rows, "weight");
+  gpp::RowTable pairs(1);
+  std::vector<int> cell;
+  std::vector<int> column;
+  std::vector<double> weight;
+  for (int i = 0; i < gpp::length(old_cell); ++i) {
+    const int row = pairs.find_or_add(kind[old_cell[i] - 1], &old_column[i]);
+    if (row == gpp::length(weight)) {
+      cell.push_back(pairs.label(row) + 1);
+      column.push_back(static_cast<int>(old_column[i]));
+      weight.push_back(0);
+    }
+    weight[row] += old_weight[i];
+  }
+  return Rcpp::List::create(Named("kept") = kept, Named("cell") = cell,
+                            Named("column") = column, Named("weight") = weight);
 }
 
 // The area of the window in each box.

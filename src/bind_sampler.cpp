@@ -51,7 +51,8 @@ gpp::Control read_control(const Rcpp::List& control) {
 SEXP cpp_run_chains(const Rcpp::List& compiled, const Rcpp::List& control,
                     const Rcpp::List& fixed, const Rcpp::List& start,
                     const Rcpp::NumericVector& seeds, const Rcpp::List& job) {
-  const bind::HeldModel held(compiled);
+  gpp::Runner runner = bind::runner(job);
+  const bind::HeldModel held(compiled, runner);
   const gpp::Control how = read_control(control);
   const gpp::Sources sources(held.trend, held.window.bounds(), how.only_slice,
                              how.moves.keep_types);
@@ -59,7 +60,6 @@ SEXP cpp_run_chains(const Rcpp::List& compiled, const Rcpp::List& control,
   const Patterns start_sites = read_patterns(start);
   const std::vector<std::uint64_t> seed = bind::seeds(seeds);
   std::vector<gpp::Outcome> outcomes(seed.size());
-  gpp::Runner runner = bind::runner(job);
   return bind::result_or_limit([&] {
     runner.each(seed.size(), [&](std::size_t i) {
       outcomes[i] = gpp::run_chain(held.model, sources, how, fixed_sites[i],
@@ -84,12 +84,12 @@ SEXP cpp_draw_perfect(const Rcpp::List& compiled, int only_slice,
                       const Rcpp::List& fixed,
                       const Rcpp::NumericVector& limits,
                       const Rcpp::NumericVector& seeds, const Rcpp::List& job) {
-  const bind::HeldModel held(compiled);
+  gpp::Runner runner = bind::runner(job);
+  const bind::HeldModel held(compiled, runner);
   const gpp::Births births(held.trend, held.window.bounds(), only_slice);
   const gpp::PerfectLimits most{limits[0], limits[1]};
   const std::vector<std::uint64_t> seed = bind::seeds(seeds);
   Patterns patterns = read_patterns(fixed);
-  gpp::Runner runner = bind::runner(job);
   return bind::result_or_limit([&] {
     runner.each(seed.size(), [&](std::size_t i) {
       gpp::Random random(seed[i]);
@@ -98,6 +98,38 @@ SEXP cpp_draw_perfect(const Rcpp::List& compiled, int only_slice,
     });
     return pattern_list(patterns);
   });
+}
+
+// Holds a trend table for cpp_table_places(), until cpp_release_table().
+// [[Rcpp::export(rng = false)]]
+SEXP cpp_table(const Rcpp::List& table, const Rcpp::List& job) {
+  gpp::Runner runner = bind::runner(job);
+  return Rcpp::XPtr<gpp::TrendTable>(
+      new gpp::TrendTable(bind::trend_table(table, runner)));
+}
+
+// [[Rcpp::export(rng = false)]]
+void cpp_release_table(SEXP handle) {
+  Rcpp::XPtr<gpp::TrendTable>(handle).release();
+}
+
+// A draw from the trend in each of the entries, which count from 0. `even` has
+// a uniform x and y for each.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_table_places(SEXP handle, const std::vector<int>& entries,
+                            const Rcpp::List& even) {
+  const gpp::TrendTable& table =
+      *Rcpp::XPtr<gpp::TrendTable>(handle).checked_get();
+  const std::vector<gpp::Vec> shares = bind::locations(even);
+  const int cells = table.mesh().size();
+  std::vector<gpp::Site> sites(entries.size());
+  for (int i = 0; i < gpp::length(entries); ++i) {
+    // Only a plain cell uses the y, so in any other it serves as the seed.
+    gpp::Random random(static_cast<std::uint64_t>(shares[i].y * 0x1p58));
+    sites[i].at =
+        table.draw(entries[i] % cells, entries[i] / cells, shares[i], random);
+  }
+  return bind::site_list(sites);
 }
 
 // A point of each box in the window: its centre if possible; NA if none.

@@ -1,32 +1,25 @@
 #pragma once
 
 #include "bind_model.h"
+#include "bind_partition.h"
 #include "sampler/model.h"
 
 namespace bind {
 
 // From tabulate_trend() in R.
-inline gpp::TrendTable trend_table(const Rcpp::List& table) {
-  gpp::TrendTable out;
-  out.x = get<std::vector<double>>(table, "x");
-  out.y = get<std::vector<double>>(table, "y");
-  out.link = get<std::vector<int>>(table, "link");
-  for (const gpp::Segment& diagonal : segments(table["leaves"])) {
-    out.leaves.push_back(diagonal.bounds());
-  }
-  out.values = get<std::vector<double>>(table, "values");
-  out.slices = gpp::length(out.values) / gpp::length(out.leaves);
-  const auto range = get<Rcpp::NumericVector>(table, "mark_range");
-  out.mark_range = {range[0], range[1]};
-  return out;
+inline gpp::TrendTable trend_table(const Rcpp::List& table,
+                                   gpp::Runner& runner) {
+  return {mesh(table["mesh"], runner),
+          get<std::vector<double>>(table, "values"), locations(table["slopes"]),
+          get<std::vector<double>>(table, "mark_edges")};
 }
 
 // Owns the parts of a model from compile_model() in R.
 struct HeldModel {
-  explicit HeldModel(const Rcpp::List& compiled)
+  HeldModel(const Rcpp::List& compiled, gpp::Runner& runner)
       : terms(interaction(compiled)),
         window(region(compiled["window"])),
-        trend(trend_table(compiled["trend"])),
+        trend(trend_table(compiled["trend"], runner)),
         model{*terms,
               window,
               trend,

@@ -50,4 +50,60 @@ inline void cut(Convex& shape, Vec normal, double bound, Convex& spare) {
   shape.swap(spare);
 }
 
+// The part of `shape` in `box`.
+inline Convex clipped(Convex shape, const Box& box) {
+  Convex spare;
+  cut(shape, {1, 0}, box.x1, spare);
+  cut(shape, {-1, 0}, -box.x0, spare);
+  cut(shape, {0, 1}, box.y1, spare);
+  cut(shape, {0, -1}, -box.y0, spare);
+  return shape;
+}
+
+// A point on the boundary may fall on either side.
+inline bool contains(const Convex& shape, Vec p) {
+  Vec from = shape.back();
+  for (const Vec& to : shape) {
+    if (cross(to - from, p - from) < 0) return false;
+    from = to;
+  }
+  return true;
+}
+
+// The area of a shape, and the mean and covariance of a uniform point in it.
+struct Moments {
+  double area = 0;
+  Vec centre;
+  double xx = 0;
+  double xy = 0;
+  double yy = 0;
+};
+
+inline Moments moments(const Box& box) {
+  return {box.area(), box.centre(), box.width() * box.width() / 12, 0,
+          box.height() * box.height() / 12};
+}
+
+// Adds up a fan of triangles (0, a, b). In each, the mean of u u' is
+// (a a' + b b' + s s') / 12 with s = a + b.
+inline Moments moments(const Convex& shape) {
+  Moments sum;
+  for (std::size_t i = 2; i < shape.size(); ++i) {
+    const Vec a = shape[i - 1] - shape[0];
+    const Vec b = shape[i] - shape[0];
+    const Vec s = a + b;
+    const double size = cross(a, b) / 2;
+    sum.area += size;
+    sum.centre = sum.centre + (size / 3) * s;
+    sum.xx += size * (a.x * a.x + b.x * b.x + s.x * s.x) / 12;
+    sum.xy += size * (a.x * a.y + b.x * b.y + s.x * s.y) / 12;
+    sum.yy += size * (a.y * a.y + b.y * b.y + s.y * s.y) / 12;
+  }
+  if (!(sum.area > 0)) return {};
+  const Vec mean = (1 / sum.area) * sum.centre;
+  return {sum.area, shape[0] + mean, sum.xx / sum.area - mean.x * mean.x,
+          sum.xy / sum.area - mean.x * mean.y,
+          sum.yy / sum.area - mean.y * mean.y};
+}
+
 }  // namespace gpp

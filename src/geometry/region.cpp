@@ -11,7 +11,8 @@ bool crosses_below(const Segment& edge, double y) {
 
 }  // namespace
 
-Region::Region(std::vector<Segment> edges) : edges_(std::move(edges)) {
+Region::Region(std::vector<Segment> edges, bool with_grid)
+    : edges_(std::move(edges)) {
   const std::vector<Segment>& all = edges_.segments();
   for (const Segment& edge : all) bounds_.include(edge.a);
   const Vec corner{bounds_.x0, bounds_.y0};
@@ -20,7 +21,18 @@ Region::Region(std::vector<Segment> edges) : edges_(std::move(edges)) {
     area_ += cross(edge.a - corner, edge.b - corner) / 2;
     is_box_ = is_box_ && (edge.a.x == edge.b.x || edge.a.y == edge.b.y);
   }
-  if (!is_box_ && !all.empty()) classify_cells();
+  if (with_grid && !is_box_ && !all.empty()) classify_cells();
+}
+
+Region Region::of_shape(const Convex& shape) {
+  std::vector<Segment> edges;
+  edges.reserve(shape.size());
+  Vec from = shape.back();
+  for (const Vec& to : shape) {
+    edges.push_back({from, to});
+    from = to;
+  }
+  return {std::move(edges), false};
 }
 
 // Most queries are answered by a grid; only cells on the boundary cast a ray.
@@ -45,6 +57,7 @@ void Region::classify_cells() {
 }
 
 bool Region::polygon_contains(Vec p) const {
+  if (cells_ == 0) return ray_says_inside(p);
   const auto index = [&](double share) {
     return share < 1 ? static_cast<int>(share * cells_) : cells_ - 1;
   };
@@ -72,16 +85,25 @@ bool Region::covers(Vec p) const {
   return touches;
 }
 
+Vec Region::nearest_inside(Vec p) const {
+  if (contains(p)) return p;
+  const double nudge = 1e-9 * bounds_.width() + 4 * Ties(bounds_).slack();
+  const Segment& edge = edges_.segments()[edges_.nearest(p).index];
+  const Vec along = edge.b - edge.a;
+  const Vec inward = (nudge / norm(along)) * Vec{-along.y, along.x};
+  const double t = dot(p - edge.a, along) / norm2(along);
+  // Close to a sharp corner, the nudge may leave by the other side.
+  for (const double margin : {1e-6, 1e-3, 0.5}) {
+    const Vec found = edge.at(std::clamp(t, margin, 1 - margin)) + inward;
+    if (contains(found)) return found;
+  }
+  return edge.a;
+}
+
 bool Region::boundary_near(const Box& box) const {
-  const Vec centre = box.centre();
   bool found = false;
-  edges_.near(box, [&](const Segment& edge) {
-    // The edge's line passes between the corners of the box.
-    const Vec along = edge.b - edge.a;
-    found = found || 2 * std::abs(cross(along, centre - edge.a)) <=
-                         1.000001 * (std::abs(along.x) * box.height() +
-                                     std::abs(along.y) * box.width());
-  });
+  edges_.near(
+      box, [&](const Segment& edge) { found = found || edge.line_meets(box); });
   return found;
 }
 

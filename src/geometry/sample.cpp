@@ -36,4 +36,19 @@ bool sample_within(const Region& region, const Box& box, Random& random,
   return any;
 }
 
+Vec sample_within(const Convex& shape, Random& random) {
+  double left = 2 * area(shape) * random.uniform();
+  Vec a;
+  Vec b;
+  for (std::size_t i = 2; i < shape.size() && left >= 0; ++i) {
+    a = shape[i - 1] - shape[0];
+    b = shape[i] - shape[0];
+    left -= cross(a, b);
+  }
+  const double s = random.uniform();
+  const double t = random.uniform();
+  // The far half of the parallelogram folds back onto the triangle.
+  return shape[0] + (s + t <= 1 ? s * a + t * b : (1 - s) * a + (1 - t) * b);
+}
+
 }  // namespace gpp

@@ -10,4 +10,7 @@ namespace gpp {
 bool sample_within(const Region& region, const Box& box, Random& random,
                    Vec& found);
 
+// A uniform point of a shape that has at least three vertices.
+Vec sample_within(const Convex& shape, Random& random);
+
 }  // namespace gpp

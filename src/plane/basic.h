@@ -92,6 +92,13 @@ struct Segment {
     const double t = span > 0 ? dot(p - a, b - a) / span : 0;
     return norm2((p - a) - std::clamp(t, 0.0, 1.0) * (b - a));
   }
+  // Whether the segment's line passes between the corners of the box.
+  bool line_meets(const Box& box) const {
+    const Vec along = b - a;
+    return 2 * std::abs(cross(along, box.centre() - a)) <=
+           1.000001 * (std::abs(along.x) * box.height() +
+                       std::abs(along.y) * box.width());
+  }
   // The x at height y, for a segment that is not horizontal.
   double x_at(double y) const {
     return a.x + (y - a.y) / (b.y - a.y) * (b.x - a.x);

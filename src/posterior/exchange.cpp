@@ -93,8 +93,8 @@ class Exchange final : public PosteriorChain {
     for (const ExchangeProblem::Stage& stage : problem_.stages) {
       const std::vector<Site> sites = draw(model, stage);
       for (const Site& u : sites) {
-        const double* z = row(trend_.slice_of(u.mark) * trend_.leaves.size() +
-                              trend_.leaf_of(u.at));
+        const int cell = std::max(trend_.mesh().cell_of(u.at), 0);
+        const double* z = row(trend_.entry(cell, trend_.slice_of(u.mark)));
         for (int k = 0; k < columns_; ++k) total[k] += z[k];
       }
       const State state(model, model.space, stage.fixed, sites, true, runner_);

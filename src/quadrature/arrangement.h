@@ -1,7 +1,8 @@
 #pragma once
 
 #include "interaction/configuration.h"
-#include "quadrature/tile.h"
+#include "partition/tile.h"
+#include "quadrature/rows.h"
 
 namespace gpp {
 

@@ -24,13 +24,13 @@ double line_weight(int k, int parts, double lift) {
 
 class Scan {
  public:
-  Scan(const Configuration& x, double mark, const Tile& tile, int lines,
+  Scan(const Configuration& x, double mark, const Tile& tile, double spacing,
        bool located)
       : x_(x),
         mark_(mark),
         tile_(tile),
         circles_(x, mark, tile.box()),
-        spacing_(tile.box().width() / lines),
+        spacing_(spacing),
         located_(located),
         statistic_(x.interaction().size()),
         table_(x.interaction().size()) {}
@@ -102,9 +102,9 @@ class Scan {
 }  // namespace
 
 Rows scanned_rows(const Configuration& x, double mark, const Region& domain,
-                  const Tile& tile, int lines, bool located, Random& random,
+                  const Tile& tile, Vec spacing, bool located, Random& random,
                   const Runner& runner) {
-  Scan scan(x, mark, tile, lines, located);
+  Scan scan(x, mark, tile, spacing.x, located);
   const Box& box = tile.box();
   const double lift = random.uniform();
   double shift = random.uniform();
@@ -112,7 +112,7 @@ Rows scanned_rows(const Configuration& x, double mark, const Region& domain,
   for (int row = 0; row < tile.rows(); ++row) {
     const double floor = tile.y()[row];
     const double height = tile.y()[row + 1] - floor;
-    const int parts = parts_for(height, box.height() / lines);
+    const int parts = parts_for(height, spacing.y);
     for (int k = 0; k < parts; ++k) {
       runner.check();
       const double y = floor + (k + lift) * height / parts;

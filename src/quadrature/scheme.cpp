@@ -7,22 +7,19 @@
 namespace gpp {
 namespace {
 
-class PatchBuilder {
+// Adds the rows of one piece to its tile's patch.
+class PieceWriter {
  public:
-  PatchBuilder(const Region& domain, const Plan& plan, const Plan::Entry& entry)
-      : domain_(domain),
-        tile_(entry.box, entry.cells, plan.pixel_x, plan.pixel_y),
-        on_boundary_(domain.boundary_near(entry.box)),
-        seed_(entry.seed) {}
-
-  const Tile& tile() const { return tile_; }
-  bool is_outside() const {
-    return !on_boundary_ && !domain_.contains(tile_.box().centre());
-  }
+  PieceWriter(const Piece& piece, const Region& region, std::uint64_t seed,
+              Patch& patch)
+      : piece_(piece),
+        region_(region),
+        on_boundary_(region.boundary_near(piece.tile.box())),
+        seed_(seed),
+        patch_(patch) {}
 
   void append(const Rows& rows, double mark, int draw, double share) {
-    std::vector<int> number(
-        static_cast<std::size_t>(tile_.rows()) * tile_.columns(), -1);
+    std::vector<int> number(piece_.tile.size(), -1);
     Rows& out = patch_.rows;
     for (int row = 0; row < length(rows.cell); ++row) {
       int& cell = number[rows.cell[row]];
@@ -38,29 +35,34 @@ class PatchBuilder {
     out.node.insert(out.node.end(), rows.node.begin(), rows.node.end());
   }
 
-  Patch take() { return std::move(patch_); }
-
  private:
   // They depend on the cell alone, so models on one plan share their nodes.
   std::array<Vec, 2> nodes(int cell, int draw) const {
-    Random random(Random::scramble(seed_) + 4ULL * cell + (draw + 1));
-    const Box box = tile_.cell(cell);
+    Random random(seed_ + 4ULL * cell + (draw + 1));
+    if (!piece_.holds_whole(cell)) {
+      const Convex outline = piece_.outline(cell);
+      if (outline.size() >= 3) {
+        const Vec first = sample_within(outline, random);
+        return {first, sample_within(outline, random)};
+      }
+    }
+    const Box box = piece_.tile.cell(cell);
     const double s = random.uniform();
     const double t = random.uniform();
     std::array<Vec, 2> pair{box.at(s, t), box.at(1 - s, 1 - t)};
     for (Vec& node : pair) {
-      if (on_boundary_ && !domain_.contains(node)) {
-        sample_within(domain_, box, random, node);
+      if (on_boundary_ && !region_.contains(node)) {
+        sample_within(region_, box, random, node);
       }
     }
     return pair;
   }
 
-  const Region& domain_;
-  Tile tile_;
+  const Piece& piece_;
+  const Region& region_;
   bool on_boundary_;
   std::uint64_t seed_;
-  Patch patch_;
+  Patch& patch_;
 };
 
 struct Slice {
@@ -88,29 +90,64 @@ std::vector<Slice> slices(const Plan& plan, int lines, double lift) {
   return out;
 }
 
-Patch integrate_tile(const Scene& scene, const Region& domain, const Plan& plan,
-                     const Plan::Entry& entry, const Runner& runner) {
-  PatchBuilder builder(domain, plan, entry);
-  if (builder.is_outside()) return {};
-  const Tile& tile = builder.tile();
+// The tile's spacing. But a small piece may hold a rare class, so it gains
+// lines of its own as the tile is refined.
+Vec line_spacing(const Plan::Entry& entry, const Box& piece) {
+  const double own_lines = std::sqrt(entry.lines);
+  return {
+      entry.box.width() / entry.lines,
+      std::min(entry.box.height() / entry.lines, piece.height() / own_lines)};
+}
+
+// `region` is the part of the domain that the piece stands for.
+void integrate_piece(const Scene& scene, const Region& region, const Plan& plan,
+                     const Plan::Entry& entry, const Tile& tile,
+                     PieceWriter& writer, Random& random,
+                     const Runner& runner) {
   if (entry.lines == 0) {
     for (int type = 0; type < plan.types; ++type) {
-      builder.append(
-          exact_rows(scene.seen_by(type), type, domain, tile, runner), type, 0,
-          1);
+      writer.append(exact_rows(scene.seen_by(type), type, region, tile, runner),
+                    type, 0, 1);
     }
-    return builder.take();
+    return;
   }
-  Random random(entry.seed);
+  const Vec spacing = line_spacing(entry, tile.box());
   for (const int draw : {1, -1}) {
     for (const Slice& slice : slices(plan, entry.lines, random.uniform())) {
-      builder.append(
-          scanned_rows(scene.seen_by(slice.mark), slice.mark, domain, tile,
-                       entry.lines, plan.located, random, runner),
-          slice.mark, draw, slice.share / 2);
+      writer.append(scanned_rows(scene.seen_by(slice.mark), slice.mark, region,
+                                 tile, spacing, plan.located, random, runner),
+                    slice.mark, draw, slice.share / 2);
     }
   }
-  return builder.take();
+}
+
+Patch integrate_tile(const Scene& scene, const Region& domain, const Plan& plan,
+                     const Plan::Entry& entry, const Runner& runner) {
+  // Keeps the seeds of different pieces' cells apart.
+  constexpr std::uint64_t kPieceStride = 1ULL << 34U;
+  Patch patch;
+  Random random(entry.seed);
+  std::uint64_t seed = Random::scramble(entry.seed);
+  const auto add = [&](const Piece& piece, const Region& region) {
+    PieceWriter writer(piece, region, seed, patch);
+    integrate_piece(scene, region, plan, entry, piece.tile, writer, random,
+                    runner);
+    seed += kPieceStride;
+  };
+  // The integrators follow the domain's edges themselves, so a tile that no
+  // jump crosses stays whole.
+  if (!plan.partition.is_cut(entry.box)) {
+    if (domain.meets(entry.box)) {
+      add(plan.partition.whole(entry.box, entry.cells), domain);
+    }
+    return patch;
+  }
+  for (const Piece& piece :
+       plan.partition.pieces(entry.box, entry.cells, domain)) {
+    runner.check();
+    add(piece, Region::of_shape(piece.outline()));
+  }
+  return patch;
 }
 
 }  // namespace

@@ -5,7 +5,8 @@
 #include <vector>
 
 #include "interaction/scene.h"
-#include "quadrature/tile.h"
+#include "partition/partition.h"
+#include "quadrature/rows.h"
 
 namespace gpp {
 
@@ -19,8 +20,7 @@ struct Plan {
   };
 
   std::vector<Entry> tiles;
-  std::vector<double> pixel_x;
-  std::vector<double> pixel_y;
+  Partition partition;
   int types = 1;
   // The ends of the range of continuous marks and, between them, the marks at
   // which the trend jumps. Empty for types.
@@ -29,7 +29,8 @@ struct Plan {
 };
 
 // A cell, for one mark and one draw of the rule. The trend is averaged over
-// two points placed opposite each other, whose difference shows the error.
+// two uniform points, whose difference shows the error. In a rectangle they lie
+// opposite each other.
 struct Cell {
   std::array<Vec, 2> node;
   double mark;

@@ -70,10 +70,8 @@ Blocks::Block& Blocks::block_of(Vec p) {
 // The shares are set once, as shares that followed the state would bias it.
 void Blocks::share_steps(int points) {
   const auto mass = [&](const Block& block) {
-    const Box& box = block.sources.box;
-    const bool meets = model_.window.boundary_near(box) ||
-                       model_.window.contains(box.centre());
-    return meets ? block.sources.births.mass() : 0;
+    const Sources& sources = block.sources;
+    return model_.window.meets(sources.box) ? sources.births.mass() : 0;
   };
   double whole = 0;
   for (const Block& block : blocks_) whole += mass(block);

@@ -22,7 +22,7 @@ struct Sources {
   Sources(const TrendTable& trend, const Box& within, int only_slice,
           bool each_type)
       : box(within), births(trend, within, only_slice) {
-    for (int type = 0; each_type && type < trend.slices; ++type) {
+    for (int type = 0; each_type && type < trend.slices(); ++type) {
       by_type.emplace_back(trend, within, type);
     }
   }

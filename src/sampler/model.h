@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "interaction/interaction.h"
-#include "sampler/trend_table.h"
+#include "sampler/births.h"
 
 namespace gpp {
 

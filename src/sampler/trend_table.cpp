@@ -1,103 +1,132 @@
 #include "sampler/trend_table.h"
 
+#include <utility>
+
 namespace gpp {
-namespace {
 
-// The breaks are nearly even, so a guess needs few corrections.
-int interval_of(const std::vector<double>& breaks, double at) {
-  const int last = length(breaks) - 2;
-  const double share = (at - breaks.front()) / (breaks.back() - breaks.front());
-  int i = std::min(static_cast<int>(std::clamp(share, 0.0, 1.0) * (last + 1)),
-                   last);
-  while (i > 0 && at < breaks[i]) --i;
-  while (i < last && at >= breaks[i + 1]) ++i;
-  return i;
+double Facet::mass() const {
+  const double size = cross(side[0], side[1]);
+  const double climb = rise[0] + rise[1];
+  return is_triangle ? size / 2 * (level + climb / 3)
+                     : size * (level + climb / 2);
 }
 
-void add_leaves(const std::vector<int>& link, int node, std::vector<int>& out) {
-  if (link[node] >= 0) {
-    out.push_back(link[node]);
-    return;
+// By rejection, which accepts at least one try in four.
+Vec Facet::draw(Random& random) const {
+  const double top = level + std::max(rise[0], 0.0) + std::max(rise[1], 0.0);
+  for (;;) {
+    double s = random.uniform();
+    double t = random.uniform();
+    if (is_triangle && s + t > 1) {
+      s = 1 - s;
+      t = 1 - t;
+    }
+    if (!(random.uniform() * top > level + s * rise[0] + t * rise[1])) {
+      return origin + s * side[0] + t * side[1];
+    }
   }
-  for (int k = 0; k < 4; ++k) add_leaves(link, k - link[node], out);
 }
 
-}  // namespace
+TrendTable::TrendTable(std::shared_ptr<const Mesh> mesh,
+                       std::vector<double> means, std::vector<Vec> slopes,
+                       std::vector<double> mark_edges)
+    : values(std::move(means)),
+      mesh_(std::move(mesh)),
+      slopes_(std::move(slopes)),
+      mark_edges_(std::move(mark_edges)),
+      slices_(length(values) / std::max(mesh_->size(), 1)) {
+  if (!slopes_.empty()) limit_slopes();
+}
+
+// Flattens each slope that would take its cell's trend below a trace of the
+// mean, which keeps the mean as it is.
+void TrendTable::limit_slopes() {
+  constexpr double kSteepest = 0.999;
+  for (const Piece& piece : mesh_->pieces()) {
+    for (int own = 0; own < piece.tile.size(); ++own) {
+      const int cell = length(centres_);
+      centres_.push_back(piece.moments_of(own).centre);
+      const Convex outline = piece.outline(own);
+      for (int slice = 0; slice < slices_; ++slice) {
+        Vec& slope = slopes_[entry(cell, slice)];
+        double fall = kSteepest;
+        for (const Vec& vertex : outline) {
+          fall = std::max(fall, dot(slope, centres_[cell] - vertex));
+        }
+        slope = (kSteepest / fall) * slope;
+      }
+    }
+  }
+}
 
 int TrendTable::slice_of(double mark) const {
-  const double range = mark_range.high - mark_range.low;
-  const double position =
-      range > 0 ? (mark - mark_range.low) / range * slices : mark;
-  return static_cast<int>(std::clamp(position, 0.0, slices - 1.0));
+  if (mark_edges_.empty()) return static_cast<int>(mark);
+  const auto first = mark_edges_.begin() + 1;
+  return static_cast<int>(std::upper_bound(first, mark_edges_.end() - 1, mark) -
+                          first);
 }
 
-int TrendTable::leaf_of(Vec p) const {
-  const int i = interval_of(x, p.x);
-  const int j = interval_of(y, p.y);
-  Box box{x[i], x[i + 1], y[j], y[j + 1]};
-  int next = link[j * (length(x) - 1) + i];
-  while (next < 0) {
-    const Vec middle = box.centre();
-    const bool right = p.x >= middle.x;
-    const bool above = p.y >= middle.y;
-    (right ? box.x0 : box.x1) = middle.x;
-    (above ? box.y0 : box.y1) = middle.y;
-    next = link[(right ? 1 : 0) + (above ? 2 : 0) - next];
-  }
-  return next;
+Interval TrendTable::marks_of(int slice) const {
+  if (mark_edges_.empty()) return {1.0 * slice, 1.0 * slice};
+  return {mark_edges_[slice], mark_edges_[slice + 1]};
 }
 
-void TrendTable::leaves_near(const Box& box, std::vector<int>& out) const {
-  const int first = interval_of(x, box.x0);
-  const int last = interval_of(x, box.x1);
-  for (int j = interval_of(y, box.y0); j <= interval_of(y, box.y1); ++j) {
-    for (int i = first; i <= last; ++i) {
-      add_leaves(link, j * (length(x) - 1) + i, out);
-    }
-  }
+double TrendTable::share_of(int slice) const {
+  if (mark_edges_.empty()) return 1;
+  const Interval marks = marks_of(slice);
+  return (marks.high - marks.low) / (mark_edges_.back() - mark_edges_.front());
 }
 
-Births::Births(const TrendTable& trend, const Box& box, int only_slice)
-    : width_((trend.mark_range.high - trend.mark_range.low) / trend.slices) {
-  std::vector<int> leaves;
-  trend.leaves_near(box, leaves);
-  const double share = width_ > 0 ? 1.0 / trend.slices : 1;
-  for (int slice = 0; slice < trend.slices; ++slice) {
-    if (only_slice >= 0 && slice != only_slice) continue;
-    const double mark =
-        trend.mark_range.low + slice * (width_ > 0 ? width_ : 1);
-    for (const int leaf : leaves) {
-      const Box part = trend.leaves[leaf].clipped(box);
-      const double mass = share * part.area() * trend.value(leaf, slice);
-      if (part.width() <= 0 || !(mass > 0)) continue;
-      entries_.push_back({part, mark, mass, length(entries_)});
-      mass_ += mass;
-    }
-  }
-  pair_entries();
-  // With no mass, a draw lies in no window.
-  if (entries_.empty()) entries_.push_back({{kInf, kInf, kInf, kInf}, 0, 1, 0});
+double TrendTable::operator()(const Site& u) const {
+  const int cell = mesh_->cell_of(u.at);
+  if (cell < 0) return 0;
+  const std::size_t i = entry(cell, slice_of(u.mark));
+  if (slopes_.empty()) return values[i];
+  return values[i] * std::max(1 + dot(slopes_[i], u.at - centres_[cell]), 0.0);
 }
 
-// Each entry lighter than the mean is topped up from a heavier one.
-void Births::pair_entries() {
-  std::vector<int> light;
-  std::vector<int> heavy;
-  for (int i = 0; i < length(entries_); ++i) {
-    entries_[i].keep *= length(entries_) / mass_;
-    (entries_[i].keep < 1 ? light : heavy).push_back(i);
+std::vector<Facet> TrendTable::facets(int piece, int cell, int slice,
+                                      const Box& box) const {
+  const Piece& own = mesh_->pieces()[piece];
+  const int number = mesh_->first_cell(piece) + cell;
+  const std::size_t i = entry(number, slice);
+  const Vec gradient = slopes_.empty() ? Vec{} : values[i] * slopes_[i];
+  const Vec centre = slopes_.empty() ? Vec{} : centres_[number];
+  std::vector<Facet> out;
+  const auto add = [&](Vec origin, Vec a, Vec b, bool is_triangle) {
+    const Facet facet{origin,
+                      {a, b},
+                      is_triangle,
+                      values[i] + dot(gradient, origin - centre),
+                      {dot(gradient, a), dot(gradient, b)}};
+    if (cross(a, b) > 0 && facet.mass() > 0) out.push_back(facet);
+  };
+  const Box part = own.tile.cell(cell).clipped(box);
+  if (part.width() <= 0 || part.height() <= 0) return out;
+  if (own.holds_whole(cell)) {
+    add({part.x0, part.y0}, {part.width(), 0}, {0, part.height()}, false);
+    return out;
   }
-  while (!light.empty() && !heavy.empty()) {
-    Entry& taker = entries_[light.back()];
-    light.pop_back();
-    taker.alias = heavy.back();
-    double& left = entries_[taker.alias].keep;
-    left -= 1 - taker.keep;
-    if (left < 1) {
-      light.push_back(taker.alias);
-      heavy.pop_back();
-    }
+  const Convex shape = clipped(own.shape, part);
+  for (int k = 2; k < length(shape); ++k) {
+    add(shape[0], shape[k - 1] - shape[0], shape[k] - shape[0], true);
   }
+  return out;
+}
+
+Vec TrendTable::draw(int cell, int slice, Vec even, Random& random) const {
+  const int piece = mesh_->piece_of(cell);
+  const int own = cell - mesh_->first_cell(piece);
+  const Box box = mesh_->pieces()[piece].tile.cell(own);
+  if (is_plain(piece, own)) return box.at(even.x, even.y);
+  const std::vector<Facet> parts = facets(piece, own, slice, box);
+  double left = 0;
+  for (const Facet& facet : parts) left += even.x * facet.mass();
+  for (const Facet& facet : parts) {
+    left -= facet.mass();
+    if (left <= 0) return facet.draw(random);
+  }
+  return box.centre();
 }
 
 }  // namespace gpp

@@ -1,73 +1,73 @@
 #pragma once
 
+#include <array>
+#include <memory>
 #include <vector>
 
 #include "index/point_set.h"
+#include "partition/mesh.h"
 #include "runtime/random.h"
 
 namespace gpp {
 
-// The trend as R tabulated it: constant on each leaf of a grid of quadtrees,
-// for each slice of the marks. A slice is a type, or an equal part of a range
-// of continuous marks. Immutable, and so thread-safe.
-struct TrendTable {
-  std::vector<double> x;  // the breaks of the grid
-  std::vector<double> y;
-  // For the grid's cells, then their descendants: the leaf, counting from 0, or
-  // minus the first of four children.
-  std::vector<int> link;
-  std::vector<Box> leaves;
-  std::vector<double> values;  // leaf by leaf within slice
-  int slices = 1;
-  Interval mark_range{0, 0};  // empty for types
+// The points origin + s side[0] + t side[1] of a parallelogram or of its first
+// triangle, with density level + s rise[0] + t rise[1].
+struct Facet {
+  Vec origin;
+  std::array<Vec, 2> side;
+  bool is_triangle;
+  double level;
+  std::array<double, 2> rise;
 
-  bool is_flat() const { return leaves.size() == 1; }
-  double value(int leaf, int slice) const {
-    return values[slice * leaves.size() + leaf];
-  }
-  int slice_of(double mark) const;
-  int leaf_of(Vec p) const;
-  double operator()(const Site& u) const {
-    return value(leaf_of(u.at), slice_of(u.mark));
-  }
-  // Appends the leaves of the grid cells that meet `box`.
-  void leaves_near(const Box& box, std::vector<int>& out) const;
+  double mass() const;
+  Vec draw(Random& random) const;
 };
 
-// Draws sites in a box with density proportional to the trend, in constant
-// time, by Walker's alias method. They may fall just outside the window.
-class Births {
+// The trend as R tabulated it: constant or linear on each cell of a mesh, for
+// each slice of the marks. A slice is a type, or an interval of continuous
+// marks. Thread-safe while `values` is left alone.
+class TrendTable {
  public:
-  // Of the one slice given, or of all.
-  Births(const TrendTable& trend, const Box& box, int only_slice = -1);
+  // `means` and `slopes` go cell by cell within slice. A slope is the gradient
+  // over the mean; there may be none. `mark_edges` is empty for types.
+  TrendTable(std::shared_ptr<const Mesh> mesh, std::vector<double> means,
+             std::vector<Vec> slopes, std::vector<double> mark_edges);
 
-  // The integral of the trend.
-  double mass() const { return mass_; }
+  std::vector<double> values;  // the means
 
-  Site draw(Random& random) const {
-    const Entry* entry = entries_.data();
-    if (entries_.size() > 1) {
-      entry += random.below(length(entries_));
-      if (random.uniform() >= entry->keep) entry = &entries_[entry->alias];
-    }
-    const double s = random.uniform();
-    const Vec at = entry->box.at(s, random.uniform());
-    return {at, entry->mark + (width_ > 0 ? width_ * random.uniform() : 0)};
+  const Mesh& mesh() const { return *mesh_; }
+  int slices() const { return slices_; }
+  bool is_flat() const { return mesh_->size() == 1 && slopes_.empty(); }
+  std::size_t entry(int cell, int slice) const {
+    return static_cast<std::size_t>(slice) * mesh_->size() + cell;
   }
+  int slice_of(double mark) const;
+  // The marks of a slice; for a type, both ends are the type.
+  Interval marks_of(int slice) const;
+  // The slice's weight under the reference law of the marks.
+  double share_of(int slice) const;
+
+  double operator()(const Site& u) const;
+
+  // Whether the trend is constant over a whole rectangle in this cell.
+  bool is_plain(int piece, int cell) const {
+    return slopes_.empty() && mesh_->pieces()[piece].holds_whole(cell);
+  }
+  // The trend on the part in `box` of a cell, which counts within its piece.
+  std::vector<Facet> facets(int piece, int cell, int slice,
+                            const Box& box) const;
+  // A draw from the trend in one cell. If that is plain, it is the point at
+  // the shares `even` of its sides.
+  Vec draw(int cell, int slice, Vec even, Random& random) const;
 
  private:
-  struct Entry {
-    Box box;
-    double mark;
-    double keep;
-    int alias;
-  };
+  void limit_slopes();
 
-  void pair_entries();
-
-  std::vector<Entry> entries_;
-  double width_;  // of a slice of continuous marks
-  double mass_ = 0;
+  std::shared_ptr<const Mesh> mesh_;
+  std::vector<Vec> slopes_;
+  std::vector<Vec> centres_;  // of the cells, if there are slopes
+  std::vector<double> mark_edges_;
+  int slices_;
 };
 
 }  // namespace gpp

@@ -28,7 +28,7 @@ exact_pseudoscore <- function(fit, probe) {
   spec$interaction <- Hybrid(spec$interaction, probe)
   scene <- spec_scene(spec)
   k <- length(fit$theta) + 1
-  parts <- design_integrals(planned_design(spec, scene, first_plan(spec, scene)), c(fit$theta, 0))
+  parts <- design_integrals(scheme_design(spec, scene, first_plan(spec, scene)), c(fit$theta, 0))
   c(
     dat = data_totals(spec, data_statistics(spec, scene))$total[[k]], com = parts$first[k],
     var = parts$second[k, k]

@@ -48,7 +48,7 @@ for (kind in kinds) {
         interaction <- prepare_interaction(Hybrid(steps, areas), setting)
         spec <- args_spec(ppm_args(Y ~ 1, steps, correction = "none"))
         scene <- spec_scene(spec)
-        rows <- planned_design(spec, scene, first_plan(spec, scene))$rows
+        rows <- scheme_block(spec, scene, first_plan(spec, scene))$rows
         expect_equal(sum(rows$weight), area(Y), tolerance = 1e-6)
         expect_equal(sum(dirichletAreas(Y)), area(Y), tolerance = 1e-6)
         list(

@@ -1,7 +1,7 @@
 # The design's integral of a function of the statistic.
 integral_of <- function(spec, f, change = identity) {
   scene <- spec_scene(spec)
-  design <- planned_design(spec, scene, change(first_plan(spec, scene)))
+  design <- scheme_block(spec, scene, change(first_plan(spec, scene)))
   sum(design$rows$weight * f(design$rows$statistic[, design$rows$column, drop = FALSE]))
 }
 

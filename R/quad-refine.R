@@ -1,0 +1,56 @@
+# Chooses the tiles to refine, and by how much.
+
+# In one round a tile's side gains at most this factor, since its variance is only an estimate; and
+# a round in which none would gain the least is not worth making.
+most_gain <- 6
+least_gain <- 1.06
+
+# A tile with more cells or lines a side is quartered, so that later rounds can follow a sharp
+# feature within it.
+most_tile_side <- 40
+
+#' Finer tiles, or `NULL` if there is no room for them
+#'
+#' Refining a tile by a factor s costs s^2 and divides its variance by about s^3. The factors that
+#' minimise the cost of the wanted variance go as the fifth root of variance over cost.
+#' @param tiles Boxes with `cells` and perhaps `lines`.
+#' @param variance List of each tile's variance, in standard errors, due to either of those.
+#' @param share Number: the part of the present variance that may remain.
+#' @param room Number: the factor by which the cost may grow.
+#' @noRd
+refine_tiles <- function(tiles, variance, share, room) {
+  kinds <- names(variance)
+  size <- unlist(tiles[kinds], use.names = FALSE)
+  variance <- unlist(variance, use.names = FALSE)
+  if (!any(variance > 0)) {
+    return(NULL)
+  }
+  cost <- pmax(size, 1)^2 * (variance > 0)
+  merit <- (variance / pmax(cost, 1))^(1 / 5)
+  factor <- 1
+  for (gain in 1.05^(1:400) / max(merit)) {
+    trial <- clamp(gain * merit, 1, most_gain)
+    if (sum(cost * trial^2) > room * sum(cost)) break
+    factor <- trial
+    if (sum(variance / factor^3) <= share * sum(variance)) break
+  }
+  if (all(factor < least_gain)) {
+    return(NULL)
+  }
+  sizes <- matrix(ceiling(size * factor - 1e-9), ncol = length(kinds))
+  for (k in seq_along(kinds)) tiles[[kinds[k]]] <- sizes[, k]
+  tiles
+}
+
+split_fine <- function(tiles) {
+  sides <- intersect(c("cells", "lines"), names(tiles))
+  split <- do.call(pmax, unname(tiles[sides])) > most_tile_side
+  if (!any(split)) {
+    return(tiles)
+  }
+  quarters <- quarter_boxes(lapply(tiles, `[`, split))
+  quarters[sides] <- lapply(tiles[sides], function(size) rep(ceiling(size[split] / 2), each = 4))
+  join_columns(split_fine(quarters), lapply(tiles, `[`, !split))
+}
+
+join_columns <- function(a, b) if (is.null(a)) b else Map(c, a, b[names(a)])
