@@ -104,8 +104,19 @@ same_crs <- function(a, b, W) {
     if (with_sf && sf::st_crs(a) == sf::st_crs(b)) {
       return(TRUE)
     }
-    moved <- if (with_sf) sf::sf_project(a, b, corners) else terra::project(corners, a, b)
-    isTRUE(all(abs(moved - corners) < 1e-6))
+    isTRUE(all(abs(project_locations(corners, a, b) - corners) < 1e-6))
   }
   tryCatch(suppressWarnings(unmoved()), error = function(e) FALSE)
+}
+
+#' Convert locations from one system to another, with sf or else terra
+#' @param xy Matrix. A row that cannot be converted is not finite in the result.
+#' @param from,to Strings.
+#' @noRd
+project_locations <- function(xy, from, to) {
+  if (requireNamespace("sf", quietly = TRUE)) {
+    sf::sf_project(from, to, xy, keep = TRUE, warn = FALSE, authority_compliant = FALSE)
+  } else {
+    terra::project(xy, from, to)
+  }
 }

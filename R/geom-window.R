@@ -200,21 +200,28 @@ polygon_window <- function(poly, frame) {
     any(vapply(poly, is.vector, NA, mode = "numeric"))) {
     poly <- list(poly)
   }
-  tidied <- with_geos(cpp_tidy_rings(Map(read_ring, poly, seq_along(poly))))
+  rings <- tidied_rings(with_geos(cpp_tidy_rings(Map(read_ring, poly, seq_along(poly)))))
+  tight <- rings_frame(rings)
+  if (!is.null(frame) && any((tight - frame) * c(-1, 1, -1, 1) > 0)) {
+    fail("The polygon reaches beyond {.arg xrange} and {.arg yrange}.")
+  }
+  new_polygon(rings, frame %||% tight)
+}
+
+#' The rings that the core has tidied, after warning of any repair
+#' @param tidied List of `rings`, the place of any `flaw`, and the flag `overlapping`.
+#' @noRd
+tidied_rings <- function(tidied) {
   if (length(tidied$rings) == 0) {
     fail("The polygon has no area.")
   }
   if (length(tidied$flaw) > 0) {
     caution("The polygon crosses or touches itself at
-             ({toString(signif(tidied$flaw, 9))}); it was repaired.", "repair")
+             ({toString(signif(tidied$flaw, 9))}), or has a stray hole; it was repaired.", "repair")
   } else if (tidied$overlapping) {
     caution("Rings of the polygon overlap; it was repaired.", "repair")
   }
-  tight <- rings_frame(tidied$rings)
-  if (!is.null(frame) && any((tight - frame) * c(-1, 1, -1, 1) > 0)) {
-    fail("The polygon reaches beyond {.arg xrange} and {.arg yrange}.")
-  }
-  new_polygon(tidied$rings, frame %||% tight)
+  tidied$rings
 }
 
 mask_window <- function(mask, frame) {

@@ -1,4 +1,4 @@
-# From sf and terra objects to patterns, windows and images.
+# From sf and terra features to patterns and windows.
 
 #' Objects from sf and terra
 #'
@@ -20,11 +20,22 @@
 #' Points need a window: give it with `as.ppp(points, W)`, or as polygons in the same object.
 #' Otherwise their bounding box is used, with a warning. Heights are left out.
 #'
+#' Each polygon is its shell less its own holes, and the parts of a multipolygon may nest or
+#' overlap. A polygon that is not valid is repaired, with a warning.
+#'
 #' An image made from a raster gives the value that `terra::extract()` gives: a location on the
-#' line between two cells belongs to the one to the east or south.
+#' line between two cells belongs to the one to the east or south. Categories become a factor of
+#' the active column's labels. A blank label is a level only if some cell has it. A code with no
+#' label is `NA`, with a warning.
 #'
 #' Longitude and latitude are refused, and so are objects in different systems. An object with no
 #' system takes that of the others. [shift()] and [rescale()] remove the system.
+#'
+#' Coordinates are always taken at face value. So there is a warning, of class
+#' `gpp_warning_projection`, if the projection changes an area, or a distance in some direction, by
+#' more than 1%: anywhere among the features, or over most of a raster. That is the standard error
+#' of an intensity from 10,000 points. A UTM zone or a state plane used at home is well within it;
+#' Web Mercator exceeds it beyond about 3 degrees from the equator.
 #'
 #' @param x An image, or a list of images on one grid.
 #' @return `as_spatraster()` gives a `SpatRaster`, with a layer for each image.
@@ -48,12 +59,21 @@ crs_space <- function(wkt, more = NULL) {
   if (is.na(wkt) || !nzchar(wkt) || startsWith(crs_name(wkt), "Undefined")) {
     return(list())
   }
-  axes <- substring(wkt, regexpr("\\bCS\\[", wkt))
-  if (grepl("^CS\\[(ellipsoidal|spherical)", axes)) {
+  if (grepl("^CS\\[(ellipsoidal|spherical)", crs_axes(wkt))) {
     refuse_degrees("The coordinates are", more)
   }
+  unit <- crs_length_unit(wkt)
+  list(units = if (!is.null(unit)) crs_unit(unit$name, unit$metres), crs = wkt)
+}
+
+crs_axes <- function(wkt) substring(wkt, regexpr("\\bCS\\[", wkt))
+
+#' The `name` of the axes' unit and its length in `metres`, or `NULL` if it has none
+#' @noRd
+crs_length_unit <- function(wkt) {
+  axes <- crs_axes(wkt)
   unit <- regmatches(axes, regexec('LENGTHUNIT\\["([^"]*)", *([0-9.eE+-]+)', axes))[[1]]
-  list(units = if (length(unit) > 0) crs_unit(unit[2], as.numeric(unit[3])), crs = wkt)
+  if (length(unit) > 0) list(name = unit[2], metres = as.numeric(unit[3]))
 }
 
 crs_unit <- function(name, metres) {
@@ -70,7 +90,11 @@ sf_space <- function(x) {
 }
 
 #' @export
-from_gis.bbox <- function(x, layers = FALSE) in_space(box_window(unclass(x)), sf_space(x))
+from_gis.bbox <- function(x, layers = FALSE) {
+  W <- in_space(box_window(unclass(x)), sf_space(x))
+  warn_of_distortion(W[["crs"]], window_vertices(W))
+  W
+}
 
 #' @export
 from_gis.SpatExtent <- function(x, layers = FALSE) box_window(as.vector(x))
@@ -109,11 +133,26 @@ from_features <- function(shapes, table) {
     ))
   }
   W <- if (any(is_area)) in_space(features_window(shapes[is_area]), space)
+  if (!is.null(W)) warn_of_distortion(space$crs, window_vertices(W))
   if (any(is_area) && all(is_area)) {
     return(W)
   }
   read <- if (identical(rest, "LINESTRING")) features_segments else features_points
-  read(shapes[!is_area], table[!is_area, , drop = FALSE], W, space)
+  X <- read(shapes[!is_area], table[!is_area, , drop = FALSE], W, space)
+  if (is.null(W)) warn_of_distortion(space$crs, feature_vertices(X))
+  X
+}
+
+window_vertices <- function(W) {
+  edges <- window_edges(W)
+  cbind(edges$x0, edges$y0)
+}
+
+feature_vertices <- function(X) {
+  if (!inherits(X, "psp")) {
+    return(cbind(X$x, X$y))
+  }
+  cbind(c(X$ends$x0, X$ends$x1), c(X$ends$y0, X$ends$y1))
 }
 
 #' The coordinate matrices in a shape, however deeply they are nested
@@ -122,12 +161,21 @@ shape_paths <- function(shape) {
   if (is.list(shape)) do.call(c, lapply(shape, shape_paths)) else list(rbind(unclass(shape)))
 }
 
+#' The union of some polygons, as a window with no unit or projection
+#'
+#' The first ring of each polygon is its shell and the others are its holes, whichever way they run.
+#' @param shapes An `sfc`, or a plain list, of polygons and multipolygons.
+#' @noRd
 features_window <- function(shapes) {
-  shapes <- sf::st_zm(shapes[!sf::st_is_empty(shapes)])
-  if (length(shapes) == 0) fail("The polygons are empty.")
-  if (length(shapes) > 1 && isTRUE(all(sf::st_is_valid(shapes)))) shapes <- sf::st_union(shapes)
-  W <- do.call(union.owin, lapply(shapes, function(shape) owin(poly = shape_paths(shape))))
-  rings_window(window_rings(W), window_frame(W))
+  # sf applies a precision, which closes slivers, only as it hands the shapes over.
+  if (isTRUE(attr(shapes, "precision") != 0)) shapes <- sf::st_as_sfc(sf::st_as_binary(shapes))
+  parts <- lapply(unclass(shapes), function(shape) {
+    if (inherits(shape, "MULTIPOLYGON")) unclass(shape) else list(shape)
+  })
+  polygons <- as.list(unlist(parts, recursive = FALSE))
+  if (all(lengths(polygons) == 0)) fail("The polygons are empty.")
+  rings <- tidied_rings(with_geos(cpp_unite_polygons(polygons)))
+  rings_window(rings, rings_frame(rings))
 }
 
 features_points <- function(shapes, table, W, space) {
@@ -173,47 +221,4 @@ enclosing_box <- function(x, y) {
   longest <- max(vapply(sides, diff, 0))
   pad <- c(-0.5, 0.5) * if (longest > 0) longest else 1
   new_rectangle(unlist(lapply(sides, function(side) side + pad * (diff(side) == 0))))
-}
-
-#' @export
-from_gis.SpatRaster <- function(x, layers = FALSE) {
-  names <- names(x)
-  if (!layers && length(names) != 1) {
-    fail(c(
-      "The raster has {length(names)} layers, but one is needed here.",
-      i = "Select one, as in {.code r[[\"{names[1]}\"]]}, or pass the whole raster as {.arg data}."
-    ))
-  }
-  if (anyDuplicated(names)) {
-    fail("The raster has more than one layer called {.val {names[anyDuplicated(names)]}}.")
-  }
-  space <- crs_space(terra::crs(x), "If they are planar, set {.code terra::crs(r) <- \"\"}.")
-  if (!terra::hasValues(x)) fail("The raster has no values.")
-  check_limit(prod(dim(x)), "pixels")
-  images <- lapply(seq_along(names), function(k) in_space(layer_image(x[[k]]), space))
-  if (layers) stats::setNames(images, names) else images[[1]]
-}
-
-layer_image <- function(layer) {
-  values <- terra::values(layer, mat = FALSE)
-  values[is.na(values)] <- NA
-  if (terra::is.factor(layer)) {
-    values <- category_labels(values, terra::levels(layer)[[1]])
-  } else if (terra::is.bool(layer)) {
-    values <- as.logical(values)
-  }
-  # Cells run along the rows, from the top.
-  size <- dim(layer)[1:2]
-  cells <- outer((size[1] - seq_len(size[1])) * size[2], seq_len(size[2]), `+`)
-  frame <- as.vector(terra::ext(layer))
-  Z <- new_im(pixel_matrix(values[c(cells)], as.integer(size)), frame[1:2], frame[3:4])
-  Z$edge_rule <- "southeast"
-  Z
-}
-
-#' @param categories Data frame of codes and labels.
-#' @noRd
-category_labels <- function(codes, categories) {
-  labels <- as.character(categories[[2]])
-  factor(labels[match(codes, categories[[1]])], unique(labels))
 }

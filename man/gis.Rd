@@ -35,11 +35,22 @@ As a covariate, polygons are \code{TRUE} inside; for one of their attributes, us
 Points need a window: give it with \code{as.ppp(points, W)}, or as polygons in the same object.
 Otherwise their bounding box is used, with a warning. Heights are left out.
 
+Each polygon is its shell less its own holes, and the parts of a multipolygon may nest or
+overlap. A polygon that is not valid is repaired, with a warning.
+
 An image made from a raster gives the value that \code{terra::extract()} gives: a location on the
-line between two cells belongs to the one to the east or south.
+line between two cells belongs to the one to the east or south. Categories become a factor of
+the active column's labels. A blank label is a level only if some cell has it. A code with no
+label is \code{NA}, with a warning.
 
 Longitude and latitude are refused, and so are objects in different systems. An object with no
 system takes that of the others. \code{\link[=shift]{shift()}} and \code{\link[=rescale]{rescale()}} remove the system.
+
+Coordinates are always taken at face value. So there is a warning, of class
+\code{gpp_warning_projection}, if the projection changes an area, or a distance in some direction, by
+more than 1\%: anywhere among the features, or over most of a raster. That is the standard error
+of an intensity from 10,000 points. A UTM zone or a state plane used at home is well within it;
+Web Mercator exceeds it beyond about 3 degrees from the equator.
 }
 \examples{
 \dontshow{if (requireNamespace("sf", quietly = TRUE) && requireNamespace("terra", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}

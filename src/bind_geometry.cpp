@@ -1,5 +1,7 @@
 // Bindings for windows, pixels, nearest neighbours and Dirichlet tiles.
 
+#include <stdexcept>
+
 #include "bind_common.h"
 #include "geometry/dirichlet.h"
 #include "geometry/pixels.h"
@@ -41,6 +43,34 @@ Rcpp::List write_rings(const gpp::Rings& rings) {
     out[i] = Rcpp::List::create(Rcpp::Named("x") = x, Rcpp::Named("y") = y);
   }
   return out;
+}
+
+// From a matrix whose first columns are x and y. Repeated vertices are dropped.
+gpp::Ring read_path(const Rcpp::NumericMatrix& path) {
+  const auto same = [](gpp::Vec a, gpp::Vec b) {
+    return a.x == b.x && a.y == b.y;
+  };
+  if (path.nrow() > 0 && path.ncol() < 2) {
+    throw std::runtime_error("a ring needs two coordinates.");
+  }
+  gpp::Ring ring(path.nrow());
+  for (int i = 0; i < path.nrow(); ++i) {
+    ring[i] = {path(i, 0), path(i, 1)};
+    if (!std::isfinite(ring[i].x + ring[i].y)) {
+      throw std::runtime_error("a ring has a missing or infinite coordinate.");
+    }
+  }
+  ring.erase(std::unique(ring.begin(), ring.end(), same), ring.end());
+  if (ring.size() > 1 && same(ring.front(), ring.back())) ring.pop_back();
+  return ring;
+}
+
+Rcpp::List write_tidied(const gpp::Tidied& tidied) {
+  std::vector<double> flaw;
+  if (tidied.flaw) flaw = {tidied.flaw->x, tidied.flaw->y};
+  return Rcpp::List::create(Rcpp::Named("rings") = write_rings(tidied.rings),
+                            Rcpp::Named("flaw") = flaw,
+                            Rcpp::Named("overlapping") = tidied.overlapping);
 }
 
 Rcpp::List write_regions(const std::vector<gpp::Rings>& regions) {
@@ -140,12 +170,20 @@ Rcpp::IntegerVector cpp_pixel_index(const Rcpp::NumericVector& frame,
 
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_tidy_rings(const Rcpp::List& rings) {
-  const gpp::Tidied tidied = gpp::tidy(read_rings(rings));
-  std::vector<double> flaw;
-  if (tidied.flaw) flaw = {tidied.flaw->x, tidied.flaw->y};
-  return Rcpp::List::create(Rcpp::Named("rings") = write_rings(tidied.rings),
-                            Rcpp::Named("flaw") = flaw,
-                            Rcpp::Named("overlapping") = tidied.overlapping);
+  return write_tidied(gpp::tidy(read_rings(rings)));
+}
+
+// Each polygon is a list of matrices, as in sf: a shell, and then its holes.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_unite_polygons(const Rcpp::List& polygons) {
+  std::vector<gpp::Rings> read(polygons.size());
+  for (int i = 0; i < gpp::length(read); ++i) {
+    const Rcpp::List paths = polygons[i];
+    for (int j = 0; j < paths.size(); ++j) {
+      read[i].push_back(read_path(paths[j]));
+    }
+  }
+  return write_tidied(gpp::unite_polygons(read));
 }
 
 // [[Rcpp::export(rng = false)]]

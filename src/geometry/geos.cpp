@@ -39,12 +39,27 @@ GEOSCoordSequence* Geos::sequence(const std::vector<Vec>& path) const {
   return out;
 }
 
-Geos::Shape Geos::polygon(const Ring& ring) const {
+Geos::Shape Geos::linear_ring(const Ring& ring) const {
   Ring closed = ring;
   closed.push_back(ring.at(0));
-  GEOSGeometry* shell =
-      checked(GEOSGeom_createLinearRing_r(context_, sequence(closed)));
+  return own(GEOSGeom_createLinearRing_r(context_, sequence(closed)));
+}
+
+Geos::Shape Geos::polygon(const Ring& ring) const {
+  GEOSGeometry* shell = linear_ring(ring).release();
   return own(GEOSGeom_createPolygon_r(context_, shell, nullptr, 0));
+}
+
+Geos::Shape Geos::polygon(const Rings& rings) const {
+  std::vector<Shape> owned;
+  owned.reserve(rings.size());
+  for (const Ring& ring : rings) owned.push_back(linear_ring(ring));
+  std::vector<GEOSGeometry*> released;
+  released.reserve(owned.size());
+  for (Shape& ring : owned) released.push_back(ring.release());
+  const auto holes = static_cast<unsigned>(released.size() - 1);
+  return own(GEOSGeom_createPolygon_r(context_, released.at(0),
+                                      released.data() + 1, holes));
 }
 
 Geos::Shape Geos::line(const std::vector<Vec>& path) const {

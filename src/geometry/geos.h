@@ -41,6 +41,8 @@ class Geos {
 
   // The ring needs at least three vertices.
   Shape polygon(const Ring& ring) const;
+  // A shell and then its holes, each of at least three vertices.
+  Shape polygon(const Rings& rings) const;
   Shape line(const std::vector<Vec>& path) const;
 
   // The rings of the polygons in `shape`, with the interior on their left.
@@ -68,6 +70,7 @@ class Geos {
   bool answer(char result) const;
   Shape own(GEOSGeometry* shape) const;
   GEOSCoordSequence* sequence(const std::vector<Vec>& path) const;
+  Shape linear_ring(const Ring& ring) const;
   Ring read_ring(const GEOSGeometry* ring, bool anticlockwise) const;
   void collect(const GEOSGeometry* shape, Rings& out) const;
 

@@ -100,6 +100,17 @@ Shape assemble(const Geos& geos, const Rings& rings) {
   return assemble(geos, rings, unused);
 }
 
+// The repaired shell, less the repaired holes. GEOS's own repair of the whole
+// would turn a hole that lies outside the shell into more area.
+Shape shell_less_holes(const Geos& geos, const Rings& rings) {
+  std::vector<Shape> holes;
+  for (int i = 1; i < length(rings); ++i) {
+    holes.push_back(geos.repaired(geos.polygon(rings[i])));
+  }
+  return geos.subtract(geos.repaired(geos.polygon(rings[0])),
+                       geos.unite(std::move(holes)));
+}
+
 // The locations within r of the boundary. GEOS intersects all the offset curves
 // of a line before it discards the hidden ones, which takes quadratic time on a
 // rough line; so short stretches are buffered alone and then merged.
@@ -127,6 +138,26 @@ Tidied tidy(const Rings& rings) {
   const Geos geos;
   Tidied out;
   out.rings = geos.rings(assemble(geos, rings, out));
+  return out;
+}
+
+Tidied unite_polygons(const std::vector<Rings>& polygons) {
+  const Geos geos;
+  const auto has_no_inside = [](const Ring& ring) { return ring.size() < 3; };
+  Tidied out;
+  std::vector<Shape> parts;
+  for (Rings rings : polygons) {
+    if (rings.empty() || has_no_inside(rings[0])) continue;
+    rings.erase(std::remove_if(rings.begin(), rings.end(), has_no_inside),
+                rings.end());
+    Shape shape = geos.polygon(rings);
+    if (const auto flaw = geos.flaw(shape)) {
+      out.flaw = flaw;
+      shape = shell_less_holes(geos, rings);
+    }
+    parts.push_back(std::move(shape));
+  }
+  out.rings = geos.rings(geos.unite(std::move(parts)));
   return out;
 }
 

@@ -21,6 +21,11 @@ struct Tidied {
 // the smaller is cut from the larger.
 Tidied tidy(const Rings& rings);
 
+// The union of polygons that each list a shell and then its holes, in either
+// direction. A hole cuts only its own shell. `flaw` is set if a polygon is not
+// valid; the polygons may overlap each other freely.
+Tidied unite_polygons(const std::vector<Rings>& polygons);
+
 Rings unite(const Rings& a, const Rings& b);
 Rings subtract(const Rings& a, const Rings& b);
 

@@ -30,7 +30,8 @@ test_that("features convert both ways with their coordinate system", {
   expect_equal(as.ppp(cloud, square(5)), ppp(1:2, 3:4, window = square(5), marks = "b"))
   expect_equal(as.owin(sf::st_make_grid(sf::st_as_sfc(square(4)), n = 2)), square(4))
   expect_error(as.ppp(sf::st_sfc(sf::st_point()), square()), class = "gpp_error_coordinates")
-  expect_equal(unitname(sf::st_transform(boundary, 2263))$singular, "US survey foot")
+  manhattan <- sf::st_bbox(c(xmin = 98e4, ymin = 20e4, xmax = 99e4, ymax = 21e4), crs = 2263)
+  expect_equal(unitname(manhattan)$singular, "US survey foot")
 })
 
 test_that("masks with holes and islands become valid polygons", {
