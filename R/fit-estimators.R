@@ -92,7 +92,8 @@ refit <- function(fit, X) {
   args <- fit$args
   spec <- spec_with_data(fit$spec, X, args[["nd"]])
   quietly(if_possible({
-    spec <- with_interaction(spec, at_widest(args$interaction))
+    interaction <- with_scales_of(at_widest(args$interaction), list(fit$spec$interaction))
+    spec <- with_interaction(spec, interaction)
     new_ppm(estimate_model(spec, args, list(theta = fit$theta, plan = fit$plan)), args)
   }))
 }

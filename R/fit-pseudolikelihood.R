@@ -9,6 +9,11 @@
 #'   and for a converged fit the `plan` and the `error`.
 #' @noRd
 fit_pseudolikelihood <- function(spec, args, from = NULL, statistic = NULL) {
+  if (any(vapply(spec$interaction$components, has_cutoff, NA))) {
+    # Their scale and cut-offs are settled here, so earlier statistics and estimates may not suit.
+    spec <- with_counted_scale(spec)
+    statistic <- from$theta <- NULL
+  }
   estimate <- fit_as_specified(spec, args, from, statistic)
   if (is.null(spec$trend$smooths) && has_smooths(spec$trend)) {
     spec$trend <- pilot_smooths(spec, estimate)

@@ -45,7 +45,7 @@ mppm <- function(formula, data = NULL, interaction = Poisson(), iformula = ~1,
   })
   specs <- pooled_specs(args)
   maps <- pattern_maps(specs[[1]], iformula, study$columns)
-  pooled <- fit_pooled(specs, maps$each, tol)
+  pooled <- fit_pooled_with_cutoffs(specs, maps$each, tol)
   fits <- Map(subfit, pooled$parts, args, maps$each, list(pooled))
   names(fits) <- make.unique(as.character(study$columns$id))
   fit <- structure(c(pooled[c("theta", "free", "drifting", "held", "moot", "information")], list(

@@ -74,29 +74,6 @@ prepare_interaction <- function(interaction, setting, X = NULL) {
   interaction
 }
 
-#' Set the cut-offs that the coefficients `psi` need
-#' @param intensity Number: points for each unit of area.
-#' @param most Number: no cut-off need be longer.
-#' @param grow Flag: only lengthen those that fall short, with a margin.
-#' @noRd
-set_cutoffs <- function(interaction, psi, intensity, most, grow = FALSE) {
-  owner <- coef_layout(interaction)$component
-  for (i in which(vapply(interaction$components, has_cutoff, NA))) {
-    component <- interaction$components[[i]]
-    theta <- psi[owner == i]
-    theta[!is.finite(theta)] <- 0
-    needed <- ask(component, "cutoff", theta, intensity)
-    if (grow && needed <= component$par$cutoff) next
-    interaction$components[[i]]$par$cutoff <- min(most, needed * (1 + grow / 5))
-  }
-  interaction
-}
-
-longest_cutoff <- function(window, periodic) {
-  frame <- window_frame(window)
-  if (periodic) 0.499 * shorter_side(frame) else frame_diameter(frame)
-}
-
 #' The rank of each type, from 0, or nothing if there is no hierarchy
 #' @noRd
 type_ranks <- function(interaction, setting) {

@@ -25,6 +25,12 @@
 #' @param crowded Function: the value of `theta . T` in a very dense pattern.
 #' @param cutoff Function of `par`, `theta` and the intensity: the cut-off that
 #'   an infinite range needs; `NULL` for a finite range.
+#' @param moderate Function: coefficients of a moderate strength, from which the
+#'   first cut-off is set.
+#' @param counted Function of `par`, the pattern and flags for the points in the
+#'   fit's sum: `par`, with whatever should follow those points alone.
+#' @param scales Character: the parameters that set the unit of the coefficients.
+#'   Fits must share them if they share or compare coefficients.
 #' @param corrections Character: those that apply, beyond none and border.
 #' @param cifs Named list of functions from `rmhmodel()` parameters, which are
 #'   their arguments, to `with_coef()`.
@@ -46,6 +52,9 @@ new_family <- function(title, terms, reach, check = identity,
                          if (length(theta) > 0 && all(theta == 0)) 0 else -Inf
                        },
                        cutoff = NULL,
+                       moderate = function(par) 1,
+                       counted = function(par, X, used) par,
+                       scales = character(),
                        corrections = c("periodic", "translate", "isotropic"),
                        cifs = list()) {
   mget(names(formals(new_family)))

@@ -161,7 +161,7 @@ parameter_text <- function(value) {
 
 component_text <- function(component) {
   par <- Filter(function(x) !is.null(x) && !isFALSE(x), component$par)
-  par <- par[!names(par) %in% c("pot", "par", "name", "tables", "bound")]
+  par <- par[!names(par) %in% c("pot", "par", "name", "tables", "bound", "nearest")]
   title <- component$par$name %||% family_of(component)$title
   if (length(par) == 0) title else paste0(title, ": ", name_values(par))
 }

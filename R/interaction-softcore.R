@@ -26,7 +26,8 @@
 #'
 #' @param kappa Number between 0 and 1. Near 0 the core is almost hard.
 #' @param sigma0 Positive number: a rough value of \eqn{\sigma}. `NA` uses the
-#'   smallest distance in the data.
+#'   smallest distance in the data, over all the patterns in [mppm()]. It scales
+#'   the coefficients, but does not change the fitted model.
 #' @param bound Positive number: the error allowed for the cut-off.
 #' @return An interaction, for [ppm()].
 #' @references Ogata, Y. and Tanemura, M. (1981) Estimation of interaction
@@ -51,12 +52,17 @@ LennardJones <- function(sigma0 = NA, bound = 0.001) {
 }
 
 #' A family whose potentials are `signs * (sigma0 / d)^powers(par)`
+#'
+#' `sigma0` is only the unit in which the coefficients are reported. The start, the cut-off and
+#' the integration all follow the data's own scale, so the fitted model does not depend on it.
+#' @param start Numeric: where to start, if distances were in units of the data's scale.
 #' @noRd
-power_family <- function(title, powers, signs, check = identity, ...) {
+power_family <- function(title, powers, signs, start, check = identity, ...) {
+  moderate <- function(par) (data_scale(par) / par$sigma0)^powers(par)
   new_family(title,
     terms = function(par, setting) {
       Map(term_spec, "inverse_power",
-        sigma = par$sigma0, power = powers(par), sign = signs,
+        sigma = data_scale(par), power = powers(par), sign = signs / moderate(par),
         cutoff = par$cutoff
       )
     },
@@ -67,16 +73,50 @@ power_family <- function(title, powers, signs, check = identity, ...) {
     },
     prepare = function(par, setting, X) {
       if (is_unset(par$sigma0)) par$sigma0 <- smallest_distance(X, "sigma0")
-      par
+      par$nearest <- nearest_distinct(X)
+      check_sigma0(par, moderate(par))
     },
+    counted = function(par, X, used) {
+      par$nearest <- nearest_distinct(X, used) %||% par[["nearest"]]
+      check_sigma0(par, moderate(par))
+    },
+    start = function(par) start * moderate(par),
     sign = function(par) signs,
     # Each power gets an equal part of the bound.
     cutoff = function(par, theta, intensity) {
       excess <- powers(par) - 2
-      tail <- 2 * pi * intensity * par$sigma0^2 * abs(theta) / excess
-      par$sigma0 * max(2, (length(theta) * tail / par$bound)^(1 / excess))
-    }, ...
+      tail <- 2 * pi * intensity * data_scale(par)^2 * abs(theta) / moderate(par) / excess
+      data_scale(par) * max(2, (length(theta) * tail / par$bound)^(1 / excess))
+    },
+    moderate = moderate, scales = c("sigma0", "nearest"), ...
   )
+}
+
+# The smallest distance that the fit counts. A model without data has only `sigma0`.
+data_scale <- function(par) par[["nearest"]] %||% par$sigma0
+
+#' The smallest positive distance to a nearest neighbour, or `NULL` if there is none
+#' @param X Pattern, or `NULL`.
+#' @param used Logical: the points from which to measure.
+#' @noRd
+nearest_distinct <- function(X, used = TRUE) {
+  distances <- if (!is.null(X) && X$n > 1) nndist(X)[used]
+  if (any(distances > 0)) min(distances[distances > 0])
+}
+
+# The information holds squares of the statistic, which must stay far from overflow.
+most_power_coefficient <- 1e80
+
+#' @param coefs Numeric: the size that the coefficients will have.
+#' @noRd
+check_sigma0 <- function(par, coefs) {
+  if (any(abs(log(coefs)) > log(most_power_coefficient))) {
+    fail(c(
+      "{.arg sigma0} = {figures(par$sigma0)} is too far from the scale of the data.",
+      i = "Leave it out, to use the smallest distance: {figures(data_scale(par))}."
+    ))
+  }
+  par
 }
 
 family_softcore <- function() {
@@ -87,7 +127,7 @@ family_softcore <- function() {
       if (par$kappa >= 1) fail_argument(par$kappa, "kappa", "below 1")
       par
     },
-    start = function(par) 1,
+    start = 1,
     interpret = function(par, theta) {
       c(sigma = par$sigma0 * theta^(par$kappa / 2))
     },
@@ -101,7 +141,7 @@ family_lennard_jones <- function() {
   power_family("Lennard-Jones",
     powers = function(par) c(12, 6), signs = c(-1, 1),
     coefs = function(par) c("Interact.1", "Interact.2"),
-    start = function(par) c(1, 0),
+    start = c(1, 0),
     interpret = function(par, theta) {
       if (!isTRUE(all(theta > 0))) {
         return(c(repulsion = theta[1], attraction = theta[2]))

@@ -71,7 +71,7 @@ spec_trend <- function(spec, args) {
 with_interaction <- function(spec, interaction) {
   interaction <- prepare_interaction(interaction, spec$setting, spec$X)
   spec$interaction <- interaction
-  spec$interaction <- spec_cutoffs(spec, 1 + 0 * coef_layout(interaction)$start)
+  spec$interaction <- spec_cutoffs(spec, moderate_coefs(interaction))
   if (spec$correction %in% c("periodic", "translate", "isotropic")) {
     check_correction(spec$interaction, spec$correction, spec$X$window)
   }

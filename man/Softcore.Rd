@@ -13,7 +13,8 @@ LennardJones(sigma0 = NA, bound = 0.001)
 \item{kappa}{Number between 0 and 1. Near 0 the core is almost hard.}
 
 \item{sigma0}{Positive number: a rough value of \eqn{\sigma}. \code{NA} uses the
-smallest distance in the data.}
+smallest distance in the data, over all the patterns in \code{\link[=mppm]{mppm()}}. It scales
+the coefficients, but does not change the fitted model.}
 
 \item{bound}{Positive number: the error allowed for the cut-off.}
 }
