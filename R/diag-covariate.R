@@ -12,8 +12,9 @@
 #' to have mean zero over the covariate's range.
 #'
 #' The bands are pointwise, at two standard deviations. Those of `lurking()`
-#' allow for coefficients estimated by pseudolikelihood, and for raw residuals
-#' also for the interaction. Those of `parres()` allow for neither.
+#' allow for coefficients estimated by pseudolikelihood, and for the
+#' interaction, through which a neighbour also changes the weight of a Pearson
+#' or inverse residual. Those of `parres()` allow for neither.
 #'
 #' @param object,model Fitted model.
 #' @param covariate An image; a function of `(x, y)`; or the name of one of the
@@ -57,12 +58,11 @@ lurking <- function(object, covariate, type = "raw", ..., plot.it = TRUE, covnam
   cross <- crossprod(sums$cross, below)
   slopes <- design_regression(open$fit, sums$design, cross)
   variance <- sums$second - colSums(slopes * (2 * cross - sums$design %*% slopes))
-  if (type == "raw") {
-    variance <- variance + second_order_variance(open, function(x, sites, own) {
-      bin <- covariate_bin(Z$at(sites, own), z)
-      rbind(0, below)[1 + or_zero(bin), , drop = FALSE] - x %*% slopes
-    })
-  }
+  variance <- variance + pair_variance(open, function(rows, sites, own) {
+    bin <- covariate_bin(Z$at(sites, own), z)
+    h <- drop(residual_function(open$spec, rows, type))
+    h * rbind(0, below)[1 + or_zero(bin), , drop = FALSE] - rows$x %*% slopes
+  })
   sd <- sqrt(pmax(variance, 0))
   value <- sums$data - sums$first
   columns <- list(z, theo = 0 * z, value = value, sd = sd, hi = 2 * sd, lo = -2 * sd)

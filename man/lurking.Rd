@@ -65,8 +65,9 @@ to have mean zero over the covariate's range.
 }
 \details{
 The bands are pointwise, at two standard deviations. Those of \code{lurking()}
-allow for coefficients estimated by pseudolikelihood, and for raw residuals
-also for the interaction. Those of \code{parres()} allow for neither.
+allow for coefficients estimated by pseudolikelihood, and for the
+interaction, through which a neighbour also changes the weight of a Pearson
+or inverse residual. Those of \code{parres()} allow for neither.
 }
 \examples{
 X <- rpoispp(function(x, y) 900 * exp(-8 * (x - 0.6)^2), lmax = 900)
