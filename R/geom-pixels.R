@@ -54,7 +54,8 @@ grid_dim <- function(frame, dimyx, eps) {
 #' @param W Window.
 #' @param dimyx,eps As in `as.mask()`; the default is 128 by 128.
 #' @return List. `x`, `y` and `inside` describe the pixel centres, in the
-#'   column-major order of a matrix with a row for each of `yrow`.
+#'   column-major order of a matrix with a row for each of `yrow`. `outline` is
+#'   `W`, if its boundary may cut through pixels.
 #' @noRd
 pixel_grid <- function(W, dimyx = NULL, eps = NULL) {
   W <- as.owin(W)
@@ -65,8 +66,18 @@ pixel_grid <- function(W, dimyx = NULL, eps = NULL) {
   list(
     xcol = raster$xcol, yrow = raster$yrow, xrange = W$xrange,
     yrange = W$yrange, x = x, y = y, inside = window_covers(W, x, y),
-    units = W$units, crs = W[["crs"]]
+    units = W$units, crs = W[["crs"]],
+    outline = if (W$type != "rectangle" && !identical(W[["dim"]], raster$dim)) W
   )
+}
+
+#' For each of the pixels `from`, the position in `to` of the nearest of those
+#' @param centres List of the `x` and `y` of all the pixels.
+#' @param from,to Integer: positions among those.
+#' @noRd
+nearest_pixel <- function(centres, from, to) {
+  at <- function(i) list(x = centres$x[i], y = centres$y[i])
+  drop(cpp_nearest_between(at(from), at(to), 1L, integer(), integer(), new_runner())$which)
 }
 
 #' As `pixel_grid()`, but by default a mask or an image keeps its own pixels

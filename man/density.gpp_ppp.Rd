@@ -67,6 +67,12 @@ estimate integrates to the total weight. \code{ksmooth.ppp()} is an older name.
 The points are not moved to pixel centres, nor the window to pixels: sums and
 edge corrections are accurate to about nine digits of the kernel's peak. A
 fast Gauss transform keeps the time linear in the number of points.
+
+A pixel holds the estimate at its centre. But if the kernel's standard
+deviation in some direction is below one pixel, the centres would miss its
+mass. Each pixel then holds the integral of the estimate over it, to about
+five digits, divided by its area. A pixel on the boundary that is \code{NA}, as
+its centre is outside the window, gives its mass to the nearest that is not.
 }
 \examples{
 plot(density(redwood, 0.08))

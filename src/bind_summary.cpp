@@ -4,6 +4,7 @@
 
 #include "bind_common.h"
 #include "summary/gauss.h"
+#include "summary/gauss_pixels.h"
 #include "summary/nearest.h"
 #include "summary/pair_totals.h"
 
@@ -132,4 +133,22 @@ std::vector<double> cpp_gauss_mass(const Rcpp::List& edges,
                              }
                            });
   return mass;
+}
+
+// `pixels` has the `dim` of an image, and the `width`, `height` and `shear`.
+// [[Rcpp::export(rng = false)]]
+std::vector<double> cpp_gauss_pixels(const Rcpp::List& points,
+                                     const std::vector<double>& weights,
+                                     const Rcpp::List& edges,
+                                     const Rcpp::List& pixels, bool correct,
+                                     const Rcpp::List& job) {
+  const auto dim = bind::get<std::vector<int>>(pixels, "dim");
+  const auto number = [&](const char* name) {
+    return bind::get<double>(pixels, name);
+  };
+  const gpp::ShearedPixels grid{dim.at(0), dim.at(1), number("width"),
+                                number("height"), number("shear")};
+  gpp::Runner runner = bind::runner(job);
+  return gpp::gauss_pixel_masses(bind::locations(points), weights,
+                                 bind::region(edges), grid, correct, runner);
 }

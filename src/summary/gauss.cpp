@@ -1,122 +1,9 @@
 #include "summary/gauss.h"
 
-#include <array>
-#include <optional>
-
-#include "index/kd_tree.h"
+#include "summary/legendre.h"
 
 namespace gpp {
 namespace {
-
-constexpr double kReach = 8.5;  // beyond it the kernel is below 3e-16
-
-// A fast Gauss transform. In cells of side 2 the kernel is, to 1e-11, a
-// polynomial in each coordinate. So the weights are moved to the cells'
-// Chebyshev nodes, blurred along each axis, and interpolated to the targets.
-class GaussField {
- public:
-  static constexpr int kOrder = 16;
-  static constexpr int kBand = 5;  // the cells on each side within reach
-
-  static double cells_along(double side) { return std::floor(side / 2) + 1; }
-
-  GaussField(const Box& frame, const std::vector<Vec>& points,
-             const std::vector<double>& weights, Runner& runner)
-      : origin_{frame.x0, frame.y0},
-        nx_(kOrder * static_cast<std::size_t>(cells_along(frame.width()))),
-        ny_(kOrder * static_cast<std::size_t>(cells_along(frame.height()))),
-        values_(nx_ * ny_) {
-    for (int k = 0; k < kOrder; ++k) {
-      const double angle = kPi * (k + 0.5) / kOrder;
-      nodes_[k] = 1 - std::cos(angle);
-      barycentric_[k] = (k % 2 == 0 ? 1 : -1) * std::sin(angle);
-    }
-    runner.each(1, [&](std::size_t) {
-      for (int i = 0; i < length(points); ++i) {
-        runner.check();
-        around(points[i], [&](std::size_t node, double share) {
-          values_[node] += share * weights[i];
-        });
-      }
-    });
-    blur_and_transpose(ny_, nx_, runner);
-    blur_and_transpose(nx_, ny_, runner);
-  }
-
-  double operator()(Vec p) const {
-    double total = 0;
-    around(p, [&](std::size_t node, double share) {
-      total += share * values_[node];
-    });
-    return total;
-  }
-
- private:
-  using Shares = std::array<double, kOrder>;
-
-  // The Lagrange polynomials of the cell that holds t, and its first node.
-  std::size_t locate(double t, Shares& shares) const {
-    const double cell = std::floor(t / 2);
-    double total = 0;
-    for (int k = 0; k < kOrder; ++k) {
-      const double gap = t - 2 * cell - nodes_[k];
-      shares[k] = barycentric_[k] / (gap == 0 ? 1e-30 : gap);
-      total += shares[k];
-    }
-    for (double& share : shares) share /= total;
-    return kOrder * static_cast<std::size_t>(cell);
-  }
-
-  template <class Visit>
-  void around(Vec p, const Visit& visit) const {
-    Shares across;
-    Shares up;
-    const std::size_t column = locate(p.x - origin_.x, across);
-    const std::size_t row = locate(p.y - origin_.y, up);
-    for (int j = 0; j < kOrder; ++j) {
-      for (int i = 0; i < kOrder; ++i) {
-        visit((row + j) * nx_ + column + i, up[j] * across[i]);
-      }
-    }
-  }
-
-  double position(std::size_t node) const {
-    const std::size_t cell = node / kOrder;
-    return 2 * static_cast<double>(cell) + nodes_[node % kOrder];
-  }
-
-  void blur_and_transpose(std::size_t rows, std::size_t width, Runner& runner) {
-    constexpr std::size_t kSpan = std::size_t{kBand} * kOrder;
-    std::vector<double> out(values_.size());
-    runner.each(rows, [&](std::size_t row) {
-      std::vector<double> line(width);
-      const std::size_t end = std::min(rows, row + kSpan + 1);
-      for (std::size_t from = row - std::min(row, kSpan); from < end; ++from) {
-        const double gap = position(row) - position(from);
-        const double kernel = std::exp(-gap * gap / 2);
-        const double* source = &values_[from * width];
-        for (std::size_t i = 0; i < width; ++i) line[i] += kernel * source[i];
-      }
-      for (std::size_t i = 0; i < width; ++i) out[i * rows + row] = line[i];
-    });
-    values_.swap(out);
-  }
-
-  Vec origin_;
-  std::size_t nx_;
-  std::size_t ny_;
-  std::vector<double> values_;
-  Shares nodes_{};
-  Shares barycentric_{};
-};
-
-// Compares rough counts of operations, and bounds the memory.
-bool field_pays(const Box& frame, double points, double targets) {
-  const double cells = GaussField::cells_along(frame.width()) *
-                       GaussField::cells_along(frame.height());
-  const double direct = 30 * points * targets * std::min(1.0, 57 / cells);
-  return cells < 5e4 && 8e4 * cells + 600 * (points + targets) < direct;
-}
 
 // An isolated point that is left out still sees its nearest neighbours.
 double direct_sum(const KdTree& tree, const std::vector<double>& weights, Vec u,
@@ -139,16 +26,12 @@ double direct_sum(const KdTree& tree, const std::vector<double>& weights, Vec u,
   return total;
 }
 
+double angle(Vec a, Vec b) { return std::atan2(cross(a, b), dot(a, b)); }
+
 // 2 pi times the signed mass of the triangle (0, a, b): along the edge, the
 // integral of h (1 - exp(-s / 2)) / s, where s = h^2 + t^2. Out of reach, that
 // is the angle.
 double triangle_mass(Vec a, Vec b) {
-  constexpr std::array<double, 5> kNode{-0.906179845938664, -0.538469310105683,
-                                        0, 0.538469310105683,
-                                        0.906179845938664};
-  constexpr std::array<double, 5> kWeight{0.236926885056189, 0.478628670499366,
-                                          0.568888888888889, 0.478628670499366,
-                                          0.236926885056189};
   const double size = norm(b - a);
   const double h = cross(a, b) / size;
   if (!(std::abs(h) > 0)) return 0;
@@ -156,7 +39,7 @@ double triangle_mass(Vec a, Vec b) {
   const double low = std::max(start, -kReach);
   const double high = std::min(start + size, kReach);
   if (std::abs(h) > kReach || low >= high) {
-    return std::atan2(cross(a, b), dot(a, b));
+    return angle(a, b);
   }
   double total = 0;
   if (start < low) total += std::atan(low / h) - std::atan(start / h);
@@ -164,19 +47,43 @@ double triangle_mass(Vec a, Vec b) {
     total += std::atan((start + size) / h) - std::atan(high / h);
   }
   const int pieces = static_cast<int>(std::ceil(high - low));
-  const double half = (high - low) / pieces / 2;
+  const double step = (high - low) / pieces;
   for (int piece = 0; piece < pieces; ++piece) {
-    for (int k = 0; k < 5; ++k) {
-      const double t = low + half * (2 * piece + 1 + kNode[k]);
+    const double from = low + piece * step;
+    legendre({from, from + step}, [&](double t, double weight) {
       const double s = h * h + t * t;
       const double ratio = s < 1e-5 ? 0.5 - s / 8 : (1 - std::exp(-s / 2)) / s;
-      total += half * kWeight[k] * h * ratio;
-    }
+      total += weight * h * ratio;
+    });
   }
   return total;
 }
 
 }  // namespace
+
+GaussSum::GaussSum(const std::vector<Vec>& points,
+                   const std::vector<double>& weights, const Box& frame,
+                   double targets, Runner& runner)
+    : tree_(points), weights_(weights) {
+  if (field_pays(frame, length(points), targets)) {
+    field_.emplace(frame, points, weights, runner);
+  }
+}
+
+double GaussSum::operator()(Vec u) const {
+  return field_ ? (*field_)(u) : direct_sum(tree_, weights_, u, -1);
+}
+
+bool GaussSum::has_point_near(const Box& box, double r) const {
+  const Box wide = box.grown(r);
+  bool found = false;
+  tree_.search(
+      box.centre(), [&](const Box& node) { return !found && node.meets(wide); },
+      [&](const KdTree::Item& item) {
+        found = found || box.nearest2(item.at) < r * r;
+      });
+  return found;
+}
 
 std::vector<double> gauss_sums(const std::vector<Vec>& points,
                                const std::vector<double>& weights,
@@ -209,12 +116,8 @@ std::vector<double> gauss_sums(const std::vector<Vec>& points,
 
 double gauss_mass(const Region& window, Vec u) {
   if (window.is_box()) {
-    const auto between = [](double low, double high) {
-      const double scale = std::sqrt(0.5);
-      return (std::erf(high * scale) - std::erf(low * scale)) / 2;
-    };
     const Box box = window.bounds().moved(Vec{} - u);
-    return between(box.x0, box.x1) * between(box.y0, box.y1);
+    return normal_mass(box.x0, box.x1) * normal_mass(box.y0, box.y1);
   }
   if (!window.boundary_near(Box::around(u, kReach))) return 1;
   double total = 0;
@@ -222,6 +125,21 @@ double gauss_mass(const Region& window, Vec u) {
     total += triangle_mass(edge.a - u, edge.b - u);
   }
   return total / (2 * kPi);
+}
+
+// About an interior point the angles of all the edges add up to 2 pi, so only
+// the edges within reach need be visited.
+double gauss_mass_inside(const Region& window, Vec u) {
+  // A smaller result may have lost digits, or be from a point on the boundary.
+  constexpr double kLeastTrusted = 0.01;
+  if (window.is_box()) return gauss_mass(window, u);
+  double mass = 1;
+  window.edges().near(Box::around(u, kReach), [&](const Segment& edge) {
+    const Vec a = edge.a - u;
+    const Vec b = edge.b - u;
+    mass += (triangle_mass(a, b) - angle(a, b)) / (2 * kPi);
+  });
+  return mass < kLeastTrusted ? gauss_mass(window, u) : mass;
 }
 
 }  // namespace gpp

@@ -16,10 +16,10 @@ test_that("residuals over a window agree with brute force, inside the border", {
   expect_named(integral.msr(score), names(coef(fit)))
   expect_equal(integral.msr(residuals(fit), square(3)), c(raw = 0))
 
-  field <- Smooth.msr(residuals(fit), 10, dimyx = 5)
-  kernel <- function(p) dnorm(p$x, field$xcol[2], 10) * dnorm(p$y, field$yrow[4], 10)
+  field <- Smooth.msr(residuals(fit), 10, dimyx = 15)
+  kernel <- function(p) dnorm(p$x, field$xcol[5], 10) * dnorm(p$y, field$yrow[11], 10)
   total <- sum(kernel(swedishpines)[bdist.points(swedishpines) >= 7]) - sum(kernel(u) * u$mass)
-  expect_near(field$v[4, 2], total / (mean(kernel(u)) * area(fit$spec$domain)), 1e-4)
+  expect_near(field$v[11, 5], total / (mean(kernel(u)) * area(fit$spec$domain)), 1e-4)
 })
 
 test_that("residuals have mean zero under the true model, and lurking bands are right", {

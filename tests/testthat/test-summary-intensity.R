@@ -13,8 +13,9 @@ test_that("density equals brute force, by direct sums and by the fast transform"
       dnorm(outer(at$x, X$x, "-"), 0, sigma[1]) * dnorm(outer(at$y, X$y, "-"), 0, sigma[2])
     }
     mass <- function(at) box_mass(at, 0, 10, sigma) - box_mass(at, 4, 6, sigma)
-    u <- empty_space_sites(X$window, 0.4)
-    pixels <- function(...) lookup_im(density(X, sigma, weights = w, eps = 0.4, ...), u$x, u$y)
+    eps <- min(0.4, 0.8 * sigma)
+    u <- empty_space_sites(X$window, eps)
+    pixels <- function(...) lookup_im(density(X, sigma, weights = w, eps = eps, ...), u$x, u$y)
     expect_equal(pixels(), drop(kernel(u) %*% w) / mass(u))
     expect_equal(pixels(edge = FALSE), drop(kernel(u) %*% w))
     expect_equal(pixels(diggle = TRUE), drop(kernel(u) %*% (w / mass(X))))
