@@ -139,6 +139,7 @@ pixels_inside <- function(Z, W) {
 restrict_im <- function(Z, W) {
   values <- pixel_values(Z)
   values[!pixels_inside(Z, W)] <- NA
+  if (W$type == "polygonal") Z$outline <- intersect.owin(W, image_outline(Z))
   in_space(with_pixels(Z, values), common_space(Z, W))
 }
 
@@ -156,6 +157,7 @@ crop_im <- function(Z, W) {
     Z$yrange[1] + (range(rows) - 1:0) * Z$ystep
   )
   part$edge_rule <- Z[["edge_rule"]]
+  part$outline <- Z[["outline"]]
   in_space(part, space)
 }
 
@@ -193,7 +195,9 @@ Ops.gpp_im <- function(e1, e2) {
   space <- do.call(common_space, images)
   check_same_raster(images[[1]], images[[length(images)]])
   values <- do.call(.Generic, lapply(operands, operand_values, .Generic))
-  in_space(with_pixels(images[[1]], values), space)
+  result <- with_pixels(images[[1]], values)
+  result$outline <- result[["outline"]] %||% images[[length(images)]][["outline"]]
+  in_space(result, space)
 }
 
 #' @export

@@ -26,6 +26,7 @@ adopt_im <- function(Z) {
 with_pixels <- function(Z, values) {
   image <- in_space(new_im(pixel_matrix(values, Z$dim), Z$xrange, Z$yrange), Z)
   image$edge_rule <- Z[["edge_rule"]]
+  image$outline <- Z[["outline"]]
   image
 }
 
@@ -71,6 +72,7 @@ fill_im <- function(grid, values, units = grid$units) {
   v <- pixel_matrix(values[position], lengths(grid[c("yrow", "xcol")], FALSE))
   Z <- new_im(v, grid$xrange, grid$yrange, units)
   Z$crs <- grid[["crs"]]
+  Z$outline <- grid[["outline"]]
   Z
 }
 
@@ -90,6 +92,8 @@ fill_im <- function(grid, values, units = grid$units) {
 #' @param unitname The unit of length; see [unitname()].
 #' @return An image: a list of class `im` with the values in `v`, and `dim`,
 #'   `xcol`, `yrow`, `xstep`, `ystep`, `xrange`, `yrange`, `type` and `units`.
+#'   One that was made for a polygon keeps that in `outline`, so that
+#'   [rpoispp()] can fill the polygon and not just its pixels.
 #' @inherit owin references
 #' @seealso [as.im()], [image_methods], [plotting]
 #' @examples
@@ -173,6 +177,7 @@ as.im <- function(X, W = NULL, ..., eps = NULL, dimyx = NULL, na.replace = NULL,
     check_no_dots(...)
     Z <- values_im(X, W, dimyx, eps, value %||% 1)
   }
+  if (inherits(W, "im") && same_raster(Z, W)) Z$outline <- W[["outline"]]
   if (is.null(na.replace)) Z else replace_na_pixels(Z, na.replace)
 }
 

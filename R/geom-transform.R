@@ -28,6 +28,7 @@ map_axes <- function(X, fx, fy) {
   )
   moved$units <- X$units
   moved$edge_rule <- X[["edge_rule"]]
+  if (!is.null(X[["outline"]])) moved$outline <- map_axes(X$outline, fx, fy)
   moved
 }
 

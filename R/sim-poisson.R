@@ -13,7 +13,8 @@
 #' @param lambda,f Number, image or function of `(x, y)`. For `rmpoispp()`, also
 #'   a vector or list with one for each type, or a function of `(x, y, m)`.
 #' @param lmax,fmax Number: an upper bound of the function.
-#' @param win Window. By default that of an image, or else the unit square.
+#' @param win Window. By default that for which an image was made, less any
+#'   pixels that are `NA`; or else the unit square.
 #' @param n Whole number: the number of points.
 #' @param types Character: the types.
 #' @param X Point pattern.
@@ -91,14 +92,12 @@ with_arguments <- function(f, ...) {
 }
 
 poisson_model <- function(shapes, win, types = NULL) {
-  image <- Find(function(Z) inherits(Z, "im"), lapply(shapes, as_covariate))
-  listed_model(list(
-    cif = Poisson(), par = list(beta = 1), trend = shapes, types = types,
-    w = win %||% if (is.null(image)) square(1) else image_window(image)
-  ))
+  shapes <- lapply(shapes, as_covariate)
+  is_image <- vapply(shapes, inherits, NA, "im")
+  win <- win %||% if (any(is_image)) image_window(shapes[is_image][[1]]) else square(1)
+  shapes[is_image] <- lapply(shapes[is_image], fill_outline)
+  listed_model(list(cif = Poisson(), par = list(beta = 1), trend = shapes, types = types, w = win))
 }
-
-image_window <- function(Z) if (anyNA(Z$v)) as.owin(Z) else frame_window(Z)
 
 as_simulations <- function(patterns, drop) {
   if (check_flag(drop) && length(patterns) == 1) {

@@ -29,6 +29,8 @@ two numbers each.}
 \value{
 An image: a list of class \code{im} with the values in \code{v}, and \code{dim},
 \code{xcol}, \code{yrow}, \code{xstep}, \code{ystep}, \code{xrange}, \code{yrange}, \code{type} and \code{units}.
+One that was made for a polygon keeps that in \code{outline}, so that
+\code{\link[=rpoispp]{rpoispp()}} can fill the polygon and not just its pixels.
 }
 \description{
 An image holds the value of a covariate or a surface on a grid of equal

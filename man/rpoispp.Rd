@@ -32,7 +32,8 @@ a vector or list with one for each type, or a function of \verb{(x, y, m)}.}
 
 \item{lmax, fmax}{Number: an upper bound of the function.}
 
-\item{win}{Window. By default that of an image, or else the unit square.}
+\item{win}{Window. By default that for which an image was made, less any
+pixels that are \code{NA}; or else the unit square.}
 
 \item{...}{Further arguments of the function.}
 

@@ -76,3 +76,31 @@ test_that("marks, given simulations and other fits are followed", {
   expect_error(envelope(cells[0], nsim = 3, global = TRUE), "no distance")
   expect_error(envelope(1), "fitted model")
 })
+
+test_that("patterns simulated from an image fill the polygon for which it was made", {
+  withr::local_seed(1)
+  # The spike is thinner than a pixel, so it holds no pixel's centre.
+  W <- union.owin(disc(1), owin(c(0, 3), c(0.001, 0.011)))
+  X <- runifpoint(100, W)
+  lambda <- density(X)
+  for (Z in list(lambda, 2 * sqrt(lambda) + lambda, predict(ppm(X ~ x)))) {
+    expect_equal(Window(rpoispp(Z)), W)
+    expect_s3_class(envelope(X, Kest, 3, simulate = expression(rpoispp(Z))), "data.frame")
+  }
+  expect_equal(Window(rpoispp(shift(lambda, 1:2))), shift(W, 1:2))
+
+  flat <- as.im(2e4, W, dimyx = 16)
+  Y <- rpoispp(flat)
+  bare <- setminus.owin(W, as.owin(flat))
+  for (part in list(W, bare, intersect.owin(W, owin(c(2, 3), c(0, 1))))) {
+    expected <- 2e4 * area(part)
+    expect_lt(abs(Y[part]$n - expected), 3.5 * sqrt(expected))
+  }
+
+  holed <- lambda
+  holed[disc(0.2)] <- NA
+  for (Z in list(holed, density(X[disc(0.99)]), lambda[disc(0.9), drop = FALSE])) {
+    expect_error(envelope(X, Kest, 3, simulate = expression(rpoispp(Z))), "does not cover")
+  }
+  expect_equal(Window(rpoispp(as.im(lambda, na.replace = 1)))$type, "rectangle")
+})

@@ -1,0 +1,59 @@
+# The window that an image stands for.
+#
+# An image made for a polygon is NA at the pixels whose centres are outside it, so its pixels leave
+# slivers of the polygon bare and spill over elsewhere. It keeps the polygon as its `outline`.
+
+#' The outline of an image, or `NULL` if it has none or now has values beyond it
+#' @noRd
+image_outline <- function(Z) {
+  if (is.null(Z[["outline"]])) {
+    return(NULL)
+  }
+  W <- in_space(Z$outline, Z)
+  if (all(pixels_inside(Z, W) | is.na(pixel_values(Z)))) W
+}
+
+#' The image, with a value wherever its outline needs one
+#'
+#' A pixel that the outline cuts, and whose centre is outside, takes the value of the nearest one
+#' inside. That may be `NA`, so a true gap stays a gap.
+#' @noRd
+fill_outline <- function(Z) {
+  W <- image_outline(Z)
+  inside <- if (!is.null(W)) pixels_inside(Z, W)
+  if (!any(inside)) {
+    return(Z)
+  }
+  at <- pixel_centres(Z)
+  outside <- which(!inside)
+  # More than half the diagonal, so that rounding loses no pixel that the outline touches.
+  reach <- Z$xstep + Z$ystep
+  cut <- outside[boundary_distance(W, at$x[outside], at$y[outside]) <= reach]
+  sources <- which(inside)
+  Z$v[cut] <- Z$v[sources[nearest_pixel(at, cut, sources)]]
+  Z
+}
+
+#' The window in which an image has values
+#' @noRd
+image_window <- function(Z) {
+  W <- image_outline(Z)
+  if (is.null(W)) {
+    return(pixels_window(Z))
+  }
+  inside <- pixel_values(Z)[pixels_inside(Z, W)]
+  is_whole <- length(inside) > 0 && !anyNA(inside) && identical(window_frame(W), window_frame(Z))
+  if (is_whole) W else covered_part(W, fill_outline(Z))
+}
+
+pixels_window <- function(Z) if (anyNA(Z$v)) as.owin(Z) else frame_window(Z)
+
+# A smaller share of a window's area is put down to rounding.
+negligible_area <- 1e-9
+
+#' The part of `W` in which the image `Z` has values: `W` itself if that is all of it
+#' @noRd
+covered_part <- function(W, Z) {
+  part <- intersect.owin(W, pixels_window(Z))
+  if (area(part) < (1 - negligible_area) * area(W)) part else W
+}
