@@ -8,9 +8,15 @@
 #' For any Poisson process \eqn{K(r) = \pi r^2}. See [Kest()] for the weights
 #' \eqn{e_{ij}}, and [pcf()] for the kernel.
 #'
-#' A fit supplies its trend, and is not refitted to `X`. The trend of a Gibbs
-#' model is only roughly proportional to its intensity, so it is scaled to make
+#' A fit supplies its trend, and is not refitted to `X`. Where all the points
+#' are taken together, that is the sum over the types, or the mean over numeric
+#' marks. The trend of a Gibbs model is only roughly proportional to its
+#' intensity, so it is scaled, type by type, to make
 #' \eqn{\sum_i 1 / \lambda(x_i) = |W|}.
+#'
+#' Where a fit's trend is `NA` or zero, the area and any points are left out of
+#' \eqn{W}, with a warning. So is the area where an image is `NA`. The pixels
+#' that are `NA` are cut out exactly, and other such areas on a 256 by 256 grid.
 #'
 #' @inheritParams Kest
 #' @param lambda The intensity: a value for each point, one number, an image, a
@@ -41,6 +47,8 @@ Kinhom <- function(X, lambda = NULL, ..., r = NULL, rmax = NULL,
                    renormalise = TRUE, normpower = 1, leaveoneout = TRUE,
                    sigma = NULL, varcov = NULL) {
   check_no_dots(...)
+  lambda <- from_gis(lambda)
+  X <- within_support(X, list(lambda))
   intensity <- intensity_reader(lambda, "lambda", sigma, varcov, leaveoneout)
   estimate_k(X, reweighted_pairs(intensity, renormalise, normpower), r, rmax, correction)
 }
@@ -56,6 +64,8 @@ pcfinhom <- function(X, lambda = NULL, ..., r = NULL, rmax = NULL, bw = NULL,
                      divisor = c("r", "d"), renormalise = TRUE, normpower = 1,
                      leaveoneout = TRUE, sigma = NULL, varcov = NULL) {
   check_no_dots(...)
+  lambda <- from_gis(lambda)
+  X <- within_support(X, list(lambda))
   intensity <- intensity_reader(lambda, "lambda", sigma, varcov, leaveoneout)
   estimate_pcf(X, reweighted_pairs(intensity, renormalise, normpower),
     r = r, rmax = rmax, bw = bw, stoyan = stoyan, adjust = adjust,
@@ -69,7 +79,8 @@ Kcross.inhom <- function(X, i = NULL, j = NULL, lambdaI = NULL, lambdaJ = NULL, 
                          r = NULL, rmax = NULL, lambdaX = NULL, sigma = NULL,
                          correction = c("border", "isotropic", "translate")) {
   check_no_dots(...)
-  given <- list(lambdaI = lambdaI, lambdaJ = lambdaJ)
+  given <- lapply(list(lambdaI = lambdaI, lambdaJ = lambdaJ), from_gis)
+  X <- within_support(X, c(given, list(lambdaX)))
   pairs <- typed_pairs(type_roles("cross", i, j), given, lambdaX, sigma)
   estimate_k(X, pairs, r, rmax, correction)
 }
@@ -80,7 +91,8 @@ Kdot.inhom <- function(X, i = NULL, lambdaI = NULL, lambdadot = NULL, ...,
                        r = NULL, rmax = NULL, sigma = NULL,
                        correction = c("border", "isotropic", "translate")) {
   check_no_dots(...)
-  given <- list(lambdaI = lambdaI, lambdadot = lambdadot)
+  given <- lapply(list(lambdaI = lambdaI, lambdadot = lambdadot), from_gis)
+  X <- within_support(X, given)
   estimate_k(X, typed_pairs(type_roles("dot", i), given, NULL, sigma), r, rmax, correction)
 }
 
@@ -101,7 +113,7 @@ typed_pairs <- function(roles, given, lambdaX, sigma) {
   }
   function(X, area) {
     role <- roles(X)
-    own <- if (!is.null(lambdaX)) intensity_reader(lambdaX, "lambdaX", sigma)(X)
+    own <- if (!is.null(lambdaX)) intensity_reader(lambdaX, "lambdaX", sigma)(X, pooled = FALSE)
     weights <- Map(function(lambda, arg, used) {
       values <- own[used] %||%
         intensity_reader(lambda, arg, sigma)(points_at(X, which(used)), arg == "lambdadot")
@@ -110,80 +122,4 @@ typed_pairs <- function(roles, given, lambdaX, sigma) {
     scale <- if (any(role$from) && any(role$to)) 1 else NA
     pair_task(X, role, weights[[1]], weights[[2]], scale, name = "inhom")
   }
-}
-
-#' Read any of the ways to give an intensity
-#' @param arg String: the name of `lambda`, for messages.
-#' @return Function of a pattern, giving the intensity at its points. That of a
-#'   multitype fit is for the point's own type, or if `pooled` for all types.
-#' @noRd
-intensity_reader <- function(lambda, arg, sigma = NULL, varcov = NULL, leaveoneout = TRUE) {
-  if (!is.null(lambda) && !is.null(sigma %||% varcov)) {
-    fail("{.arg sigma} and {.arg varcov} apply only when {.arg {arg}} is not given.")
-  }
-  lambda <- from_gis(lambda)
-  function(X, pooled = FALSE) {
-    values <- if (is.null(lambda)) {
-      density.gpp_ppp(X, sigma, varcov = varcov, at = "points", leaveoneout = leaveoneout)
-    } else if (inherits(lambda, c("gpp_ppm", "gpp_kppm"))) {
-      fitted_intensity(lambda[["po"]] %||% lambda, X, pooled)
-    } else if (is.function(lambda) || inherits(lambda, "im")) {
-      covariate_values(fit_to_window(as_covariate(lambda), X$window), X, arg)
-    } else {
-      lambda
-    }
-    check_intensities(values, X$n, arg)
-  }
-}
-
-#' The pattern to which a model was fitted
-#' @noRd
-fit_data <- function(object) {
-  X <- if (is.list(object)) object[["spec"]][["X"]] %||% object[["X"]]
-  if (!inherits(X, "ppp")) {
-    fail("Expected a point pattern or a fitted model, not {describe(object)}.")
-  }
-  check_pattern(X)
-}
-
-fitted_intensity <- function(fit, X, pooled) {
-  fields <- c("x", "y", "marks")
-  types <- fit$spec$setting$types
-  values <- if (pooled && !is.null(types)) {
-    rowSums(matrix(stats::predict(fit, locations = cross_types(X, types)), X$n))
-  } else if (identical(unclass(X)[fields], unclass(fit_data(fit))[fields])) {
-    stats::fitted(fit, dataonly = TRUE, type = "trend")
-  } else {
-    stats::predict(fit, locations = X)
-  }
-  if (is_poisson(fit$spec$interaction)) {
-    return(values)
-  }
-  groups <- if (pooled || is.null(types)) numeric(X$n) else X$marks
-  values * stats::ave(1 / values, groups, FUN = sum) / area(X$window)
-}
-
-cross_types <- function(at, types) {
-  sites <- cross_sites(at, types)
-  list(x = sites$x, y = sites$y, marks = sites$mark)
-}
-
-check_intensities <- function(values, n, arg) {
-  if (!is.numeric(values)) {
-    fail_argument(values, arg, "numbers, an image, a function or a fitted model")
-  }
-  # fitted() on a quadrature scheme: the data come first.
-  if (isTRUE(attr(values, "n_data") == n)) values <- values[seq_len(n)]
-  if (!length(values) %in% c(1, n)) {
-    fail("{.arg {arg}} has {length(values)} values for {n} point{?s}.")
-  }
-  values <- rep_len(as.double(values), n)
-  bad <- which(!is.finite(values) | !is.finite(1 / values) | values < 0)
-  if (length(bad) > 0) {
-    fail(c(
-      "The intensity {.arg {arg}} must be positive and finite at every point.",
-      x = "It is {some_of(signif(values[bad], 3))} at points {some_of(bad)}."
-    ), "intensity")
-  }
-  values
 }

@@ -123,9 +123,15 @@ For any Poisson process \eqn{K(r) = \pi r^2}. See \code{\link[=Kest]{Kest()}} fo
 \eqn{e_{ij}}, and \code{\link[=pcf]{pcf()}} for the kernel.
 }
 \details{
-A fit supplies its trend, and is not refitted to \code{X}. The trend of a Gibbs
-model is only roughly proportional to its intensity, so it is scaled to make
+A fit supplies its trend, and is not refitted to \code{X}. Where all the points
+are taken together, that is the sum over the types, or the mean over numeric
+marks. The trend of a Gibbs model is only roughly proportional to its
+intensity, so it is scaled, type by type, to make
 \eqn{\sum_i 1 / \lambda(x_i) = |W|}.
+
+Where a fit's trend is \code{NA} or zero, the area and any points are left out of
+\eqn{W}, with a warning. So is the area where an image is \code{NA}. The pixels
+that are \code{NA} are cut out exactly, and other such areas on a 256 by 256 grid.
 }
 \examples{
 X <- rpoispp(function(x, y) 400 * exp(-2 * x))
