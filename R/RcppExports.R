@@ -49,6 +49,10 @@ cpp_tidy_rings <- function(rings) {
     .Call(`_gibbspp_cpp_tidy_rings`, rings)
 }
 
+cpp_unite_polygons <- function(polygons) {
+    .Call(`_gibbspp_cpp_unite_polygons`, polygons)
+}
+
 cpp_unite_rings <- function(a, b) {
     .Call(`_gibbspp_cpp_unite_rings`, a, b)
 }
@@ -207,5 +211,9 @@ cpp_gauss_sums <- function(points, weights, targets, leave_out, job) {
 
 cpp_gauss_mass <- function(edges, targets, job) {
     .Call(`_gibbspp_cpp_gauss_mass`, edges, targets, job)
+}
+
+cpp_gauss_pixels <- function(points, weights, edges, pixels, correct, job) {
+    .Call(`_gibbspp_cpp_gauss_pixels`, points, weights, edges, pixels, correct, job)
 }
 

@@ -155,6 +155,16 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_unite_polygons
+Rcpp::List cpp_unite_polygons(const Rcpp::List& polygons);
+RcppExport SEXP _gibbspp_cpp_unite_polygons(SEXP polygonsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type polygons(polygonsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_unite_polygons(polygons));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_unite_rings
 Rcpp::List cpp_unite_rings(const Rcpp::List& a, const Rcpp::List& b);
 RcppExport SEXP _gibbspp_cpp_unite_rings(SEXP aSEXP, SEXP bSEXP) {
@@ -639,6 +649,21 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_gauss_pixels
+std::vector<double> cpp_gauss_pixels(const Rcpp::List& points, const std::vector<double>& weights, const Rcpp::List& edges, const Rcpp::List& pixels, bool correct, const Rcpp::List& job);
+RcppExport SEXP _gibbspp_cpp_gauss_pixels(SEXP pointsSEXP, SEXP weightsSEXP, SEXP edgesSEXP, SEXP pixelsSEXP, SEXP correctSEXP, SEXP jobSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type points(pointsSEXP);
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type weights(weightsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type edges(edgesSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type pixels(pixelsSEXP);
+    Rcpp::traits::input_parameter< bool >::type correct(correctSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type job(jobSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_gauss_pixels(points, weights, edges, pixels, correct, job));
+    return rcpp_result_gen;
+END_RCPP
+}
 
 static const R_CallMethodDef CallEntries[] = {
     {"_gibbspp_cpp_weighted_cross", (DL_FUNC) &_gibbspp_cpp_weighted_cross, 3},
@@ -653,6 +678,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_gibbspp_cpp_covers", (DL_FUNC) &_gibbspp_cpp_covers, 3},
     {"_gibbspp_cpp_pixel_index", (DL_FUNC) &_gibbspp_cpp_pixel_index, 3},
     {"_gibbspp_cpp_tidy_rings", (DL_FUNC) &_gibbspp_cpp_tidy_rings, 1},
+    {"_gibbspp_cpp_unite_polygons", (DL_FUNC) &_gibbspp_cpp_unite_polygons, 1},
     {"_gibbspp_cpp_unite_rings", (DL_FUNC) &_gibbspp_cpp_unite_rings, 2},
     {"_gibbspp_cpp_subtract_rings", (DL_FUNC) &_gibbspp_cpp_subtract_rings, 2},
     {"_gibbspp_cpp_intersect_rings", (DL_FUNC) &_gibbspp_cpp_intersect_rings, 2},
@@ -693,6 +719,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_gibbspp_cpp_eroded_areas", (DL_FUNC) &_gibbspp_cpp_eroded_areas, 3},
     {"_gibbspp_cpp_gauss_sums", (DL_FUNC) &_gibbspp_cpp_gauss_sums, 5},
     {"_gibbspp_cpp_gauss_mass", (DL_FUNC) &_gibbspp_cpp_gauss_mass, 3},
+    {"_gibbspp_cpp_gauss_pixels", (DL_FUNC) &_gibbspp_cpp_gauss_pixels, 6},
     {NULL, NULL, 0}
 };
 
