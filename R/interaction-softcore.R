@@ -77,8 +77,10 @@ power_family <- function(title, powers, signs, start, check = identity, ...) {
       check_sigma0(par, moderate(par))
     },
     counted = function(par, X, used) {
-      par$nearest <- nearest_distinct(X, used) %||% par[["nearest"]]
-      check_sigma0(par, moderate(par))
+      counted <- par
+      counted$nearest <- nearest_distinct(X, used) %||% par[["nearest"]]
+      is_far <- any(moderate(counted) > tolerable_start_factor * moderate(par))
+      if (is_far) check_sigma0(counted, moderate(counted)) else par
     },
     start = function(par) start * moderate(par),
     sign = function(par) signs,
@@ -92,7 +94,11 @@ power_family <- function(title, powers, signs, start, check = identity, ...) {
   )
 }
 
-# The smallest distance that the fit counts. A model without data has only `sigma0`.
+# Newton's method recovers from a start that is too small by this factor, so a smaller change of
+# scale is not worth making.
+tolerable_start_factor <- 100
+
+# The smallest distance in the data, or the part that counts. Without data there is only `sigma0`.
 data_scale <- function(par) par[["nearest"]] %||% par$sigma0
 
 #' The smallest positive distance to a nearest neighbour, or `NULL` if there is none

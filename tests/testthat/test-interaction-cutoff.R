@@ -19,7 +19,7 @@ uncut_sigma <- function(patterns) {
 }
 
 sigma_of <- function(fit) {
-  ask(fit$spec$interaction$components[[1]], "interpret", unname(fit_psi(fit)))[["sigma"]]
+  fit$spec$interaction$components[[1]]$par$sigma0 * coef(fit)[["Interaction"]]^0.2
 }
 
 test_that("the estimate does not depend on sigma0", {
