@@ -22,6 +22,7 @@ attribute_zones.sf <- function(x, names = NULL) {
   shapes <- sf::st_set_crs(sf::st_geometry(x), NA)
   windows <- lapply(present, function(i) features_window(shapes[i]))
   zones <- new_zones(windows, NULL, sf_space(sf::st_geometry(x)))
+  warn_of_distortion(zones$window[["crs"]], do.call(rbind, lapply(windows, window_vertices)))
   lapply(columns, function(values) {
     zones$values <- attribute_values(values[present])
     zones

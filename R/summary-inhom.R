@@ -15,8 +15,7 @@
 #' \eqn{\sum_i 1 / \lambda(x_i) = |W|}.
 #'
 #' Where a fit's trend is `NA` or zero, the area and any points are left out of
-#' \eqn{W}, with a warning. So is the area where an image is `NA`. The pixels
-#' that are `NA` are cut out exactly, and other such areas on a 256 by 256 grid.
+#' \eqn{W}, with a warning. So is the area where an image is `NA`.
 #'
 #' @inheritParams Kest
 #' @param lambda The intensity: a value for each point, one number, an image, a

@@ -69,26 +69,22 @@ own_trend <- function(fit, X) {
 
 # The midpoint rule on this many slices is within 0.1% for a trend that changes by a factor of
 # e^20 over the range of the marks.
-mark_slices <- 128
+pooled_mark_slices <- 128
 
 #' The trend at some locations: the sum over the types, or the mean over numeric marks
 #' @param at List of `x` and `y`.
-#' @param slices Count: the numeric marks to take.
 #' @noRd
-pooled_trend <- function(fit, at, slices = mark_slices) {
+pooled_trend <- function(fit, at) {
   setting <- fit$spec$setting
-  marks <- mark_nodes(setting, slices)
+  marks <- mark_nodes(setting, pooled_mark_slices)
   weights <- if (is.null(setting$types)) rep(1 / length(marks), length(marks)) else type_scales(fit)
   total <- numeric(length(at$x))
-  for (rows in batches(length(total), ceiling(most_trend_sites / length(marks)))) {
+  for (rows in batches(length(total), ceiling(batch_size / length(marks)))) {
     sites <- cross_sites(list(x = at$x[rows], y = at$y[rows]), marks)
     total[rows] <- matrix(trend_at(fit, sites), length(rows)) %*% weights
   }
   total
 }
-
-# Sites evaluated at a time, which bounds the memory.
-most_trend_sites <- 2e5
 
 trend_at <- function(fit, sites) {
   if (length(fit$spec$trend$table) > 0) {
@@ -102,7 +98,7 @@ trend_at <- function(fit, sites) {
 #' @noRd
 tabled_trend <- function(fit, sites) {
   key <- function(sites) sprintf("%a %a %a", sites$x, sites$y, sites$mark)
-  row <- match(key(sites), key(quad_sites(fit$spec)))
+  row <- match(key(sites), key(fit_sites(fit$spec)))
   if (anyNA(row)) refuse_table(fit$spec$trend, "The intensity")
   stats::fitted(fit, type = "trend")[row]
 }

@@ -2,15 +2,6 @@
 #
 # No pair can be seen elsewhere, so the rest must count neither as area nor in edge corrections.
 
-# The pixels along each side on which a trend is searched for gaps that no image declares.
-support_pixels <- 256
-
-# The cells along each side in which the trend is tried where an image is NA.
-gap_cells <- 32
-
-# Numeric marks tried at each location: gaps seldom depend on the mark.
-support_mark_slices <- 3
-
 #' A pattern or batch, restricted to where each of `lambdas` gives an intensity
 #' @param lambdas List of the user's intensities. Only fits and images can have gaps.
 #' @noRd
@@ -60,44 +51,11 @@ image_support <- function(W, Z, patterns) {
 #' The part of `W` in which the trend of a fit is positive
 #' @noRd
 fit_support <- function(W, fit) {
-  trend <- fit$spec$trend
-  if (is.null(trend$terms) || length(trend$table) > 0) {
+  spec <- fit$spec
+  if (is.null(spec$trend$terms) || length(spec$trend$table) > 0 || is_empty_window(W)) {
     return(W)
   }
-  common_space(W, fit$spec$X$window)
-  images <- Filter(function(Z) inherits(Z, "im"), trend$covariates)
-  # A formula may replace NA by a value, so an image has gaps only if the trend has them too.
-  for (Z in images) W <- without_gap(W, covered_part(W, Z), fit)
-  if (is_empty_window(W)) W else covered_part(W, trend_support_image(W, fit))
-}
-
-#' `part` if the trend is not positive in the rest of `W`, and otherwise `W`
-#' @noRd
-without_gap <- function(W, part, fit) {
-  if (identical(part, W)) {
-    return(W)
-  }
-  in_gap <- grid_nodes(setminus.owin(W, part), gap_cells)
-  if (any(has_positive_trend(fit, in_gap))) W else part
-}
-
-has_positive_trend <- function(fit, at) {
-  values <- pooled_trend(fit, at, support_mark_slices)
-  !is.na(values) & values > 0
-}
-
-#' An image over `W` that is `NA` at pixels with no trend at the centre, nor at any data point
-#' @noRd
-trend_support_image <- function(W, fit) {
-  grid <- pixel_grid(W, support_pixels)
-  inside <- which(grid$inside)
-  v <- matrix(TRUE, support_pixels, support_pixels)
-  v[inside[!has_positive_trend(fit, list(x = grid$x[inside], y = grid$y[inside]))]] <- NA
-  Z <- new_im(v, grid$xrange, grid$yrange)
-  if (anyNA(v)) {
-    X <- fit_data(fit)
-    held <- pixel_index(Z, X$x, X$y)[has_positive_trend(fit, X)]
-    Z$v[held[!is.na(held)]] <- TRUE
-  }
-  Z
+  spec$X <- restrict_pattern(spec$X, W)
+  spec$domain <- W
+  counted_window(spec, trend_part(spec, effective_theta(fit)))
 }

@@ -130,8 +130,7 @@ intensity, so it is scaled, type by type, to make
 \eqn{\sum_i 1 / \lambda(x_i) = |W|}.
 
 Where a fit's trend is \code{NA} or zero, the area and any points are left out of
-\eqn{W}, with a warning. So is the area where an image is \code{NA}. The pixels
-that are \code{NA} are cut out exactly, and other such areas on a 256 by 256 grid.
+\eqn{W}, with a warning. So is the area where an image is \code{NA}.
 }
 \examples{
 X <- rpoispp(function(x, y) 400 * exp(-2 * x))

@@ -104,6 +104,8 @@ test_that("a projection that distorts the data gives one warning, and no other d
 
   shape <- plot_at(15, 60, 3857)
   expect_length(capture_warnings(as.ppp(sf::st_centroid(shape), shape)), 1)
+  zones <- sf::st_sf(soil = "clay", geometry = shape)
+  expect_warning(attribute_zones(zones), class = "gpp_warning_projection")
   one_far <- sf::st_multipoint(cbind(5e5 + replace(numeric(999), 500, 2e6), 1:999))
   expect_warning(from_gis(sf::st_sfc(one_far, crs = 32633)), class = "gpp_warning_projection")
 })
