@@ -12,7 +12,9 @@
 #' The formula may use `x`, `y` and `marks`; images, functions of `(x, y)`,
 #' windows and tessellations; and [polynom()], [harmonic()], `offset()`,
 #' factors, `poly()`, `bs()` and `ns()`. With `use.gam = TRUE` it may use
-#' mgcv's `s()` and `te()`, whose smoothness is chosen by REML.
+#' mgcv's `s()`, `te()`, `ti()` and `t2()`, whose smoothness is chosen by REML.
+#' A window or flag given as `by` is a factor, with a centred smooth for each side;
+#' `by = as.numeric(W)` gives one smooth, inside `W`.
 #'
 #' Where a covariate is `NA`, both the points and the area are left out, with a
 #' warning. The fit keeps a copy of each object that the formula names.

@@ -29,10 +29,6 @@ fit_pseudolikelihood <- function(spec, args, from = NULL, statistic = NULL) {
   estimate
 }
 
-has_smooths <- function(trend) {
-  !is.null(trend$terms) && length(smooth_labels(trend$formula)) > 0
-}
-
 fit_as_specified <- function(spec, args, from = NULL, statistic = NULL) {
   scene <- spec_scene(spec)
   statistic <- statistic %||% data_statistics(spec, scene)

@@ -62,6 +62,8 @@ with_new_coef <- function(fit, new.coef) {
 #' @noRd
 effective_theta <- function(fit) replace(fit$theta, which(fit[["moot"]] %||% FALSE), 0)
 
+infinite_part <- function(theta) ifelse(is.infinite(theta), theta, 0)
+
 fit_psi <- function(fit) interaction_part(fit$spec, effective_theta(fit))
 
 #' The coefficients that vary from sample to sample

@@ -111,6 +111,7 @@ settle_trend <- function(trend, variables, at_data) {
   trend$terms <- attr(frame, "terms")
   trend$levels <- occurring_levels(trend, frame)
   trend$anchors <- class_anchors(trend, variables)
+  if (has_smooths(trend)) trend <- settle_smooth_arguments(trend, variables)
   frame <- with_levels(frame, trend$levels)
   contrasts <- empty_level_contrasts(frame, settled_frame(trend, at_data))
   plain <- stats::model.matrix(trend$terms, frame, contrasts.arg = contrasts)

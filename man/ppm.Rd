@@ -87,7 +87,9 @@ which for a Poisson model is the log likelihood.
 The formula may use \code{x}, \code{y} and \code{marks}; images, functions of \verb{(x, y)},
 windows and tessellations; and \code{\link[=polynom]{polynom()}}, \code{\link[=harmonic]{harmonic()}}, \code{offset()},
 factors, \code{poly()}, \code{bs()} and \code{ns()}. With \code{use.gam = TRUE} it may use
-mgcv's \code{s()} and \code{te()}, whose smoothness is chosen by REML.
+mgcv's \code{s()}, \code{te()}, \code{ti()} and \code{t2()}, whose smoothness is chosen by REML.
+A window or flag given as \code{by} is a factor, with a centred smooth for each side;
+\code{by = as.numeric(W)} gives one smooth, inside \code{W}.
 
 Where a covariate is \code{NA}, both the points and the area are left out, with a
 warning. The fit keeps a copy of each object that the formula names.
