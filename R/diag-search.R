@@ -25,7 +25,7 @@
 #' points coincide, such candidates are skipped. Any model that is still invalid
 #' goes through [emend()]. The fit's other arguments are kept, so a default
 #' border grows with the reach. Standard errors of the final model do not allow
-#' for the search.
+#' for the search, and it warns of that wherever it gives a p-value.
 #'
 #' @param fit Fitted model to start from.
 #' @param families Any of `"strauss"`, `"geyer"`, `"area"`, `"triplets"` and
@@ -188,6 +188,8 @@ add_component <- function(fit, candidate, core) {
   if (!bounded && candidate$z > 0 && candidate$family %in% c("strauss", "triplets")) {
     interaction <- Hybrid(interaction, hard_core)
   }
+  chosen <- new_choices("hybrid_search", "interaction", interaction_values(added))
+  fit$args$chosen <- c(fit$args[["chosen"]], chosen)
   emend(quietly(stats::update(fit, interaction = interaction)))
 }
 

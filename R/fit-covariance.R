@@ -19,7 +19,9 @@
 #'
 #' A coefficient that is infinite, not identifiable or at the edge of its valid
 #' range has no standard error: it gets `NA`, with a warning. Irregular
-#' parameters are taken as known; [bootstrap_ppm()] allows for them.
+#' parameters are taken as known; [bootstrap_ppm()] allows for them, and
+#' `summary()` warns if they were chosen from the data. It gives no p-values for the
+#' coefficients of a penalised smooth.
 #'
 #' @param object Fitted model.
 #' @param ... Must be empty.

@@ -85,9 +85,11 @@ update.gpp_ppm <- function(object, ..., evaluate = TRUE) {
     if (is_text) stats::as.formula(change, from) else change
   })
   if (!check_flag(evaluate)) {
-    return(as.call(c(list(update.gpp_ppm, object), changes)))
+    from_stats <- !identical(from, parent.frame()) && length(changes) == 1
+    return(as.call(c(list(if (from_stats) stepped_fit else update.gpp_ppm, object), changes)))
   }
   args <- stored_args(check_fit(object))
+  args$chosen <- unique(c(args[["chosen"]], all_choices(object)))
   names(changes) <- unlist(Map(change_name, changes, rlang::names2(changes)))
   check_entries(changes, c(setdiff(names(formals(ppm)), "..."), "formula"), "...")
   if (anyDuplicated(names(changes))) {
@@ -98,7 +100,35 @@ update.gpp_ppm <- function(object, ..., evaluate = TRUE) {
   changes$formula <- NULL
   args[names(changes)] <- changes
   if (!is.null(formula)) args <- with_new_formula(args, formula, object)
+  if (is.null(changes$covfunargs)) args <- with_covfunargs_in_use(args)
   fit_model(check_ppm_args(args))
+}
+
+#' The next model of `step()`, which compares its AIC with that of `fit` unchecked
+#' @param change Formula for `update()`.
+#' @noRd
+stepped_fit <- function(fit, change) {
+  stepped <- smaller_fit(fit, change)
+  check_comparable(list(fit, stepped))
+  stepped
+}
+
+#' Set aside the entries of `covfunargs` that no function in the trend takes
+#'
+#' They come back if such a function does, as it may in `step()`.
+#' @noRd
+with_covfunargs_in_use <- function(args) {
+  taken <- unlist(lapply(all.vars(args$formula), function(name) {
+    value <- if (name %in% names(args$data)) args$data[[name]]
+    value <- value %||% get0(name, environment(args$formula))
+    if (is.function(value)) names(formals(args(value)))
+  }))
+  given <- c(args$covfunargs, args[["set_aside"]])
+  given <- given[!duplicated(names(given))]
+  in_use <- names(given) %in% taken
+  args$covfunargs <- as.list(given[in_use])
+  args$set_aside <- if (!all(in_use)) given[!in_use]
+  args
 }
 
 # Settings that belonged to what is being replaced.

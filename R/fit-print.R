@@ -59,7 +59,9 @@ method_lines <- function(fit) {
     if (!is_poisson(spec$interaction) || spec$rbord > 0) {
       paste("Edge correction:", correction)
     },
+    if (!is.null(spec$subset)) paste("Subset: an area of", figures(area(spec$domain))),
     if (!is.null(fit$irregular)) paste("Found by search:", name_values(fit$irregular)),
+    choices_text(held_choices(fit)),
     error_line(fit)
   )
 }

@@ -10,6 +10,9 @@
 #' which the model is impossible, as when the data break its hard core, has the
 #' value `-Inf`.
 #'
+#' The best fit records what was chosen, and warns of it wherever it gives a
+#' p-value. [plr_test()] and [bootstrap_ppm()] repeat the choice if given the profile.
+#'
 #' @param s Data frame with a row for each set of values to try. Its columns are
 #'   arguments of `f`, further arguments of covariate functions, or constants
 #'   that the trend formula names.
@@ -105,7 +108,26 @@ profile_values <- function(rows, aic = FALSE, verbose = TRUE) {
   own <- c("formula", "interaction", "covfunargs")
   args[own] <- rows[[best]][own]
   args$row <- NULL
+  args$chosen <- c(args[["chosen"]], profile_choices(rows[[best]], rows[possible]))
   list(values = values, fit = new_ppm(estimate_model(specs[[best]], args, from), args))
+}
+
+#' The values in the `best` row's arguments that some of the `rows` do not share
+#' @noRd
+profile_choices <- function(best, rows) {
+  varying <- function(place, values_of) {
+    values <- values_of(best)
+    others <- lapply(rows, values_of)
+    shared <- vapply(seq_along(values), function(k) {
+      all(vapply(others, has_value, NA, names(values)[k], values[[k]]))
+    }, NA)
+    new_choices("profilepl", place, values[!shared])
+  }
+  c(
+    varying("interaction", function(row) interaction_values(row$interaction)),
+    varying("covfunargs", function(row) row$covfunargs),
+    varying("formula", function(row) row$row[names(row$row) %in% all.vars(row$formula)])
+  )
 }
 
 #' A plan for all of `specs`: the one that the greatest reach needs
@@ -168,7 +190,9 @@ profile_group <- function(specs, args, from) {
   statistics <- shared_statistics(specs)
   fits <- rep(list(list(value = -Inf)), length(specs))
   for (i in seq_along(specs)) {
-    if (i > 1 && !identical(specs[[i]]$trend, specs[[i - 1]]$trend)) from$design <- NULL
+    # Each fit adds smooths of its own to the trend.
+    same_trend <- i > 1 && identical(specs[[i]]$trend, specs[[i - 1]]$trend)
+    if (!same_trend || has_smooths(specs[[i]]$trend)) from$design <- NULL
     found <- if_possible(fit_pseudolikelihood(specs[[i]], args, from, statistics[[i]]))
     if (is_failure(found)) next
     from[c("theta", "drifting", "design")] <- found[c("theta", "drifting", "design")]

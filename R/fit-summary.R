@@ -39,8 +39,32 @@ coef_table <- function(estimate, covariance) {
 #' @export
 summary.gpp_ppm <- function(object, ...) {
   check_no_dots(...)
-  table <- coef_table(stats::coef(object), stats::vcov(object))
-  structure(list(fit = object, coefficients = table), class = "gpp_fit_summary")
+  tests <- wald_tests(object, stats::vcov(object))
+  structure(
+    list(fit = object, coefficients = tests$table, notes = c(tests$smooth, tests$chosen)),
+    class = "gpp_fit_summary"
+  )
+}
+
+#' The `table` of a fit's coefficients, with any notes on `smooth` terms and what was `chosen`
+#'
+#' It warns of the choices.
+#' @param fit Result of `ppm()`, `mppm()` or `kppm()`.
+#' @noRd
+wald_tests <- function(fit, covariance) {
+  tests <- list(table = coef_table(stats::coef(fit), covariance))
+  if (!inherits(fit, "gpp_ppm")) {
+    return(tests)
+  }
+  trend <- fit$spec$trend
+  if (is_penalised(trend)) {
+    basis <- setdiff(seq_along(trend$names), seq_along(trend$assign))
+    tests$table[basis, c("Zval", "p.value")] <- NA
+    tests$smooth <- "The coefficients of a smooth have no p-values: the penalty shrinks them, and
+                     none means anything alone."
+  }
+  tests$chosen <- warn_of_choices(list(fit))
+  tests
 }
 
 #' @export
@@ -50,5 +74,6 @@ print.gpp_fit_summary <- function(x, ...) {
   table <- x$coefficients
   table$p.value <- format.pval(table$p.value, digits = 2, eps = 1e-6)
   print(table, digits = 4)
+  writeLines(strwrap(sprintf("Note: %s", x[["notes"]]), exdent = 2))
   invisible(x)
 }

@@ -5,6 +5,8 @@
 #'
 #' The statistic is the estimate divided by its standard error, which comes from `vcov()` and
 #' allows for the interaction. The p-value is two-sided, from the normal distribution.
+#' The coefficients of a penalised smooth have neither, with a warning. Another warning says if an
+#' irregular parameter was chosen from the data, for which the p-values do not allow.
 #'
 #' @param x Fitted model.
 #' @param conf.int Flag: add confidence intervals.
@@ -36,7 +38,9 @@ tidy.gpp_ppm <- function(x, conf.int = FALSE, conf.level = 0.95, exponentiate = 
   check_no_dots(...)
   estimate <- stats::coef(x)
   covariance <- stats::vcov(x)
-  wald <- coef_table(estimate, covariance)
+  tests <- wald_tests(x, covariance)
+  if (!is.null(tests$smooth)) caution(tests$smooth, "smooth")
+  wald <- tests$table
   scale <- if (check_flag(exponentiate)) exp else identity
   table <- data.frame(
     term = as.character(names(estimate)), estimate = scale(wald$Estimate), std.error = wald$S.E.,

@@ -71,7 +71,7 @@ A component that attracts without limit brings a \code{\link[=Hardcore]{Hardcore
 points coincide, such candidates are skipped. Any model that is still invalid
 goes through \code{\link[=emend]{emend()}}. The fit's other arguments are kept, so a default
 border grows with the reach. Standard errors of the final model do not allow
-for the search.
+for the search, and it warns of that wherever it gives a p-value.
 }
 \examples{
 found <- hybrid_search(ppm(swedishpines ~ 1))

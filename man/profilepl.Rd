@@ -43,6 +43,9 @@ that their values can be compared. One neighbour search of the data serves
 many rows of the grid, and each fit starts from the one before. A row at
 which the model is impossible, as when the data break its hard core, has the
 value \code{-Inf}.
+
+The best fit records what was chosen, and warns of it wherever it gives a
+p-value. \code{\link[=plr_test]{plr_test()}} and \code{\link[=bootstrap_ppm]{bootstrap_ppm()}} repeat the choice if given the profile.
 }
 \examples{
 profile <- profilepl(data.frame(r = 3:12), Strauss, swedishpines ~ 1)

@@ -46,6 +46,8 @@ exports. They apply to the results of \code{\link[=ppm]{ppm()}}, \code{\link[=mp
 \details{
 The statistic is the estimate divided by its standard error, which comes from \code{vcov()} and
 allows for the interaction. The p-value is two-sided, from the normal distribution.
+The coefficients of a penalised smooth have neither, with a warning. Another warning says if an
+irregular parameter was chosen from the data, for which the p-values do not allow.
 }
 \examples{
 \dontshow{if (requireNamespace("generics", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}

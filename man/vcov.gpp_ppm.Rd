@@ -49,7 +49,9 @@ with a fixed seed.
 
 A coefficient that is infinite, not identifiable or at the edge of its valid
 range has no standard error: it gets \code{NA}, with a warning. Irregular
-parameters are taken as known; \code{\link[=bootstrap_ppm]{bootstrap_ppm()}} allows for them.
+parameters are taken as known; \code{\link[=bootstrap_ppm]{bootstrap_ppm()}} allows for them, and
+\code{summary()} warns if they were chosen from the data. It gives no p-values for the
+coefficients of a penalised smooth.
 }
 \examples{
 fit <- ppm(swedishpines ~ 1, Strauss(7))
