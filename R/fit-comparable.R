@@ -1,24 +1,163 @@
 # Whether the objective functions of several fits can be compared.
 
+# Areas that would hold fewer points than this move a deviance by less than 0.01. They are the
+# slivers between two outlines of one region.
+least_stray_points <- 0.005
+
 #' Refuse fits whose objective functions are not on one scale
 #' @noRd
 check_comparable <- function(fits) {
-  specs <- lapply(fits, function(fit) check_fit(fit, "...")$spec)
+  for (fit in fits) check_fit(fit, "...")
+  fault <- setting_fault(fits) %||% domain_fault(fits)
+  if (!is.null(fault)) fail(c("The fits cannot be compared.", fault), "incomparable")
+}
+
+differ <- function(items, f) length(unique(lapply(items, f))) > 1
+
+#' How the fits' data or arguments differ, as lines of a message; or `NULL`
+#' @noRd
+setting_fault <- function(fits) {
+  specs <- lapply(fits, `[[`, "spec")
   gibbs <- !vapply(specs, function(spec) is_poisson(spec$interaction), NA)
-  differ <- function(items, f) length(unique(lapply(items, f))) > 1
   edge <- function(spec) if (spec$correction == "border") "none" else spec$correction
-  fault <- if (differ(specs, function(spec) list(spec_sites(spec), window_edges(spec$X$window)))) {
-    "They were fitted to different data."
-  } else if (differ(specs, function(spec) list(spec$rbord, spec$subset))) {
-    "Their borders differ: give each the same {.arg rbord}, or {.code correction = \"none\"}."
-  } else if (differ(specs, function(spec) spec$used)) {
-    "They leave out different points, where covariates are NA."
+  if (differ(specs, function(spec) list(spec_sites(spec), window_edges(spec$X$window)))) {
+    c(x = "They were fitted to different data.")
+  } else if (differ(specs, function(spec) as.double(spec$rbord))) {
+    c(x = "Their borders differ: give each the same {.arg rbord}, or
+           {.code correction = \"none\"}.")
   } else if (differ(specs[gibbs], edge)) {
-    "Their edge corrections differ."
+    c(x = "Their edge corrections differ.")
   } else if (differ(fits[gibbs], function(fit) fit$args$method)) {
-    "They were fitted by different methods."
-  } else if (differ(specs, function(spec) list(spec$quad$w, spec$setting$mark_range))) {
-    "Their quadrature schemes differ."
+    c(x = "They were fitted by different methods.")
+  } else if (differ(specs, function(spec) list(spec_points(spec), spec$setting$mark_range))) {
+    c(x = "Their quadrature schemes differ.")
+  } else if (differ(specs, function(spec) length(spec$setting$types))) {
+    c(x = "Their patterns have different types.")
   }
-  if (!is.null(fault)) fail(c("The fits cannot be compared.", x = fault), "incomparable")
+}
+
+#' How the areas that count in the fits differ, as lines of a message; or `NULL`
+#' @noRd
+domain_fault <- function(fits) {
+  if (length(fits) == 1) {
+    return(NULL)
+  }
+  specs <- lapply(fits, `[[`, "spec")
+  stray <- Reduce(`+`, over_joint_nodes(specs, function(nodes) stray_area(fits, nodes)))
+  strays <- max(stray[, "points"]) > least_stray_points
+  if (!strays && !differ(specs, function(spec) spec$used)) {
+    return(NULL)
+  }
+  cause <- if (strays) rownames(stray)[which.max(stray[, "points"])] else "points"
+  where <- if (strays) paste("over an area of", figures(stray[cause, "area"], 3))
+  c(
+    x = switch(cause,
+      subset = paste0("Their {.arg subset} differs, ", where, "."),
+      missing = paste0("Covariates are NA in one fit but not another, ", where, "."),
+      offset = paste0("An offset gives zero intensity in one fit but not another, ", where, "."),
+      points = "They leave out different points, by {.arg subset} or where covariates are NA."
+    ),
+    i = "Give each the same {.arg subset}, in which all are defined: for an image {.var Z} with NA
+         values, {.code subset = as.owin(Z)}."
+  )
+}
+
+#' What counts in some of the fits but not in all
+#' @param nodes A batch from `over_joint_nodes()`.
+#' @return Matrix with a row for each cause. It has the `area`, and the `points` expected there,
+#'   at the mean intensity or at a fit's trend if that is higher.
+#' @noRd
+stray_area <- function(fits, nodes) {
+  first <- fits[[1]]$spec
+  types <- max(1, length(first$setting$types))
+  intensity <- max(1, sum(first$used)) / area(first$domain) / types
+  outside <- missing <- zero <- counted <- logical(length(nodes$weight))
+  for (fit in fits) {
+    rows <- joint_trend_rows(fit$spec, nodes)
+    outside <- outside | rows$outside
+    missing[rows$missing] <- TRUE
+    zero <- zero | rows$offset == -Inf
+    counted <- counted | rows$offset > -Inf
+    intensity <- pmax(intensity, row_intensity(rows, trend_part(fit$spec, fit$theta)))
+  }
+  missing <- missing & !outside
+  zero <- zero & !outside & !missing
+  causes <- counted & cbind(subset = outside, missing = missing, offset = zero)
+  crossprod(causes, cbind(area = nodes$weight / types, points = nodes$weight * intensity))
+}
+
+#' `f` of each batch of nodes that follow the jumps of all the trends
+#'
+#' On a user's scheme they are its points.
+#' @param specs List of specifications with the same data, border and scheme.
+#' @param f Function of a list of `sites`, their `weight`, and for a user's scheme their numbers
+#'   among its `points`.
+#' @param fine Flag: whether to have many nodes even where the trends are constant.
+#' @noRd
+over_joint_nodes <- function(specs, f, fine = FALSE) {
+  spec <- joint_spec(specs, fine)
+  scene <- spec_scene(spec)
+  scheme <- first_scheme(spec, scene)
+  scheme$mark_breaks <- distinct_edges(lapply(specs, design_mark_breaks))
+  run_tasks(scheme_batches(scheme), label = "Comparing", here = TRUE, function(tiles) {
+    block <- scheme_block(spec, scene, scheme, tiles)
+    weight <- group_sums(block$rows$weight, block$rows$cell, cell_count(block))
+    weight <- rep(weight, block$nodes) / block$nodes
+    kept <- weight > 0
+    f(list(sites = sites_at(block$sites, kept), weight = weight[kept], points = block$points[kept]))
+  })
+}
+
+#' A Poisson model with no terms, but with the partitions and the domains of all `specs`
+#' @inheritParams over_joint_nodes
+#' @noRd
+joint_spec <- function(specs, fine) {
+  spec <- with_interaction(specs[[1]], Poisson())
+  partitions <- lapply(specs[-1], spec_partition)
+  if (differ(specs, function(own) own$subset)) {
+    spec <- with_domain(spec, spec$rbord, NULL)
+    partitions <- c(partitions, lapply(specs, function(own) covariate_partition(own$subset)))
+  }
+  spec <- do.call(with_partitions, c(list(spec), partitions))
+  few_cells <- frame_pixels(spec$trend$partition, window_frame(spec$domain)) < tile_pixels
+  if (fine && few_cells) spec$trend$partition$smooth <- TRUE
+  spec$trend[c("terms", "table")] <- NULL
+  spec
+}
+
+#' The result of `trend_design()` at joint nodes, with the flags `outside` the fit's subset
+#'
+#' The offset there is minus infinity.
+#' @noRd
+joint_trend_rows <- function(spec, nodes) {
+  sites <- nodes$sites
+  outside <- logical(length(sites$x))
+  if (!is.null(spec$subset)) outside <- !window_covers(spec$subset, sites$x, sites$y)
+  # A trend need not be finite beyond its subset.
+  inside <- which(!outside)
+  table <- lapply(spec$trend$table, `[`, nodes$points[inside])
+  design <- trend_design(spec$trend, sites_at(sites, inside), table)
+  x <- matrix(0, length(outside), ncol(design$x))
+  x[inside, ] <- design$x
+  list(
+    x = x, offset = replace(rep(-Inf, length(outside)), inside, design$offset),
+    missing = inside[design$missing], outside = outside
+  )
+}
+
+#' The fit with fewer terms, on the domain of `fit`
+#'
+#' If the terms that go were NA somewhere, a subset keeps that area out. Where no window can say
+#' which area that is, the domains are left to differ, for `check_comparable()` to refuse.
+#' @param change Formula or string for `update()`.
+#' @noRd
+smaller_fit <- function(fit, change) {
+  smaller <- suppressWarnings(stats::update(fit, change), classes = "gpp_warning_missing")
+  # A likelihood conditions on the points beyond a subset, but not on those where the trend is NA.
+  can_keep <- length(fit$spec$trend$table) == 0 && is.null(fit$monte_carlo)
+  if (!can_keep || is.null(domain_fault(list(fit, smaller)))) {
+    return(smaller)
+  }
+  spec <- with_domain(fit$spec, 0, fit$spec$subset)
+  stats::update(smaller, subset = counted_window(spec, numeric(length(spec$trend$names))))
 }

@@ -9,6 +9,10 @@
 #' domains cannot be compared, and are refused. A difference may be blurred by
 #' the [integration_error()] of the two values; [anova()] has no such error.
 #'
+#' Where a covariate is `NA`, `drop1()` and `step()` keep that area out of the
+#' smaller models too, by a `subset`. They refuse if it is given as a table, or the
+#' likelihood is simulated. `add1()` refuses a term that would leave out more.
+#'
 #' `model.frame()` and `model.matrix()` have a row for each data point, followed
 #' by the dummy points of any quadrature scheme. `nobs()` counts the points that
 #' the fit sums over.
@@ -94,16 +98,25 @@ extractAIC.gpp_ppm <- function(fit, scale = 0, k = 2, ...) {
   penalty <- if (is_maximum_likelihood(fit) || is_poisson(fit$spec$interaction)) {
     df
   } else {
-    pseudolikelihood_df(fit) + sum(is.infinite(fit$theta)) + length(fit$irregular)
+    pseudolikelihood_df(fit) + length(fit$irregular)
   }
   c(edf = df, AIC = -2 * as.numeric(value) + check_number(k, min = 0) * penalty)
 }
 
 pseudolikelihood_df <- function(fit) {
   fit$dummy <- NULL
-  terms <- lapply(score_terms(fit), function(m) m[fit$free, fit$free, drop = FALSE])
-  penalty <- coef_rules(fit$spec)$penalty[fit$free, fit$free, drop = FALSE]
-  sum(invert(terms$slope) * (terms$variance - penalty))
+  terms <- score_terms(fit)
+  terms$variance <- terms$variance - coef_rules(fit$spec)$penalty
+  sandwich_df(fit, terms)
+}
+
+#' The trace of H V, with 1 for each estimate that is infinite or on its way there
+#' @param terms List of the score's `slope` and `variance`.
+#' @noRd
+sandwich_df <- function(fit, terms) {
+  estimated <- is_estimated(fit)
+  terms <- lapply(terms, function(m) m[estimated, estimated, drop = FALSE])
+  sum(invert(terms$slope) * terms$variance) + sum(is.infinite(fit$theta) | fit$free & !estimated)
 }
 
 #' The log pseudolikelihood as a function, on the fit's own scheme

@@ -16,44 +16,6 @@ pooled_covariance <- function(fit) {
   sandwich(pooled_terms(fit), is_estimated(fit))
 }
 
-check_comparable_studies <- function(fits) {
-  sizes <- vapply(fits, function(fit) if (inherits(fit, "gpp_mppm")) length(fit$fits) else -1, 0)
-  if (any(sizes != sizes[1])) {
-    fail("The fits must all be from {.fn mppm}, on the same patterns.", "incomparable")
-  }
-  for (k in seq_len(sizes[1])) check_comparable(lapply(fits, function(fit) fit$fits[[k]]))
-}
-
-#' @export
-AIC.gpp_mppm <- function(object, ..., k = 2) {
-  fits <- list(object, ...)
-  check_comparable_studies(fits)
-  aic_table(vapply(fits, function(fit) {
-    df <- attr(stats::logLik(fit), "df")
-    terms <- lapply(pooled_terms(fit), function(m) m[fit$free, fit$free, drop = FALSE])
-    penalty <- if (is_pooled_poisson(fit)) df else sum(invert(terms$slope) * terms$variance)
-    c(df, -2 * fit$maxlogpl + check_number(k, min = 0) * penalty)
-  }, c(0, 0)), substitute(list(object, ...)))
-}
-
-#' @export
-anova.gpp_mppm <- function(object, ...) {
-  fits <- list(object, ...)
-  check_comparable_studies(fits)
-  tests <- vapply(seq_along(fits)[-1], function(i) {
-    small <- names(stats::coef(fits[[i - 1]]))
-    large <- stats::coef(fits[[i]])
-    added <- setdiff(names(large), small)
-    if (!all(small %in% names(large)) || length(added) == 0) {
-      fail("Each fit must add coefficients to the one before.", "not_nested")
-    }
-    c(length(added), large[added] %*% solve(stats::vcov(fits[[i]])[added, added], large[added]))
-  }, c(0, 0))
-  table <- data.frame(Df = c(NA, tests[1, ]), Wald = c(NA, tests[2, ]))
-  table[["Pr(>Chi)"]] <- stats::pchisq(table$Wald, table$Df, lower.tail = FALSE)
-  structure(table, heading = "Wald tests\n", class = c("anova", "data.frame"))
-}
-
 #' @rdname mppm
 #' @export
 subfits <- function(object) {

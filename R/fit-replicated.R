@@ -19,7 +19,8 @@
 #' @param object Result of `mppm()`.
 #' @return A fit with methods for `print()`, `summary()`, `coef()`, `vcov()`,
 #'   `confint()`, `logLik()`, `AIC()`, `simulate()` and `anova()`, whose tests are
-#'   Wald's. `subfits()` gives the model for
+#'   Wald's, or ratios as in [anova.gpp_ppm()] if a tested estimate is infinite.
+#'   `subfits()` gives the model for
 #'   each pattern, for prediction and diagnostics.
 #' @references Diggle, P. J., Mateu, J. and Clough, H. E. (2000) A comparison
 #'   between parametric and non-parametric approaches to the analysis of

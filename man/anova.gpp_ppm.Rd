@@ -29,8 +29,22 @@ model in the added directions, and \eqn{V} and \eqn{H^{-1}} are its sandwich
 and Hessian covariances. For \code{method = "mle"} or \code{"ho"} the likelihood ratio
 comes from path sampling; for \code{"logi"} or \code{"tf"} the test is Wald's.
 
-The fits must share their data and border. For models that are not nested,
-or that differ in hard core or in an estimated distance, use \code{\link[=plr_test]{plr_test()}}.
+The models are nested if the larger's design spans the smaller's, however they
+are written, and \code{Df} is the difference in rank. A class without points can be
+tested by a likelihood or pseudolikelihood ratio. What acts only in a class or
+type that both models leave empty adds nothing to \code{Df}.
+
+The fits must share their data, their border and the area that counts. If
+covariates are \code{NA}, or offsets zero, over different areas, give each fit the
+same \code{subset}. With one fit, the smaller models are fitted on its area.
+
+A penalised smooth gets no p-value: its smoothness was chosen from the data, so
+the statistic is not \eqn{\chi^2}. \code{Df} is then the difference in effective
+degrees of freedom. Use \code{\link[=plr_test]{plr_test()}}, or \code{fx = TRUE} in the smooth.
+
+The p-values take as known any parameter that \code{\link[=profilepl]{profilepl()}} or
+\code{\link[=hybrid_search]{hybrid_search()}} chose, and warn of it. For models that are not nested, or
+that differ in hard core or have a \code{\link[=search_range]{search_range()}}, use \code{\link[=plr_test]{plr_test()}}.
 }
 \examples{
 poisson <- ppm(swedishpines ~ 1, rbord = 7)

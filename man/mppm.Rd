@@ -35,7 +35,8 @@ interaction's coefficients differ between patterns.}
 \value{
 A fit with methods for \code{print()}, \code{summary()}, \code{coef()}, \code{vcov()},
 \code{confint()}, \code{logLik()}, \code{AIC()}, \code{simulate()} and \code{anova()}, whose tests are
-Wald's. \code{subfits()} gives the model for
+Wald's, or ratios as in \code{\link[=anova.gpp_ppm]{anova.gpp_ppm()}} if a tested estimate is infinite.
+\code{subfits()} gives the model for
 each pattern, for prediction and diagnostics.
 }
 \description{

@@ -1,0 +1,70 @@
+# Statistics for a model within a larger one, fitted to one pattern or to several.
+# In each, `inner` is the result of `embedding()`.
+
+#' A chi-squared test, as a list of `df`, `statistic` and `p`
+#' @param statistic Number. It is evaluated only if the larger model adds something.
+#' @noRd
+chi_test <- function(inner, statistic) {
+  df <- ncol(inner$added)
+  if (df == 0) {
+    return(list(df = 0, statistic = 0, p = NA_real_))
+  }
+  list(df = df, statistic = statistic, p = stats::pchisq(statistic, df, lower.tail = FALSE))
+}
+
+reversed_test <- function(test) list(df = -test$df, statistic = -test$statistic, p = test$p)
+
+#' A data frame of some tests, after an empty row for the first model
+#' @noRd
+test_table <- function(tests) {
+  column <- function(name) c(NA, vapply(unname(tests), function(test) as.double(test[[name]]), 0))
+  data.frame(df = column("df"), statistic = column("statistic"), p = column("p"))
+}
+
+quadratic_form <- function(d, directions, covariance) {
+  if (anyNA(covariance)) {
+    return(NA_real_)
+  }
+  sum((t(d) %*% inverse_root(crossprod(directions, covariance %*% directions)))^2)
+}
+
+#' Flags for the tested coefficients that have no finite estimate
+#' @noRd
+tested_at_infinity <- function(fit, inner) is_tested(inner) & (!is.finite(fit$theta) | fit$drifting)
+
+wald_statistic <- function(fit, inner, covariance) {
+  step <- ifelse(fit$free, fit$theta - inner$theta, 0)
+  quadratic_form(crossprod(inner$added, step), inner$added, covariance)
+}
+
+#' The objective of one pattern at the null's `theta`, and for a Gibbs model the score's `variance`
+#' @noRd
+null_terms <- function(fit, theta) {
+  null <- fit_objective(fit)(theta)
+  if (!is_poisson(fit$spec$interaction)) {
+    fit$theta <- theta
+    terms <- score_terms(fit)
+    # The Hessian stands in for A1, which the data may leave singular here.
+    null$variance <- terms$variance - terms$slope + null$information
+  }
+  null
+}
+
+#' Twice the log ratio, adjusted as by Pace, Salvan and Sartori (2011), at the null
+#' @param null Result of `null_terms()`, or their sum over patterns.
+#' @param is_trend Logical: the coefficients that are not the interaction's.
+#' @noRd
+adjusted_ratio <- function(fit, inner, null, is_trend) {
+  # The score's variance is read from the close pairs in the data, and here there are none.
+  if (any(inner$free & is.infinite(fit$theta) & !is_trend)) {
+    fail_not_nested("an estimate of the interaction is infinite")
+  }
+  ratio <- max(0, 2 * (fit$maxlogpl - null$value))
+  if (is.null(null$variance) || ratio == 0) {
+    return(ratio)
+  }
+  inverse <- tcrossprod(covariance_root(list(free = inner$free, information = null$information)))
+  covariance <- sandwich(list(slope = null$information, variance = null$variance), inner$free)
+  step <- crossprod(inner$added, inverse %*% null$score)
+  ratio * quadratic_form(step, inner$added, covariance) / quadratic_form(step, inner$added, inverse)
+}

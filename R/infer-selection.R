@@ -1,0 +1,52 @@
+# Adds and drops single terms of a trend, for drop1(), add1() and step().
+
+#' @rdname ppm_selection
+#' @export
+drop1.gpp_ppm <- function(object, scope = NULL, scale = 0, test = "none", k = 2, trace = FALSE,
+                          ...) {
+  check_no_dots(...)
+  scope <- scope %||% stats::drop.scope(object)
+  if (!is.character(scope)) {
+    scope <- labels(stats::terms(stats::update(stats::formula(object), scope)))
+  }
+  unknown <- setdiff(scope, labels(object))
+  if (length(unknown) > 0) fail("The trend has no term {.val {unknown}}.")
+  single_terms(object, "-", scope, scale, test, k, parent.frame())
+}
+
+#' @rdname ppm_selection
+#' @export
+add1.gpp_ppm <- function(object, scope, scale = 0, test = "none", k = 2, trace = FALSE, ...) {
+  check_no_dots(...)
+  from <- environment(scope) %||% calling_frame(parent.frame())
+  if (!is.character(scope)) {
+    scope <- stats::add.scope(object, stats::update(stats::formula(object), scope))
+  }
+  single_terms(object, "+", scope, scale, test, k, from)
+}
+
+#' @param sign String: `"+"` or `"-"`.
+#' @param from Environment in which to find the terms' covariates.
+#' @noRd
+single_terms <- function(fit, sign, terms, scale, test, k, from) {
+  test <- check_test(test)
+  refit_with <- if (sign == "-") smaller_fit else stats::update
+  others <- lapply(terms, function(term) {
+    refit_with(fit, stats::as.formula(paste("~ .", sign, term), from))
+  })
+  fits <- c(list(fit), others)
+  check_comparable(fits)
+  values <- vapply(fits, stats::extractAIC, c(0, 0), scale = scale, k = k)
+  table <- data.frame(
+    Df = c(NA, abs(values[1, -1] - values[1, 1])), AIC = values[2, ], row.names = c("<none>", terms)
+  )
+  if (test) {
+    tests <- test_table(lapply(others, compare_fits, fit))
+    table[c("Df", "LRT", "Pr(>Chi)")] <- abs(tests)
+  }
+  title <- paste("Single term", if (sign == "-") "deletions" else "additions")
+  structure(table,
+    heading = c(title, "\nModel:", deparse1(fit$spec$trend$formula), comparison_notes(fits, test)),
+    class = c("anova", "data.frame")
+  )
+}
