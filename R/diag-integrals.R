@@ -59,8 +59,6 @@ reduce_batches <- function(tasks, make, reduce) {
 #' @param most Number: the nodes allowed in a pass.
 #' @noRd
 refine_sums <- function(plan, pass, scaled, finer, tol, most) {
-  # A pass that is to be under half as large again is not worth making.
-  fullest <- 0.7
   measured <- function(plan) {
     sums <- pass(plan)
     squares <- scaled(sums)^2
@@ -72,7 +70,8 @@ refine_sums <- function(plan, pass, scaled, finer, tol, most) {
     sums
   }
   refined <- function(plan, sums, share) {
-    if (sums$count <= fullest * most) finer(plan, sums$by_group, share, most / sums$count)
+    room <- most / sums$count
+    if (room >= least_room) finer(plan, sums$by_group, share, room)
   }
   refine_until(plan, measured, refined, tol)
 }

@@ -57,6 +57,9 @@ resumed_scheme <- function(scheme, earlier) {
   scheme
 }
 
+# No plan mends the error of tracing, so it may claim only this share of the tolerance from a plan.
+traced_share <- 0.8
+
 #' Refine a plan until no combination of coefficients is off by `tol`; given points stay as they are
 #'
 #' The error is two standard deviations of the randomised rule, plus the bound on what tracing left
@@ -80,8 +83,7 @@ converge <- function(spec, scene, scheme, data, tol, known, estimator) {
     error <- design_error(design, data, estimate$theta, root)
     error$random <- 2 * sqrt(largest_eigenvalue(crossprod(root, error$variance %*% root)))
     error$traced <- traced(estimate$theta, root)
-    # No plan mends the tracing, so that may claim only half of the tolerance from the plan.
-    worst <- error$random + min(sum(error$traced), tol / 2)
+    worst <- error$random + min(sum(error$traced), traced_share * tol)
     c(estimate, list(worst = worst, error = error, covariance_root = root))
   }
   finer <- function(plan, found, share) {
@@ -109,7 +111,7 @@ node_room <- function(found, n) {
 
 warn_of_fit_error <- function(found, tol) {
   traced <- found$error$traced
-  cause <- if (sum(traced) > tol / 2) {
+  cause <- if (sum(traced) > traced_share * tol) {
     "A function in the trend has features too fine to follow. Give it as a window or an image."
   }
   warn_of_integration(list(worst = found$error$random + sum(traced), cause = cause), tol)

@@ -118,7 +118,8 @@ size_batches <- function(sizes) {
 #' `f` of each batch of a mesh's cells
 #' @param f Function of a list of the cells' centres `x` and `y`, their `area` and their `tile`.
 #'   A cell that a cut leaves empty has no area, and its centre means nothing.
-#' @param spread Flag: add the `covariance` of a uniform point in each cell, as xx, xy and yy.
+#' @param spread Flag: add the `covariance` of a uniform point in each cell, as xx, xy and yy;
+#'   and whether it `is_whole`, a rectangle that nothing cuts.
 #' @param copies Number: the rows that `f` makes for each cell.
 #' @return List, in the order of the cells.
 #' @noRd

@@ -20,7 +20,7 @@ most_states <- 4
 #' @noRd
 chord_straightness <- function(n, tol) {
   least_points <- 100
-  clamp(sqrt(tol / 20) / max(n, least_points)^(1 / 4), 1e-4, 0.03)
+  clamp(sqrt(tol / 30) / max(n, least_points)^(1 / 4), 1e-4, 0.03)
 }
 
 #' The smallest parts of a formula's terms outside which nothing new can jump

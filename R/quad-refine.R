@@ -5,6 +5,12 @@
 most_gain <- 6
 least_gain <- 1.06
 
+# Nor is one that has no room to grow by this factor.
+least_room <- 1.4
+
+# The gains tried rise in steps of this factor.
+gain_step <- 1.05
+
 # A tile with more cells or lines a side is quartered, so that later rounds can follow a sharp
 # feature within it.
 most_tile_side <- 40
@@ -22,17 +28,18 @@ refine_tiles <- function(tiles, variance, share, room) {
   kinds <- names(variance)
   size <- unlist(tiles[kinds], use.names = FALSE)
   variance <- unlist(variance, use.names = FALSE)
-  if (!any(variance > 0)) {
+  if (!any(variance > 0) || room < least_room) {
     return(NULL)
   }
   cost <- pmax(size, 1)^2 * (variance > 0)
   merit <- (variance / pmax(cost, 1))^(1 / 5)
   factor <- 1
-  for (gain in 1.05^(1:400) / max(merit)) {
-    trial <- clamp(gain * merit, 1, most_gain)
-    if (sum(cost * trial^2) > room * sum(cost)) break
-    factor <- trial
-    if (sum(variance / factor^3) <= share * sum(variance)) break
+  for (gain in gain_step^(1:400) / max(merit)) {
+    # A tile that wants more than it may gain gets the rest next round; the others need not make up.
+    wanted <- pmax(gain * merit, 1)
+    if (sum(cost * pmin(wanted, most_gain)^2) > room * sum(cost)) break
+    factor <- pmin(wanted, most_gain)
+    if (sum(variance / wanted^3) <= share * sum(variance)) break
   }
   if (all(factor < least_gain)) {
     return(NULL)

@@ -96,18 +96,30 @@ mesh_table <- function(model, mesh, slices) {
     fitted <- fit_cells(cells, function(at) {
       matrix(model_trend(model, cross_sites(at, slices$marks)), ncol = length(slices$marks))
     })
-    if (smooth) {
-      misfit <- cells$area * drop(fitted$misfit %*% slices$shares)
-      fitted$misfit <- group_sums(misfit, cells$tile, length(mesh$tiles$x0))
-    }
+    if (smooth) fitted$misfit <- tile_misfits(fitted, cells, slices, length(mesh$tiles$x0))
     c(fitted, cells["area"])
   })
   each <- function(name) lapply(parts, `[[`, name)
   stacked <- function(name) do.call(rbind, each(name))
   slopes <- if (smooth) list(x = stacked("x"), y = stacked("y"))
   table <- new_table(mesh, slices, unlist(each("area")), stacked("values"), slopes)
-  table$misfit <- if (smooth) drop(Reduce(`+`, each("misfit"))) * crowding(model, table) else 0
+  table$misfit <- 0
+  if (smooth) {
+    sums <- Reduce(`+`, each("misfit")) * crowding(model, table)
+    table$misfit <- sums[, "whole"] + sums[, "cut"]^2 / pmax(sums[, "mass"], 1e-300)
+  }
   c(table, list(worst = sqrt(sum(table$misfit))))
+}
+
+#' Each tile's `mass`, and the integral of the misfit over its `whole` cells and its `cut` ones
+#'
+#' A traced cut strays from its jump by a hair, and no table mends that. There the misfit counts the
+#' points that fall on the wrong side, so it is judged against the noise of the tile's count.
+#' @noRd
+tile_misfits <- function(fitted, cells, slices, tiles) {
+  misfit <- drop(fitted$misfit %*% slices$shares)
+  parts <- cbind(drop(fitted$values %*% slices$shares), misfit * cells$is_whole, misfit * !cells$is_whole)
+  `colnames<-`(group_sums(cells$area * parts, cells$tile, tiles), c("mass", "whole", "cut"))
 }
 
 #' The points that the model has for each unit of its trend's integral, as far as is known

@@ -71,7 +71,8 @@ Rcpp::IntegerVector first_holders(const std::vector<gpp::Box>& boxes,
 }  // namespace
 
 // The centre, area and tile of each cell of a mesh, the empty ones too. With
-// `spread`, also the covariance of a uniform point in it.
+// `spread`, also the covariance of a uniform point in it, and whether it is a
+// whole rectangle.
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_mesh_cells(const Rcpp::List& parts, bool spread,
                           const Rcpp::List& job) {
@@ -82,6 +83,7 @@ Rcpp::List cpp_mesh_cells(const Rcpp::List& parts, bool spread,
   Rcpp::NumericVector area(mesh->size());
   Rcpp::IntegerVector tile(mesh->size());
   Rcpp::NumericMatrix covariance(spread ? mesh->size() : 0, 3);
+  Rcpp::LogicalVector is_whole(spread ? mesh->size() : 0);
   int i = 0;
   for (int k = 0; k < gpp::length(mesh->pieces()); ++k) {
     const gpp::Piece& piece = mesh->pieces()[k];
@@ -95,11 +97,13 @@ Rcpp::List cpp_mesh_cells(const Rcpp::List& parts, bool spread,
       covariance(i, 0) = moments.xx;
       covariance(i, 1) = moments.xy;
       covariance(i, 2) = moments.yy;
+      is_whole[i] = piece.holds_whole(cell) ? 1 : 0;
     }
   }
   return Rcpp::List::create(Named("x") = x, Named("y") = y,
                             Named("area") = area, Named("tile") = tile,
-                            Named("covariance") = covariance);
+                            Named("covariance") = covariance,
+                            Named("is_whole") = is_whole);
 }
 
 // The rings round the chosen cells of a mesh.

@@ -22,6 +22,19 @@ double line_weight(int k, int parts, double lift) {
   return 1 + (lift - 0.5) * (at_end(k, lift) - at_end(parts - 1 - k, 1 - lift));
 }
 
+// The heights in a row of cells between which the piece's width is linear. A
+// pair of lines then gives each part's area exactly, however small the piece.
+void find_levels(const Piece& piece, int row, std::vector<double>& levels) {
+  const double floor = piece.tile.y()[row];
+  const double ceiling = piece.tile.y()[row + 1];
+  levels.assign({floor, ceiling});
+  for (const Vec& vertex : piece.shape) {
+    if (vertex.y > floor && vertex.y < ceiling) levels.push_back(vertex.y);
+  }
+  std::sort(levels.begin(), levels.end());
+  levels.erase(std::unique(levels.begin(), levels.end()), levels.end());
+}
+
 class Scan {
  public:
   Scan(const Configuration& x, double mark, const Tile& tile, double spacing,
@@ -102,26 +115,35 @@ class Scan {
 }  // namespace
 
 Rows scanned_rows(const Configuration& x, double mark, const Region& domain,
-                  const Tile& tile, Vec spacing, bool located, Random& random,
+                  const Piece& piece, const Lattice& lattice, Random& random,
                   const Runner& runner) {
-  Scan scan(x, mark, tile, spacing.x, located);
-  const Box& box = tile.box();
+  const Tile& tile = piece.tile;
+  Scan scan(x, mark, tile, lattice.spacing.x, lattice.located);
   const double lift = random.uniform();
   double shift = random.uniform();
   std::vector<Interval> spans;
-  for (int row = 0; row < tile.rows(); ++row) {
-    const double floor = tile.y()[row];
-    const double height = tile.y()[row + 1] - floor;
-    const int parts = parts_for(height, spacing.y);
+  const auto scan_band = [&](int row, double floor, double height) {
+    const int parts = lattice.mirrored
+                          ? 2 * parts_for(height, 2 * lattice.spacing.y)
+                          : parts_for(height, lattice.spacing.y);
     for (int k = 0; k < parts; ++k) {
       runner.check();
-      const double y = floor + (k + lift) * height / parts;
+      const double own = lattice.mirrored && k % 2 == 1 ? 1 - lift : lift;
+      const double y = floor + (k + own) * height / parts;
       shift = std::fmod(shift + kGolden, 1.0);
-      const double strip = line_weight(k, parts, lift) * height / parts;
-      domain.slice(y, box.x0, box.x1, spans);
+      const double weight = lattice.mirrored ? 1 : line_weight(k, parts, lift);
+      const double strip = weight * height / parts;
+      domain.slice(y, tile.box().x0, tile.box().x1, spans);
       for (const Interval& span : spans) {
         scan.add_span(span, y, row, strip, shift);
       }
+    }
+  };
+  std::vector<double> levels;
+  for (int row = 0; row < tile.rows(); ++row) {
+    find_levels(piece, row, levels);
+    for (int k = 1; k < length(levels); ++k) {
+      scan_band(row, levels[k - 1], levels[k] - levels[k - 1]);
     }
   }
   return scan.take();

@@ -1,19 +1,26 @@
 #pragma once
 
 #include "interaction/configuration.h"
-#include "partition/tile.h"
+#include "partition/partition.h"
 #include "quadrature/rows.h"
 #include "runtime/random.h"
 
 namespace gpp {
 
-// For any interaction: a randomly shifted lattice of nodes at most `spacing`
-// apart. Each line is first cut at the cells, the domain's edges and the
-// statistic's jumps, so that slivers get their exact length. The rule is
-// unbiased, and two draws of it show its error. With `located`, each node is a
-// row of its own and records its place.
+struct Lattice {
+  Vec spacing;
+  // Each node is a row of its own, and records its place.
+  bool located;
+  // The lines come in mirrored pairs. A small piece has so few that correcting
+  // the ends, as an even lattice does, would bias the integral of a curve.
+  bool mirrored;
+};
+
+// For any interaction: a randomly shifted lattice of nodes. Each line is first
+// cut at the cells, the domain's edges and the statistic's jumps, so that
+// slivers get their exact length. Two draws of the rule show its error.
 Rows scanned_rows(const Configuration& x, double mark, const Region& domain,
-                  const Tile& tile, Vec spacing, bool located, Random& random,
+                  const Piece& piece, const Lattice& lattice, Random& random,
                   const Runner& runner);
 
 }  // namespace gpp

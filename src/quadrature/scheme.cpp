@@ -90,32 +90,27 @@ std::vector<Slice> slices(const Plan& plan, int lines, double lift) {
   return out;
 }
 
-// The tile's spacing. But a small piece may hold a rare class, so it gains
-// lines of its own as the tile is refined.
-Vec line_spacing(const Plan::Entry& entry, const Box& piece) {
-  const double own_lines = std::sqrt(entry.lines);
-  return {
-      entry.box.width() / entry.lines,
-      std::min(entry.box.height() / entry.lines, piece.height() / own_lines)};
-}
-
 // `region` is the part of the domain that the piece stands for.
 void integrate_piece(const Scene& scene, const Region& region, const Plan& plan,
-                     const Plan::Entry& entry, const Tile& tile,
+                     const Plan::Entry& entry, const Piece& piece,
                      PieceWriter& writer, Random& random,
                      const Runner& runner) {
   if (entry.lines == 0) {
     for (int type = 0; type < plan.types; ++type) {
-      writer.append(exact_rows(scene.seen_by(type), type, region, tile, runner),
-                    type, 0, 1);
+      writer.append(
+          exact_rows(scene.seen_by(type), type, region, piece.tile, runner),
+          type, 0, 1);
     }
     return;
   }
-  const Vec spacing = line_spacing(entry, tile.box());
+  const Vec spacing =
+      (1.0 / entry.lines) * Vec{entry.box.width(), entry.box.height()};
+  const Lattice lattice{spacing, plan.located,
+                        plan.partition.is_cut(entry.box)};
   for (const int draw : {1, -1}) {
     for (const Slice& slice : slices(plan, entry.lines, random.uniform())) {
       writer.append(scanned_rows(scene.seen_by(slice.mark), slice.mark, region,
-                                 tile, spacing, plan.located, random, runner),
+                                 piece, lattice, random, runner),
                     slice.mark, draw, slice.share / 2);
     }
   }
@@ -130,8 +125,7 @@ Patch integrate_tile(const Scene& scene, const Region& domain, const Plan& plan,
   std::uint64_t seed = Random::scramble(entry.seed);
   const auto add = [&](const Piece& piece, const Region& region) {
     PieceWriter writer(piece, region, seed, patch);
-    integrate_piece(scene, region, plan, entry, piece.tile, writer, random,
-                    runner);
+    integrate_piece(scene, region, plan, entry, piece, writer, random, runner);
     seed += kPieceStride;
   };
   // The integrators follow the domain's edges themselves, so a tile that no
