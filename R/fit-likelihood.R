@@ -163,6 +163,7 @@ fit_likelihood <- function(start, args) {
     if (args$method == "ho") {
       theta <- clamp(theta + step$change, rules$lower, rules$upper)
       estimate <- c(now, list(theta = theta, free = step$free, drifting = FALSE & step$free))
+      estimate$parts <- lapply(estimate$parts, stepped_terms, step$change)
       return(with_draws(start, estimate))
     }
     if (length <= 1) {
@@ -171,6 +172,15 @@ fit_likelihood <- function(start, args) {
     theta <- clamp(theta + step$change * max(0.5, min(1, 2 / length)), rules$lower, rules$upper)
   }
   fail_degenerate("the estimate was still moving after 25 rounds")
+}
+
+#' Moments whose `terms` are those of the error in mean + variance . step, as a Newton step has it
+#' @param part Result of `tilted()`, with equal weights.
+#' @noRd
+stepped_terms <- function(part, step) {
+  spread <- part$terms * drop(part$terms %*% step) * nrow(part$terms)
+  part$terms <- part$terms + t(t(spread) - colMeans(spread))
+  part
 }
 
 check_information <- function(now, free, spec) {
