@@ -9,8 +9,9 @@
 #' \deqn{Z_1 = \frac{\sum_i Z(x_i) - \int Z \lambda}{\sqrt{\int Z^2 \lambda}},
 #'   \qquad Z_2 = \sqrt{12 / n} \sum_i (U_i - 1/2),}
 #' where \eqn{U_i = F_0(Z(x_i))}. `cdf.test()` is the Kolmogorov-Smirnov test
-#' that the \eqn{U_i} are uniform. Integrals use a lattice of 75,025 locations
-#' in the frame. Estimating the model makes the tests conservative, \eqn{Z_1}
+#' that the \eqn{U_i} are uniform. Integrals follow the jumps of the model and of
+#' the covariate, on about 75,000 cells if either is smooth.
+#' Estimating the model makes the tests conservative, \eqn{Z_1}
 #' especially; interaction between the points makes them invalid.
 #'
 #' @param X Point pattern or fitted Poisson model.
@@ -39,7 +40,7 @@ berman.test <- function(X, covariate, which = c("Z1", "Z2"),
   z <- if (which == "Z1") {
     (sum(values$data) - sum(values$z * values$mass)) / sqrt(sum(values$z^2 * values$mass))
   } else {
-    sqrt(12 / reference$X$n) * sum(uniform_scores(values, FALSE) - 0.5)
+    sqrt(12 / length(values$data)) * sum(uniform_scores(values, FALSE) - 0.5)
   }
   structure(list(
     statistic = stats::setNames(z, which), alternative = alternative,
@@ -115,6 +116,7 @@ rhohat <- function(object, covariate, ..., baseline = NULL, method = c("ratio", 
   check_no_dots(...)
   covname <- covname %||% covariate_label(covariate, substitute(covariate))
   values <- covariate_sample(baseline_reference(object, baseline), covariate)
+  if (!any(values$mass > 0)) fail_baseline()
   h <- check_positive(adjust) * covariate_bandwidth(values$data, bw)
   limits <- check_range(c(from %||% min(values$z), to %||% max(values$z)), "c(from, to)")
   z <- seq(limits[1], limits[2], length.out = check_count(n, 2))
@@ -144,14 +146,17 @@ baseline_reference <- function(object, baseline) {
     return(reference)
   }
   read <- covariate_reader(baseline %||% function(x, y) x * 0 + 1, reference$X$window, "baseline")
+  if (!is.null(baseline)) reference$partition <- pattern_partition(baseline, reference$X)
   reference$intensity <- function(at) {
     values <- read(at)
-    if (any(values < 0, na.rm = TRUE) || !any(values > 0, na.rm = TRUE)) {
-      fail("{.arg baseline} must be positive somewhere, and nowhere negative.", "intensity")
-    }
+    if (any(values < 0, na.rm = TRUE)) fail_baseline()
     values
   }
   reference
+}
+
+fail_baseline <- function() {
+  fail("{.arg baseline} must be positive somewhere, and nowhere negative.", "intensity")
 }
 
 covariate_bandwidth <- function(data, bw) {

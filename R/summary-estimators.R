@@ -98,3 +98,18 @@ solve_mean_intensity <- function(X, r, at, ratio) {
   }
   stats::uniroot(excess, c(-100, 100), tol = 1e-9)$root
 }
+
+#' Locations spread evenly over a window, each standing for the same area
+#'
+#' They form a Fibonacci lattice, so no two share an x or a y.
+#' @param count,stride Consecutive Fibonacci numbers, the larger first.
+#' @return List of `x`, `y` and the number `w`.
+#' @noRd
+even_sites <- function(W, count = 75025, stride = 46368) {
+  k <- seq_len(count) - 1
+  x <- W$xrange[1] + diff(W$xrange) * (k + 0.5) / count
+  y <- W$yrange[1] + diff(W$yrange) * ((k * stride) %% count + 0.5) / count
+  inside <- window_covers(W, x, y)
+  if (sum(inside) < 100) fail("The window fills too little of its frame to integrate over.")
+  list(x = x[inside], y = y[inside], w = area(W) / sum(inside))
+}

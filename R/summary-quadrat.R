@@ -97,16 +97,22 @@ quadrat_counts <- function(quadrats, X) {
   tabulate(cell, length(quadrats$areas))
 }
 
-# Exact areas, times the mean intensity on a lattice. A sliver that the lattice
-# misses takes the overall mean.
+#' The integral of the reference's intensity over each quadrat
+#' @noRd
 expected_counts <- function(quadrats, reference) {
-  sites <- even_sites(quadrats$window)
-  intensity <- reference$intensity(sites)
-  if (!all(is.finite(intensity))) {
-    fail("The fitted intensity is missing in part of the window.", "intensity")
+  partition <- if (is.null(quadrats$tess)) {
+    new_partition(x = quadrats$x, y = quadrats$y)
+  } else {
+    covariate_partition(quadrats$tess)
   }
-  cell <- factor(quadrat_of(quadrats, sites), seq_along(quadrats$areas))
-  quadrats$areas * as.vector(tapply(intensity, cell, mean, default = mean(intensity)))
+  drop(Reduce(`+`, over_reference(reference, partition, function(at) {
+    mass <- reference$intensity(at) * at$area
+    if (!all(is.finite(mass))) {
+      fail("The fitted intensity is missing in part of the window.", "intensity")
+    }
+    quadrat <- quadrat_of(quadrats, at)
+    group_sums(mass[!is.na(quadrat)], stats::na.omit(quadrat), length(quadrats$areas))
+  })))
 }
 
 #' @rdname quadratcount

@@ -1,24 +1,35 @@
 # The Poisson model against which quadrats and covariates are judged.
 
-#' Locations spread evenly over a window, each standing for the same area
+# The cells along a side of the frame, where the model or the covariate is smooth. The integrals'
+# relative error is then about one over their number.
+reference_side <- 274
+
+#' `f` of each batch of nodes that integrate over a reference's window
 #'
-#' They form a Fibonacci lattice, so no two share an x or a y.
-#' @param count,stride Consecutive Fibonacci numbers, the larger first.
-#' @return List of `x`, `y` and the number `w`.
+#' A node stands for one cell of the partition. Those of whole cells are spread within them by a
+#' Kronecker sequence, so that no two share an x or a y.
+#' @param partition That of whatever else the integrand holds.
+#' @param f Function of a list of `x`, `y` and their `area`.
+#' @return List.
 #' @noRd
-even_sites <- function(W, count = 75025, stride = 46368) {
-  k <- seq_len(count) - 1
-  x <- W$xrange[1] + diff(W$xrange) * (k + 0.5) / count
-  y <- W$yrange[1] + diff(W$yrange) * ((k * stride) %% count + 0.5) / count
-  inside <- window_covers(W, x, y)
-  if (sum(inside) < 100) fail("The window fills too little of its frame to integrate over.")
-  list(x = x[inside], y = y[inside], w = area(W) / sum(inside))
+over_reference <- function(reference, partition, f) {
+  partition <- join_partitions(reference$partition, partition)
+  mesh <- new_mesh(partition, reference$X$window, if (partition$smooth) reference_side else 1)
+  over_cells(mesh, spread = TRUE, function(cells) {
+    # A uniform variable's range is the root of 12 times its variance.
+    shift <- function(column, step) {
+      side <- sqrt(12 * pmax(cells$covariance[, column], 0))
+      cells$is_whole * side * ((seq_along(side) * step) %% 1 - 0.5)
+    }
+    nodes <- list(x = cells$x + shift(1, 0.7548776662), y = cells$y + shift(3, 0.5698402910))
+    f(lapply(c(nodes, cells["area"]), `[`, cells$area > 0))
+  })
 }
 
 #' A pattern's complete spatial randomness, or a fitted Poisson model
 #' @param object Pattern or fit.
 #' @return List of the pattern `X`; `intensity`, a function of a list of `x` and
-#'   `y`, summed over types; the count `df` of parameters; and a `label`.
+#'   `y`, summed over types; its `partition`; the count `df` of parameters; and a `label`.
 #' @noRd
 poisson_reference <- function(object) {
   object <- from_gis_boxed(object)
@@ -29,20 +40,24 @@ poisson_reference <- function(object) {
     X <- check_pattern(object)
     if (X$n == 0) fail("The pattern has no points.")
     flat <- function(at) rep(X$n / area(X$window), length(at$x))
-    return(list(X = X, intensity = flat, df = 1, label = "complete spatial randomness"))
+    return(list(
+      X = X, intensity = flat, partition = new_partition(), df = 1,
+      label = "complete spatial randomness"
+    ))
   }
   if (!is_poisson(object$spec$interaction)) {
     fail(c("This needs a Poisson model.", i = "For a Gibbs model, use {.fn envelope}."))
   }
-  setting <- object$spec$setting
+  setting <- check_fit(object)$spec$setting
+  refuse_table(object$spec$trend, "Prediction")
   intensity <- function(at) {
-    marks <- setting$types %||% if (!is.null(setting$mark_range)) mark_nodes(setting, 24)
-    sites <- if (is.null(marks)) at[c("x", "y")] else cross_types(at, marks)
-    values <- matrix(stats::predict(object, locations = sites), length(at$x))
+    sites <- cross_sites(at, mark_nodes(setting, 24))
+    values <- matrix(exp(log_trend(object$spec$trend, object$theta, sites)), length(at$x))
     if (is.null(setting$types)) rowMeans(values) else rowSums(values)
   }
   list(
     X = fit_data(object), intensity = intensity, df = model_df(object),
+    partition = spec_partition(with_fitted_peaks(object$spec, object$theta)),
     label = "a fitted Poisson model"
   )
 }
@@ -56,25 +71,42 @@ poisson_reference <- function(object) {
 covariate_sample <- function(reference, covariate) {
   X <- reference$X
   read <- covariate_reader(covariate, X$window, "covariate")
+  # A fit leaves out the points at which it has no intensity.
+  counted <- !is.na(reference$intensity(X))
   data <- read(X)
-  if (!all(is.finite(data))) {
-    fail("The covariate is not finite at points {some_of(which(!is.finite(data)))}.", "covariate")
+  faulty <- which(counted & !is.finite(data))
+  if (length(faulty) > 0) {
+    fail("The covariate is not finite at points {some_of(faulty)}.", "covariate")
   }
-  sites <- even_sites(X$window)
-  z <- read(sites)
-  mass <- reference$intensity(sites) * sites$w
+  nodes <- bind_columns(names = c("z", "mass", "area"), over_reference(
+    reference, pattern_partition(covariate, X),
+    function(at) list(z = read(at), mass = reference$intensity(at) * at$area, area = at$area)
+  ))
+  z <- nodes$z
+  mass <- nodes$mass
   known <- is.finite(z) & is.finite(mass)
   if (!any(known) || min(z[known]) == max(z[known])) {
     fail("The covariate does not vary over the window.", "covariate")
   }
   if (!all(known)) {
-    caution("{figures(100 * mean(!known), 2)}% of the window has no value, and is left out.",
-      "covariate"
+    caution(
+      "{figures(100 * sum(nodes$area[!known]) / sum(nodes$area), 2)}% of the window has no value,
+       and is left out.", "covariate"
     )
     mass <- mass * sum(mass, na.rm = TRUE) / sum(mass[known])
   }
   sorted <- which(known)[order(z[known])]
-  list(data = data, z = z[sorted], mass = mass[sorted])
+  list(data = data[counted], z = z[sorted], mass = mass[sorted])
+}
+
+#' The partition of a covariate over a pattern's window
+#' @param Z As for `covariate_reader()`, which has checked it.
+#' @noRd
+pattern_partition <- function(Z, X) {
+  if (is.character(Z)) {
+    return(new_partition(smooth = TRUE))
+  }
+  lone_partition(as_covariate(Z), list(X = X, setting = new_setting(X$window)))
 }
 
 covariate_reader <- function(Z, W, arg) {

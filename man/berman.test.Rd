@@ -43,8 +43,9 @@ Berman's statistics are nearly standard normal:
 \deqn{Z_1 = \frac{\sum_i Z(x_i) - \int Z \lambda}{\sqrt{\int Z^2 \lambda}},
   \qquad Z_2 = \sqrt{12 / n} \sum_i (U_i - 1/2),}
 where \eqn{U_i = F_0(Z(x_i))}. \code{cdf.test()} is the Kolmogorov-Smirnov test
-that the \eqn{U_i} are uniform. Integrals use a lattice of 75,025 locations
-in the frame. Estimating the model makes the tests conservative, \eqn{Z_1}
+that the \eqn{U_i} are uniform. Integrals follow the jumps of the model and of
+the covariate, on about 75,000 cells if either is smooth.
+Estimating the model makes the tests conservative, \eqn{Z_1}
 especially; interaction between the points makes them invalid.
 }
 \examples{
