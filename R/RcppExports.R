@@ -117,6 +117,10 @@ cpp_mesh_cells <- function(parts, spread, job) {
     .Call(`_gibbspp_cpp_mesh_cells`, parts, spread, job)
 }
 
+cpp_boxes_cut <- function(list, boxes) {
+    .Call(`_gibbspp_cpp_boxes_cut`, list, boxes)
+}
+
 cpp_outline_cells <- function(parts, chosen, hair, job) {
     .Call(`_gibbspp_cpp_outline_cells`, parts, chosen, hair, job)
 }

@@ -150,7 +150,8 @@ covariate_extremes <- function(open, Z) {
   smooth_side <- 128
   spec <- Z$spec
   extremes <- function(values) {
-    if (is.numeric(values) && any(is.finite(values))) range(values, finite = TRUE) else unique(values)
+    has_range <- is.numeric(values) && any(is.finite(values))
+    if (has_range) range(values, finite = TRUE) else unique(values)
   }
   scheme <- spec_points(spec)
   if (!is.null(scheme)) {

@@ -3,7 +3,8 @@
 #' Fix at infinity each coefficient whose column the data never have
 #'
 #' If the column has one sign, the objective rises all the way there. Indicators go first: the
-#' other columns of a level without points act only where that leaves no intensity, so they are moot.
+#' other columns of a level without points act only where that leaves no intensity, so they are
+#' moot. So is a level that occurs only where the offset is zero.
 #' @param empty Logical: the columns that are zero at every data point.
 #' @param extent Function of coefficients, giving `column_extents()` where they allow points.
 #' @return List of the `fixed` values, and the flags `moot`.
@@ -24,18 +25,18 @@ fix_infinite <- function(rules, empty, extent) {
   fixed[rising] <- rules$lower[rising]
   fixed[falling] <- rules$upper[falling]
   # The pairs within a type that has no points are nowhere counted.
-  acts <- everywhere$low < everywhere$high | !everywhere$is_trend
-  list(fixed = fixed, moot = open & any(indicators) & acts & left$low == left$high)
+  acts <- ifelse(everywhere$is_trend, everywhere$occurs, any(indicators))
+  list(fixed = fixed, moot = open & acts & left$low == left$high)
 }
 
 #' The range of each column of a design, with 0, where the trend's `theta` allow points
-#' @return List of vectors: `low`, `high`, and the flags `is_trend` and `is_indicator`, for a column
-#'   of the trend that is only 0 or 1.
+#' @return List of vectors: `low`, `high`, and flags for the columns of the trend: `is_trend`;
+#'   `is_indicator`, if it is only 0 or 1; and `occurs`, if it is not zero all over the domain.
 #' @noRd
 column_extents <- function(design, theta) {
   Reduce(join_extents, over_blocks(design, function(block) {
     p <- ncol(block$x)
-    alive <- row_intensity(list(x = block$x, offset = log(block$offset > -Inf)), theta[seq_len(p)]) > 0
+    alive <- block$offset > -Inf & linear_predictor(block$x, theta[seq_len(p)]) > -Inf
     live_cell <- .rowSums(alive, cell_count(block), block$nodes) > 0
     counted <- unique(block$rows$column[live_cell[block$rows$cell]])
     column <- function(k) if (k <= p) block$x[alive, k] else block$rows$statistic[k - p, counted]
@@ -45,7 +46,8 @@ column_extents <- function(design, theta) {
     }, numeric(3))
     list(
       low = facts[1, ], high = facts[2, ], is_indicator = facts[3, ] == 1,
-      is_trend = seq_along(theta) <= p
+      is_trend = seq_along(theta) <= p,
+      occurs = c(colSums(block$x != 0) > 0, logical(length(theta) - p))
     )
   }))
 }
@@ -53,7 +55,8 @@ column_extents <- function(design, theta) {
 join_extents <- function(a, b) {
   list(
     low = pmin(a$low, b$low), high = pmax(a$high, b$high),
-    is_indicator = a$is_indicator & b$is_indicator, is_trend = a$is_trend
+    is_indicator = a$is_indicator & b$is_indicator, is_trend = a$is_trend,
+    occurs = a$occurs | b$occurs
   )
 }
 

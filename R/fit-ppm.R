@@ -17,7 +17,13 @@
 #' `by = as.numeric(W)` gives one smooth, inside `W`.
 #'
 #' Where a covariate is `NA`, both the points and the area are left out, with a
-#' warning. The fit keeps a copy of each object that the formula names.
+#' warning. A level of a factor that occurs nowhere in the window is dropped. The
+#' fit keeps a copy of each object that the formula names.
+#'
+#' Images of any size, windows, tessellations and [gis] polygons are followed
+#' exactly. A function's jumps and peaks are traced from its values, so a thin
+#' feature is found wherever data points lie in it. One that holds no point can be
+#' missed: give it as a window or an image. What cannot be traced draws a warning.
 #'
 #' @section Integration:
 #' The integral is refined until its estimated error moves no coefficient by
@@ -59,17 +65,21 @@
 #'
 #' @section Estimates on the boundary:
 #' A coefficient is `-Inf` when the data have none of what it counts: a Strauss
-#' distance below the smallest distance gives \eqn{\gamma = 0}. It is `NA`, with
-#' a warning, when it cannot be told from the others.
+#' distance below the smallest distance gives \eqn{\gamma = 0}. So is that of a
+#' type or level without points. The reference is then the first level that has
+#' some, and the other estimates are as if the empty level were not there; its
+#' further terms, such as a slope, are `NA`. A coefficient is also `NA`, with a
+#' warning, when it cannot be told from the others.
 #'
 #' @param Q A formula `X ~ trend`, a point pattern or a [quadscheme()].
 #' @param trend One-sided formula for the log trend. After a formula in `Q`,
 #'   the second argument is the interaction.
 #' @param interaction An interaction such as [Strauss()] or [Hybrid()].
 #' @param ... Must be empty.
-#' @param data,covariates Two names for one thing: a named list of covariates,
-#'   or a data frame with a row for each point of a quadrature scheme. Names not
-#'   found there are sought in the formula's environment.
+#' @param data,covariates Two names for one thing: a named list of covariates; a
+#'   [gis] raster or layer of polygons; or a data frame with a row for each point
+#'   of a quadrature scheme. Names not found there are sought in the formula's
+#'   environment.
 #' @param covfunargs Named list of further arguments for covariate functions.
 #' @param correction String: the edge correction.
 #' @param rbord Number: the width of the border. By default the [reach()].
@@ -110,32 +120,36 @@ ppm <- function(Q, trend = ~1, interaction = Poisson(), ..., data = NULL,
                 rbord = NULL, subset = NULL, nd = NULL, tol = 0.05,
                 use.gam = FALSE, emend = FALSE, mark_range = NULL,
                 method = "mpl", nsim = NULL, nrmh = NULL, test_functions = NULL) {
-  check_no_dots(...)
-  if (!is.null(data) && !is.null(covariates)) {
-    fail("Give {.arg data} or {.arg covariates}, not both.")
-  }
-  args <- list(
-    Q = Q, label = data_label(substitute(Q)), formula = trend,
-    interaction = interaction, data = data %||% covariates,
-    covfunargs = covfunargs, correction = correction, rbord = rbord,
-    subset = subset, nd = nd, tol = tol, use.gam = use.gam, emend = emend,
-    mark_range = mark_range, method = method, nsim = nsim, nrmh = nrmh,
-    test_functions = test_functions
-  )
-  if (inherits(Q, "formula")) {
-    if (!missing(trend) && (inherits(trend, "formula") || !missing(interaction))) {
-      fail("The trend is given twice: in {.arg Q} and in {.arg trend}.")
-    }
-    if (!missing(trend)) args$interaction <- trend
-    args <- with_formula(args, Q)
-  }
-  args <- check_ppm_args(args)
-  if (isTRUE(attr(sys.function(), "only_args"))) args else fit_model(args)
+  fit_model(read_ppm_call(environment()))
 }
 
-#' The arguments as `ppm()` reads and checks them, without the fit
+#' The arguments as `ppm()` takes, reads and checks them, without the fit
 #' @noRd
-ppm_args <- function(...) structure(ppm, only_args = TRUE)(...)
+ppm_args <- `body<-`(ppm, value = quote(read_ppm_call(environment())))
+
+#' @param frame Environment: that of a call with the arguments of `ppm()`.
+#' @noRd
+read_ppm_call <- function(frame) {
+  eval(quote(check_no_dots(...)), frame)
+  is_given <- function(name) !eval(call("missing", as.name(name)), frame)
+  names <- setdiff(names(formals(ppm)), c("Q", "...", "trend", "data", "covariates"))
+  args <- lapply(stats::setNames(nm = names), get, frame)
+  if (!is.null(frame$data) && !is.null(frame$covariates)) {
+    fail("Give {.arg data} or {.arg covariates}, not both.")
+  }
+  args <- c(args, list(
+    Q = get("Q", frame), label = data_label(substitute(Q, frame)), formula = frame$trend,
+    data = frame$data %||% frame$covariates
+  ))
+  if (inherits(args$Q, "formula")) {
+    if (is_given("trend") && (inherits(args$formula, "formula") || is_given("interaction"))) {
+      fail("The trend is given twice: in {.arg Q} and in {.arg trend}.")
+    }
+    if (is_given("trend")) args$interaction <- args$formula
+    args <- with_formula(args, args$Q)
+  }
+  check_ppm_args(args)
+}
 
 data_label <- function(expression) {
   short <- is.name(expression) ||

@@ -202,6 +202,7 @@ maximise_pooled <- function(parts, maps) {
 pooled_extents <- function(part, map, theta, source) {
   extents <- lapply(column_extents(part$design, linear_predictor(map, theta)), `[`, source)
   factor <- map[cbind(source, seq_along(source))]
+  extents$occurs <- extents$occurs & factor != 0
   ends <- list(factor * extents$low, factor * extents$high)
   replace(extents, c("low", "high"), list(do.call(pmin, ends), do.call(pmax, ends)))
 }

@@ -86,7 +86,7 @@ fit_takacs <- function(start, args) {
   tests <- if (!is.null(args$test_functions)) prepare_tests(args$test_functions, spec, args)
   formulas <- Filter(function(test) is.list(test) && !is.object(test), tests)
   followed <- with_fitted_peaks(spec, trend_part(spec, start$theta))
-  followed <- do.call(with_partitions, c(list(followed), lapply(unname(formulas), `[[`, "partition")))
+  for (test in formulas) followed <- with_partitions(followed, test$partition)
   rules <- continued_rules(start, args$emend)
   found <- refine_until(
     first_scheme(followed, spec_scene(spec), located = TRUE),

@@ -5,8 +5,7 @@ check_exchangeable <- function(fit) {
   if (!spec$correction %in% c("border", "none", "periodic") || !is.null(spec$trend$smooths)) {
     fail("The posterior needs the border, periodic or no correction, and no smooth terms.")
   }
-  if (anyNA(fit$theta) || any(fit$drifting) || !any(is.finite(stats::coef(fit))) ||
-    !all(is.finite(trend_part(spec, fit$theta)))) {
+  if (anyNA(effective_theta(fit)) || any(fit$drifting) || !any(is.finite(stats::coef(fit)))) {
     fail("The posterior needs a fit with finite, identifiable coefficients to estimate.")
   }
 }
@@ -17,9 +16,9 @@ exchange_problem <- function(fit, prior, sweeps = NULL) {
   spec <- fit$spec
   check_exchangeable(fit)
   fit <- emend(fit)
-  theta <- clamp(fit$theta, -1e100, 1e100)
+  theta <- clamp(effective_theta(fit), -1e100, 1e100)
   layout <- likelihood_layouts(spec, fitted_model(fit))$process
-  job <- likelihood_job(spec, fit$theta, layout)
+  job <- likelihood_job(spec, effective_theta(fit), layout)
   # The table's slopes hold only at the fitted coefficients.
   job$compiled$trend$slopes <- no_slopes
   exact <- is.null(sweeps)
@@ -93,7 +92,7 @@ table_design <- function(spec, job) {
 ceiling_slopes <- function(spec, exact) {
   if (!exact) {
     limits <- lapply(coef_rules(spec, TRUE)[c("upper", "lower")], interaction_part, spec = spec)
-    return(list(rise = 1 / (limits$upper > 0) - 1, fall = 1 / (limits$lower < 0) - 1))
+    return(list(rise = ifelse(limits$upper > 0, 0, Inf), fall = ifelse(limits$lower < 0, 0, Inf)))
   }
   q <- length(coef_layout(spec$interaction)$name)
   slope <- function(k, sign) {

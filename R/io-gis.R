@@ -14,8 +14,10 @@
 #' | A raster layer | An image; categories are a factor | [as.im()] | `as_spatraster()` |
 #'
 #' A raster with several layers may be the `data` of a model, whose formula then names the layers.
-#' As a covariate, polygons are `TRUE` inside; for one of their attributes, use
-#' `terra::rasterize()`. Lines and points enter a model through [distfun()].
+#' So may a layer of polygons, whose attributes are then covariates: exact within the polygons, the
+#' first of any that overlap, and `NA` outside them all. Polygons given as one covariate stand for
+#' their attribute of that name. If they have none they are `TRUE` inside, with a warning if they
+#' have attributes that differ. Lines and points enter a model through [distfun()].
 #'
 #' Points need a window: give it with `as.ppp(points, W)`, or as polygons in the same object.
 #' Otherwise their bounding box is used, with a warning. Heights are left out.

@@ -16,7 +16,9 @@ batch_size <- 2e5
 #' @noRd
 new_partition <- function(smooth = FALSE, x = numeric(), y = numeric(), cuts = NULL, doubts = NULL,
                           strays = NULL) {
-  join_partitions(list(smooth = smooth, x = x, y = y, cuts = cuts, doubts = doubts, strays = strays))
+  join_partitions(
+    list(smooth = smooth, x = x, y = y, cuts = cuts, doubts = doubts, strays = strays)
+  )
 }
 
 #' The partition that follows the jumps of all those in `...`

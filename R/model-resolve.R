@@ -79,7 +79,8 @@ spec_partition <- function(spec) trend_partition(spec$trend, spec$X$window, spec
 #' The specification, with a partition that also follows those in `...`
 #' @noRd
 with_partitions <- function(spec, ...) {
-  spec$trend$partition <- c(join_partitions(spec_partition(spec), ...), list(window = spec$X$window))
+  joint <- join_partitions(spec_partition(spec), ...)
+  spec$trend$partition <- c(joint, list(window = spec$X$window))
   spec
 }
 

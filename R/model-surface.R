@@ -2,7 +2,8 @@
 
 is_flat <- function(model) {
   trend <- model$trend
-  if (is.null(trend$formula)) all(vapply(trend$shapes, is.numeric, NA)) else is_stationary(trend$formula)
+  all(vapply(trend$shapes, is.numeric, NA)) &&
+    (is.null(trend$formula) || is_stationary(trend$formula))
 }
 
 #' The partition of a model's trend, for use in `W`
@@ -23,7 +24,7 @@ model_partition <- function(model, W) {
 #' @noRd
 trace_shape <- function(k, model, W) {
   marks <- if (is.null(model$setting$types)) mark_nodes(model$setting, most_states) else k - 1
-  if (!"marks" %in% names(formals(args(model$trend$shapes[[k]])))) marks <- marks[1]
+  if (!takes_marks(model$trend$shapes[[k]])) marks <- marks[1]
   landmarks <- landmarks_of(model$trend$shapes[k], W)
   do.call(join_partitions, lapply(marks, function(mark) {
     values <- function(at) model_trend(model, cross_sites(at, mark))

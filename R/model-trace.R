@@ -75,8 +75,10 @@ frozen_trend <- function(trend, site) {
 
 depends_on_marks <- function(trend, expression) {
   functions <- Filter(is.function, narrowed_trend(trend, expression)$covariates)
-  "marks" %in% c(all.vars(expression), unlist(lapply(functions, function(f) names(formals(args(f))))))
+  "marks" %in% all.vars(expression) || any(vapply(functions, takes_marks, NA))
 }
+
+takes_marks <- function(f) "marks" %in% names(formals(args(f)))
 
 #' The atom as some functions of location alone: one for each mark and state that matters
 #' @param sites Sites whose images and zones give the states.

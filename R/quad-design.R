@@ -113,13 +113,14 @@ point_statistics <- function(scene, sites, data) {
 
 #' The design on a scheme
 #' @param known An earlier design, whose trend is reused where its nodes are these.
+#' @param room Number: the bytes that it may hold.
 #' @return List of the `held` blocks, the tiles of those that are `streamed`, a `sketch` of all if
 #'   any are, and the area `lost` to NA covariates.
 #' @noRd
-scheme_design <- function(spec, scene, scheme, known = NULL) {
+scheme_design <- function(spec, scene, scheme, known = NULL,
+                          room = held_bytes + held_bytes_per_point * spec$X$n) {
   groups <- scheme_batches(scheme)
   design <- list(spec = spec, scheme = scheme, held = list(), streamed = list(), lost = 0)
-  room <- held_bytes + held_bytes_per_point * spec$X$n
   report <- new_runner(if (length(groups) > 1) "Integrating")$report
   for (k in seq_along(groups)) {
     report((k - 1) / length(groups))

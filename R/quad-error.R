@@ -12,7 +12,8 @@ unforeseen_ratio <- 4
 design_error <- function(design, data, theta, root) {
   plan <- design$scheme
   count <- length(plan$tiles$x0)
-  error <- list(variance = diag(0, length(theta) + 1), cells = numeric(count), lines = numeric(count))
+  none <- numeric(count)
+  error <- list(variance = diag(0, length(theta) + 1), cells = none, lines = none)
   if (plan$partition$smooth || plan$tiles$lines[1] > 0) {
     parts <- over_blocks(design, function(block) block_error(block, theta, root, plan))
     for (part in parts) error <- Map(`+`, error, part[names(error)])
@@ -72,7 +73,8 @@ witness_error <- function(data, theta, root, plan, highest) {
   # A tile has no nodes if the interaction forbids all of it.
   unforeseen <- which(trend[suspects] > unforeseen_ratio * highest[tile] & highest[tile] > -Inf)
   weight <- data$n / length(trend)
-  missed <- weight * c(length(unforeseen), colSums(witnesses$x[suspects[unforeseen], , drop = FALSE]))
+  rows <- witnesses$x[suspects[unforeseen], , drop = FALSE]
+  missed <- weight * c(nrow(rows), colSums(rows))
   share <- tabulate(tile[unforeseen], length(highest)) / max(1, length(unforeseen))
   list(variance = tcrossprod(missed), cells = share * sum((missed[-1] %*% root)^2), lines = 0)
 }
@@ -97,6 +99,7 @@ tracing_error <- function(spec, scene) {
     scores <- lapply(sides, function(rows) row_intensity(rows, theta) * rows$x %*% root)
     steps <- sqrt(rowSums((scores[[1]] - scores[[2]])^2))
     # The strays come from the half of the witnesses that was held out.
-    c(doubts = sum(steps * doubts$area * share), strays = 2 * sqrt(sum(colSums(stray_rows %*% root)^2)))
+    unseen <- 2 * colSums(stray_rows %*% root)
+    c(doubts = sum(steps * doubts$area * share), strays = sqrt(sum(unseen^2)))
   }
 }

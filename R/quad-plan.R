@@ -8,9 +8,6 @@ most_crossings <- 300
 # The points in a tile: enough to outweigh its set-up, and few enough for the cache.
 tile_points <- 40
 
-# A tile with ten times that is quartered, so that clustered points cost no more than even ones.
-crowded_points <- 400
-
 # Arcs within the interaction's radius of a tile are traced for it, so a narrower tile than this
 # many radii would mostly repeat its neighbours' work.
 least_tile_radii <- 3
@@ -46,6 +43,9 @@ first_plan <- function(spec, scene, located = FALSE) {
   lines <- ceiling(sqrt(nodes_per_point * max(n / count, nodes_per_point)))
   tiles$cells <- rep(cells, length(tiles$x0))
   tiles$lines <- rep(if (exact) 0 else max(lines, cells), length(tiles$x0))
+  if (!exact && (pixels > 1 || length(partition$cuts$x0) > 0)) {
+    tiles <- split_about_features(tiles, partition, sites_at(spec_sites(spec), spec$used))
+  }
   list(
     tiles = reseed(tiles, 1), round = 1, partition = partition[c("smooth", "x", "y", "cuts")],
     located = located, types = max(1, length(spec$setting$types)),
@@ -102,39 +102,6 @@ least_cells <- function(spec) {
 reseed <- function(tiles, round) {
   tiles$seed <- round * 2^32 + seq_along(tiles$x0)
   tiles
-}
-
-#' Quarter the tiles that hold many points, while they are wider than `least`
-#' @param tiles Result of `square_tiles()`.
-#' @noRd
-split_crowded <- function(tiles, X, least) {
-  most_halvings <- 20
-  across <- attr(tiles, "across")
-  tiles <- c(tiles)
-  if (least == 0 || X$n <= crowded_points) {
-    return(tiles)
-  }
-  x <- X$x
-  y <- X$y
-  columns <- tiles$x0[seq_len(across[1])]
-  rows <- tiles$y0[seq(1, by = across[1], length.out = across[2])]
-  owner <- pmax(findInterval(x, columns), 1) +
-    across[1] * (pmax(findInterval(y, rows), 1) - 1)
-  done <- NULL
-  for (depth in seq_len(most_halvings)) {
-    split <- tabulate(owner, length(tiles$x0)) > crowded_points & tiles$x1 - tiles$x0 > least
-    if (!any(split)) break
-    done <- join_columns(done, lapply(tiles, `[`, !split))
-    moved <- split[owner]
-    x <- x[moved]
-    y <- y[moved]
-    owner <- owner[moved]
-    quarter <- 1 + (2 * x >= (tiles$x0 + tiles$x1)[owner]) +
-      2 * (2 * y >= (tiles$y0 + tiles$y1)[owner])
-    owner <- 4 * (cumsum(split)[owner] - 1) + quarter
-    tiles <- quarter_boxes(lapply(tiles, `[`, split))
-  }
-  join_columns(done, tiles)
 }
 
 #' A finer plan, or `NULL` if there is no room for one

@@ -50,14 +50,23 @@ refine_tiles <- function(tiles, variance, share, room) {
 }
 
 split_fine <- function(tiles) {
-  sides <- intersect(c("cells", "lines"), names(tiles))
-  split <- do.call(pmax, unname(tiles[sides])) > most_tile_side
+  split <- pmax(tiles$cells, tiles$lines %||% 0) > most_tile_side
   if (!any(split)) {
     return(tiles)
   }
-  quarters <- quarter_boxes(lapply(tiles, `[`, split))
-  quarters[sides] <- lapply(tiles[sides], function(size) rep(ceiling(size[split] / 2), each = 4))
-  join_columns(split_fine(quarters), lapply(tiles, `[`, !split))
+  join_columns(split_fine(quarter_tiles(lapply(tiles, `[`, split))), lapply(tiles, `[`, !split))
 }
+
+#' The quarters of some tiles, with cells of the same size
+#' @param lines Function from a tile's lines to a quarter's; by default they keep their spacing too.
+#' @noRd
+quarter_tiles <- function(tiles, lines = halved) {
+  quarters <- quarter_boxes(tiles)
+  quarters$cells <- rep(halved(tiles$cells), each = 4)
+  if (!is.null(tiles$lines)) quarters$lines <- rep(lines(tiles$lines), each = 4)
+  quarters
+}
+
+halved <- function(count) ceiling(count / 2)
 
 join_columns <- function(a, b) if (is.null(a)) b else Map(c, a, b[names(a)])

@@ -29,8 +29,10 @@ reference system, which also gives the unit of length.
 
 
 A raster with several layers may be the \code{data} of a model, whose formula then names the layers.
-As a covariate, polygons are \code{TRUE} inside; for one of their attributes, use
-\code{terra::rasterize()}. Lines and points enter a model through \code{\link[=distfun]{distfun()}}.
+So may a layer of polygons, whose attributes are then covariates: exact within the polygons, the
+first of any that overlap, and \code{NA} outside them all. Polygons given as one covariate stand for
+their attribute of that name. If they have none they are \code{TRUE} inside, with a warning if they
+have attributes that differ. Lines and points enter a model through \code{\link[=distfun]{distfun()}}.
 
 Points need a window: give it with \code{as.ppp(points, W)}, or as polygons in the same object.
 Otherwise their bounding box is used, with a warning. Heights are left out.

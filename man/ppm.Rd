@@ -36,9 +36,10 @@ the second argument is the interaction.}
 
 \item{...}{Must be empty.}
 
-\item{data, covariates}{Two names for one thing: a named list of covariates,
-or a data frame with a row for each point of a quadrature scheme. Names not
-found there are sought in the formula's environment.}
+\item{data, covariates}{Two names for one thing: a named list of covariates; a
+\link{gis} raster or layer of polygons; or a data frame with a row for each point
+of a quadrature scheme. Names not found there are sought in the formula's
+environment.}
 
 \item{covfunargs}{Named list of further arguments for covariate functions.}
 
@@ -92,7 +93,13 @@ A window or flag given as \code{by} is a factor, with a centred smooth for each 
 \code{by = as.numeric(W)} gives one smooth, inside \code{W}.
 
 Where a covariate is \code{NA}, both the points and the area are left out, with a
-warning. The fit keeps a copy of each object that the formula names.
+warning. A level of a factor that occurs nowhere in the window is dropped. The
+fit keeps a copy of each object that the formula names.
+
+Images of any size, windows, tessellations and \link{gis} polygons are followed
+exactly. A function's jumps and peaks are traced from its values, so a thin
+feature is found wherever data points lie in it. One that holds no point can be
+missed: give it as a window or an image. What cannot be traced draws a warning.
 }
 
 \section{Integration}{
@@ -146,8 +153,11 @@ An irregular parameter given as a \code{\link[=search_range]{search_range()}} is
 \section{Estimates on the boundary}{
 
 A coefficient is \code{-Inf} when the data have none of what it counts: a Strauss
-distance below the smallest distance gives \eqn{\gamma = 0}. It is \code{NA}, with
-a warning, when it cannot be told from the others.
+distance below the smallest distance gives \eqn{\gamma = 0}. So is that of a
+type or level without points. The reference is then the first level that has
+some, and the other estimates are as if the empty level were not there; its
+further terms, such as a slope, are \code{NA}. A coefficient is also \code{NA}, with a
+warning, when it cannot be told from the others.
 }
 
 \examples{

@@ -357,6 +357,17 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_boxes_cut
+std::vector<bool> cpp_boxes_cut(const Rcpp::List& list, const Rcpp::List& boxes);
+RcppExport SEXP _gibbspp_cpp_boxes_cut(SEXP listSEXP, SEXP boxesSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type list(listSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type boxes(boxesSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_boxes_cut(list, boxes));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_outline_cells
 Rcpp::List cpp_outline_cells(const Rcpp::List& parts, const std::vector<bool>& chosen, double hair, const Rcpp::List& job);
 RcppExport SEXP _gibbspp_cpp_outline_cells(SEXP partsSEXP, SEXP chosenSEXP, SEXP hairSEXP, SEXP jobSEXP) {
@@ -695,6 +706,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_gibbspp_cpp_pair_sums", (DL_FUNC) &_gibbspp_cpp_pair_sums, 7},
     {"_gibbspp_cpp_pair_distances", (DL_FUNC) &_gibbspp_cpp_pair_distances, 4},
     {"_gibbspp_cpp_mesh_cells", (DL_FUNC) &_gibbspp_cpp_mesh_cells, 3},
+    {"_gibbspp_cpp_boxes_cut", (DL_FUNC) &_gibbspp_cpp_boxes_cut, 2},
     {"_gibbspp_cpp_outline_cells", (DL_FUNC) &_gibbspp_cpp_outline_cells, 4},
     {"_gibbspp_cpp_trace", (DL_FUNC) &_gibbspp_cpp_trace, 5},
     {"_gibbspp_cpp_box_of", (DL_FUNC) &_gibbspp_cpp_box_of, 2},

@@ -106,6 +106,17 @@ Rcpp::List cpp_mesh_cells(const Rcpp::List& parts, bool spread,
                             Named("is_whole") = is_whole);
 }
 
+// Whether the partition's cuts may cross each box.
+// [[Rcpp::export(rng = false)]]
+std::vector<bool> cpp_boxes_cut(const Rcpp::List& list,
+                                const Rcpp::List& boxes) {
+  const gpp::Partition partition = bind::partition(list);
+  std::vector<bool> out;
+  for (const gpp::Box& box : bind::boxes(boxes))
+    out.push_back(partition.is_cut(box));
+  return out;
+}
+
 // The rings round the chosen cells of a mesh.
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_outline_cells(const Rcpp::List& parts,

@@ -174,15 +174,16 @@ fault_feature <- function(reach = log_uniform(2e-4, 0.01)) {
 
 feature_kinds <- list(
   road = road_feature, wedge = function() road_feature(taper = TRUE), river = river_feature,
-  ponds = pond_feature, moat = function() pond_feature(1, runif(1, 0.01, 0.04), runif(1, 0.8, 0.98)),
+  ponds = pond_feature,
+  moat = function() pond_feature(1, runif(1, 0.01, 0.04), runif(1, 0.8, 0.98)),
   wells = well_feature, towns = town_feature, hill = hill_feature, fault = fault_feature
 )
 
 # `k` points in the feature, and `n` all over unless it is to be alone.
 feature_pattern <- function(feature, n = 300, k = 60) {
-  own <- feature$draw(k)
-  if (isTRUE(feature$is_alone)) own <- feature$draw(n + k) else own <- Map(c, own, list(runif(n), runif(n)))
-  ppp(own$x, own$y)
+  spread <- if (isTRUE(feature$is_alone)) 0 else n
+  own <- feature$draw(n + k - spread)
+  ppp(c(own$x, runif(spread)), c(own$y, runif(spread)))
 }
 
 feature_fit <- function(feature, X, form = 1, slope = FALSE, ...) {
