@@ -1,5 +1,6 @@
-# Estimators of the cluster parameters that need no simulation. Each gives the
-# `par`, the `range` of distances that it used, and perhaps new coefficients.
+# Estimators of the cluster parameters that need no simulation. Each takes a `cox_trend()`. It gives
+# the `par` and the `range` of distances that it used; perhaps a `shift` of the coefficients; and if
+# it integrates, the `error` of each parameter and the `worst` of any combination.
 
 #' Minimise `loss(par)` in parameters made free of the unit by `length`
 #' @return Named numeric, with the flags `at_bound`.
@@ -22,15 +23,15 @@ minimise_clusters <- function(loss, family, length, start = NULL) {
   )
 }
 
-fit_contrast <- function(po, family, args) {
-  X <- points_at(po$spec$X, which(po$spec$used))
-  inhomogeneous <- !is_stationary(po$spec$trend)
+fit_contrast <- function(trend, family, args) {
+  X <- trend$X
+  inhomogeneous <- !is_stationary(trend$trend)
   name <- paste0(args$statistic, if (inhomogeneous) "inhom" else if (args$statistic == "K") "est")
   settings <- args$statargs
   if (!any(c("r", "rmax") %in% names(settings))) settings$rmax <- args$rmax
   settings$correction <- settings$correction %||% "isotropic"
   if (inhomogeneous) {
-    settings$lambda <- stats::fitted(po, type = "trend")[po$spec$used]
+    settings$lambda <- exp(log_trend(trend$trend, trend$theta, cross_sites(X, 0)))
     settings$renormalise <- settings$renormalise %||% FALSE
   }
   estimate <- do.call(function(...) get(name)(X, ...), settings)
@@ -51,87 +52,39 @@ model_summary <- function(family, par, r, statistic = "K") {
   if (statistic == "K") pi * r^2 + k_excess(family, par, r) else 1 + pair_excess(family, par, r)
 }
 
-#' The ordered pairs of data points in each ring
-#' @noRd
-ring_counts <- function(po, r) {
-  X <- points_at(po$spec$X, which(po$spec$used))
-  within <- Kest(X, r = r, correction = "none")$un * X$n * (X$n - 1) / area(X$window)
-  diff(c(0, within[-1]))
-}
-
 # Guan's likelihood conditions on the number of close pairs, and the Palm
 # likelihood takes the pairs about each point as Poisson.
-fit_pairs <- function(po, family, args) {
-  rmax <- args$rmax %||% default_rmax(po$window, po$spec$X$n)
-  r <- seq(0, rmax, length.out = 1025)
-  counts <- ring_counts(po, r)
+fit_pairs <- function(trend, family, args) {
+  X <- trend$X
+  rmax <- args$rmax %||% default_rmax(X$window, X$n)
+  r <- ring_edges(rmax)
+  middles <- ring_middles(r)
+  counts <- ring_counts(X, r)
   if (sum(counts) == 0) fail("No two points are within {.arg rmax}.", "no_clustering")
-  grid <- pair_grid(po, rmax)
-  rho <- padded_fft(grid, grid_mass(grid, po$theta))
   palm <- args$method == "palm"
-  rings <- ring_integrals(grid, if (palm) padded_fft(grid, grid$count) else rho, rho, r)
-  par <- minimise_clusters(function(par) {
-    g <- 1 + pair_excess(family, par, ring_middles(r))
-    integral <- sum(rings * g)
-    rest <- if (palm) integral / sum(counts) else log(integral / sum(rings))
-    rest - sum(counts * log(g)) / sum(counts)
-  }, family, rmax)
-  list(par = par, range = rmax)
-}
-
-#' Maximise the composite likelihood of all pairs, whose score is equation 48
-#'
-#' The level of the intensity has a closed form. For each value of the other
-#' coefficients, the cluster parameters are found from integrals over rings.
-#' @noRd
-fit_joint <- function(po, family, args) {
-  constant <- po$spec$trend$constant %||% fail("Method {.val joint} needs an intercept.")
-  pilot <- fit_contrast(po, family, args)
-  reach <- min(frame_diameter(window_frame(po$window)), max(30 * pilot$par[[2]], pilot$range))
-  r <- seq(0, reach, length.out = 2049)
-  counts <- ring_counts(po, r)
-  n <- sum(po$spec$used)
-  grid <- pair_grid(po, reach)
-  # The grid's own error in the first-order score is taken out of the data's sum.
-  first <- grid_mass(grid, po$theta)
-  total <- colSums(grid$design * first) / sum(first)
-  par <- pilot$par
-  at <- function(theta) {
-    mass <- grid_mass(grid, theta)
-    spectrum <- padded_fft(grid, mass / sum(mass))
-    rings <- ring_integrals(grid, spectrum, spectrum, r)
-    par <<- minimise_clusters(function(par) {
-      excess <- pair_excess(family, par, ring_middles(r))
-      n * (log1p(sum(rings * excess)) - sum(counts * log1p(excess)) / (n * (n - 1)))
-    }, family, pilot$range, par)
-    list(
-      loss = attr(par, "loss") + 2 * n * (log(sum(mass)) - sum(total * theta)),
-      mass = sum(mass) * sqrt(1 + sum(rings * pair_excess(family, par, ring_middles(r))))
-    )
-  }
-  root <- covariance_root(po)
-  level <- drop(constant %*% po$information %*% root)
-  slopes <- root %*% qr.Q(qr(level), complete = TRUE)[, -1, drop = FALSE]
-  moved <- function(u) po$theta + drop(slopes %*% u)
-  u <- numeric(ncol(slopes))
-  if (length(u) > 0) {
-    u <- stats::optim(
-      u, function(u) at(moved(u))$loss / 2, method = "BFGS", control = list(ndeps = u + 0.1)
-    )$par
-  }
-  best <- at(moved(u))
-  theta <- moved(u) + constant * log(sqrt(n * (n - 1)) / best$mass * sum(first) / n)
-  list(par = par, range = pilot$range, theta = theta)
+  unmoved <- numeric(sum(trend$estimated))
+  converge_rings(trend, r, palm = palm, function(rule) {
+    rings <- rule$rings(unmoved)
+    par <- minimise_clusters(function(par) {
+      g <- 1 + pair_excess(family, par, middles)
+      integral <- sum(rings * g)
+      rest <- if (palm) integral / sum(counts) else log(integral / sum(rings))
+      rest - sum(counts * log(g)) / sum(counts)
+    }, family, rmax)
+    level <- if (palm) 1 else sum(counts) / sum(rings * (1 + pair_excess(family, par, middles)))
+    error <- ring_error(family, par, r, level * rings, level * rule$errors(unmoved), X$n, !palm)
+    c(list(par = par, range = rmax), error)
+  })
 }
 
 #' Say so if the estimate means little
 #' @param found Result of an estimator.
+#' @param X Result of `live_pattern()`.
 #' @noRd
-warn_of_clusters <- function(found, family, po) {
+warn_of_clusters <- function(found, family, X) {
   r <- seq_len(64) / 64 * found$range
-  n <- sum(po$spec$used)
   # The standard deviation of K-hat for a Poisson process.
-  noise <- sqrt(2 * pi * r^2 * area(po$window)) / n
+  noise <- sqrt(2 * pi * r^2 * area(X$window)) / X$n
   if (max(k_excess(family, found$par, r) / noise) < 2) {
     return(caution(c(
       "The pattern shows no clustering beyond chance, so the cluster parameters mean little.",

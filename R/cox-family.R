@@ -2,6 +2,9 @@
 
 cluster_names <- c("Thomas", "MatClust", "LGCP", "ShotNoise")
 
+# Beyond this many scales, every pair correlation is 1 to rounding error.
+cluster_reach <- 40
+
 #' @param clusters String.
 #' @param covariance,nu The correlation function of a log Gaussian model.
 #' @param level Number: exp(intercept), on which gamma weights depend.
@@ -47,9 +50,9 @@ pair_excess <- function(family, par, r) {
 #' K(r) less pi r^2, by the midpoint rule on rings that crowd towards zero
 #' @noRd
 k_excess <- function(family, par, r) {
-  ends <- min(max(r), 40 * par[[2]]) * (0:600 / 600)^2
+  ends <- min(max(r), cluster_reach * par[[2]]) * (0:600 / 600)^2
   rings <- pair_excess(family, par, (ends[-1] + ends[-601]) / 2) * pi * diff(ends^2)
-  stats::approx(ends^2, c(0, cumsum(rings)), r^2, rule = 2)$y
+  stats::approx(ends^2, c(0, cumsum(rings)), r^2, rule = 2, ties = "ordered")$y
 }
 
 cox_title <- function(family) {

@@ -1,109 +1,133 @@
-# A Poisson fit's trend on a grid, and integrals over pairs of locations by FFT.
+# A trend's mass in each cell of a grid, as a function of its coefficients.
+#
+# The masses come from the cells of the partition, so they are exact however thin a feature is. A
+# cell is held as one or more parts, each with its mass m and its mean design z under the trend.
+# When the coefficients shift by d, the part has mass m exp(z d). What that leaves out is
+# d' V d / 2 in all, to second order, where V is the information within the parts.
 
-#' The trend of the Poisson fit `po`, averaged over each cell; x varies fastest
+# Places share a part if a shift of one standard error moves their log trends apart by less than
+# this. The terms of third order are then under 2% of that remainder.
+part_spread <- 0.1
+
+# The least and most cells along a side of the mesh on which a smooth trend is summed.
+smooth_mesh_sides <- c(64, 1024)
+
+#' The trend on a grid over the frame of its pattern; x varies fastest
+#' @param trend Result of `cox_trend()`.
 #' @param dim Rows and columns.
-#' @param parts Count: the samples along each side of a cell.
-#' @return List with each cell's `design`, its `exposure` (the integral of
-#'   exp(offset) over its part of the window) and its `count` of data points.
+#' @param root Matrix: a root of the covariance of the estimated coefficients.
+#' @param report As for `refine_until()`.
+#' @return List of the grid's `frame`, `dim` and `step`; each part's `cell`, `mass` and `design`;
+#'   the information `within` them; the integral of the trend's `square`; each cell's `count` of
+#'   data points; and the `worst` error.
 #' @noRd
-trend_grid <- function(po, dim, parts = 1) {
-  spec <- po$spec
-  frame <- window_frame(po$window)
-  check_limit(prod(dim) * parts^2, "pixels")
-  edges <- window_edges(spec$domain)
-  boxes <- even_boxes(frame, dim[2] * parts, dim[1] * parts)
-  nodes <- cpp_box_nodes(edges, boxes)
-  inside <- which(!is.na(nodes$x))
-  nodes <- sites_at(nodes, inside)
-  design <- trend_design(spec$trend, nodes)
-  weight <- cpp_box_areas(edges, lapply(boxes, `[`, inside)) * exp(design$offset)
-  cell <- grid_cell(nodes, frame, dim)
-  sums <- matrix(0, prod(dim), 1 + ncol(design$x))
-  sums[sort(unique(cell)), ] <- rowsum(weight * cbind(1, design$x), cell)
-  data <- sites_at(spec_sites(spec), spec$used)
-  list(
-    frame = frame, dim = dim, step = pixel_steps(frame, dim), exposure = sums[, 1],
-    design = sums[, -1, drop = FALSE] / pmax(sums[, 1], 1e-300),
-    count = tabulate(grid_cell(data, frame, dim), prod(dim))
+trend_grid <- function(trend, dim, root = trend$root, report = warn_of_integration) {
+  check_limit(prod(dim), "pixels")
+  frame <- window_frame(trend$X$window)
+  grid <- list(frame = frame, dim = dim, step = pixel_steps(frame, dim))
+  grid$count <- tabulate(grid_cell(trend$X, grid), prod(dim))
+  partition <- join_partitions(trend$partition, grid_partition(frame, dim))
+  pass <- function(side) grid_parts(trend, grid, new_mesh(partition, trend$domain, side), root)
+  finer <- function(side, parts, share) {
+    if (side < smooth_mesh_sides[2]) min(2 * max(side, sqrt(prod(dim))), smooth_mesh_sides[2])
+  }
+  first <- if (partition$smooth) smooth_mesh_sides[1] else 1
+  c(grid, refine_until(first, pass, finer, trend$tol, report))
+}
+
+grid_partition <- function(frame, dim) {
+  new_partition(
+    x = seq(frame[1], frame[2], length.out = dim[2] + 1),
+    y = seq(frame[3], frame[4], length.out = dim[1] + 1)
   )
 }
 
-grid_cell <- function(at, frame, dim) {
+grid_cell <- function(at, grid) {
   index <- function(v, ends, n) clamp(floor((v - ends[1]) / diff(ends) * n), 0, n - 1)
-  1 + index(at$x, frame[1:2], dim[2]) + dim[2] * index(at$y, frame[3:4], dim[1])
+  1 + index(at$x, grid$frame[1:2], grid$dim[2]) +
+    grid$dim[2] * index(at$y, grid$frame[3:4], grid$dim[1])
 }
 
-grid_mass <- function(grid, theta) grid$exposure * exp(linear_predictor(grid$design, theta))
-
-#' A grid of about 16,000 cells for integrals over pairs, with the `size` of a
-#' torus on which lags up to `reach` do not wrap
-#' @noRd
-pair_grid <- function(po, reach = Inf) {
-  W <- po$window
-  grid <- trend_grid(po, detail_grid(W, sqrt(area(frame_window(W))) / 128, c(1, 1024)), 2)
-  grid$size <- stats::nextn(rev(grid$dim) + pmin(rev(grid$dim), ceiling(reach / grid$step) + 2))
-  grid
-}
-
-padded_fft <- function(grid, values) {
-  padded <- matrix(0, grid$size[1], grid$size[2])
-  padded[seq_len(grid$dim[2]), seq_len(grid$dim[1])] <- values
-  stats::fft(padded)
-}
-
-inverse_fft <- function(spectrum) Re(stats::fft(spectrum, inverse = TRUE)) / length(spectrum)
-
-#' The integral of a(u) b(v) over the pairs whose distance is in each ring
+#' The parts of a grid's cells, from one mesh
 #'
-#' For measures that are even within each cell, the density of v - u is the
-#' bilinear interpolation of their discrete cross-correlation.
-#' @param a,b Spectra from `padded_fft()`.
-#' @param r Numeric: the rings' edges.
+#' The error of a smooth trend is that of the midpoint rule, which the rule in use betters.
 #' @noRd
-ring_integrals <- function(grid, a, b, r) {
-  lags <- inverse_fft(Conj(a) * b) / prod(grid$step)
-  radii <- seq(0, max(r), length.out = clamp(ceiling(2 * max(r) / min(grid$step)), 16, 512))
-  at <- outer(radii, exp(2i * pi * (1:96 - 0.5) / 96))
-  x <- Re(at) / grid$step[1]
-  y <- Im(at) / grid$step[2]
-  corner <- function(i, j) {
-    value <- lags[cbind(c(i) %% grid$size[1] + 1, c(j) %% grid$size[2] + 1)]
-    value * (abs(i) < grid$dim[2] & abs(j) < grid$dim[1]) * (1 - abs(x - i)) * (1 - abs(y - j))
+grid_parts <- function(trend, grid, mesh, root) {
+  smooth <- mesh$partition$smooth
+  found <- over_cells(mesh, spread = smooth, copies = if (smooth) 4 else 1, function(cells) {
+    centres <- c(cell_centres(cells), list(area = cells$area[cells$area > 0]))
+    nodes <- if (smooth) cubature_nodes(cells) else centres
+    at <- read_trend(trend, nodes)
+    mass <- nodes$area * at$value
+    cell <- rep_len(grid_cell(centres, grid), length(mass))
+    gap <- if (smooth) crossprod(at$design, mass) - design_integral(trend, centres) else 0
+    parts <- pooled_parts(cell[mass > 0], mass[mass > 0], at$design[mass > 0, , drop = FALSE], root)
+    c(parts, list(square = sum(mass * at$value), gap = gap))
+  })
+  each <- function(name) lapply(found, `[[`, name)
+  total <- function(name) Reduce(`+`, each(name))
+  list(
+    cell = as.integer(unlist(each("cell"))), mass = unlist(each("mass")),
+    design = do.call(rbind, each("design")), within = total("within"), square = total("square"),
+    worst = if (smooth) sqrt(sum(crossprod(trend$root, total("gap"))^2)) else 0
+  )
+}
+
+design_integral <- function(trend, nodes) {
+  at <- read_trend(trend, nodes)
+  crossprod(at$design, nodes$area * at$value)
+}
+
+#' Four nodes in each cell, with its area, centre and covariance: exact for a quadratic
+#'
+#' In coordinates of unit covariance they are the corners of a square, and lie on the circle that
+#' every convex cell holds. They are drawn in a little, so that none lies on a jump.
+#' @param cells A batch from `over_cells()`, with its `covariance`.
+#' @noRd
+cubature_nodes <- function(cells) {
+  full <- cells$area > 0
+  root <- cholesky_roots(cells$covariance[full, , drop = FALSE])
+  across <- 0.999 * rep(c(-1, 1, -1, 1), each = sum(full))
+  up <- 0.999 * rep(c(-1, -1, 1, 1), each = sum(full))
+  list(
+    x = cells$x[full] + root$xx * across, y = cells$y[full] + root$xy * across + root$yy * up,
+    area = rep(cells$area[full] / 4, 4)
+  )
+}
+
+#' Pool the nodes of each cell whose designs are alike
+#' @param cell,mass,design Those of the nodes.
+#' @inheritParams trend_grid
+#' @noRd
+pooled_parts <- function(cell, mass, design, root) {
+  pool <- function(key) {
+    first <- !duplicated(key)
+    part <- match(key, key[first])
+    sums <- group_sums(cbind(mass, mass * design), part, sum(first))
+    means <- sums[, -1, drop = FALSE] / sums[, 1]
+    apart <- design - means[part, , drop = FALSE]
+    list(cell = cell[first], mass = sums[, 1], design = means, apart = apart)
   }
-  i <- floor(x)
-  j <- floor(y)
-  density <- rowMeans(corner(i, j) + corner(i + 1, j) + corner(i, j + 1) + corner(i + 1, j + 1))
-  pmax(stats::approx(radii, density, ring_middles(r))$y, 0) * pi * diff(r^2)
+  parts <- pool(cell)
+  steps <- round(parts$apart %*% root / part_spread)
+  # No whole multiples of these sines sum to a whole number, so unlike steps get unlike keys.
+  if (any(steps != 0)) parts <- pool(cell + drop(steps %*% sin(seq_len(ncol(steps)))))
+  c(parts[c("cell", "mass", "design")], list(within = crossprod(parts$apart, mass * parts$apart)))
 }
 
-ring_middles <- function(r) (r[-1] + r[-length(r)]) / 2
-
-#' The spectrum of g - 1 on the torus
-#'
-#' The cell at lag zero takes up whatever the grid misses of the integral, so a
-#' cluster smaller than a cell still has its full weight.
+#' The sums over each cell of a matrix with a row for each part
 #' @noRd
-excess_spectrum <- function(grid, family, par) {
-  distance <- torus_distances(grid$size, grid$step)
-  excess <- pair_excess(family, par, distance)
-  near <- min(grid$size * grid$step / 2, 12 * max(grid$step))
-  inside <- distance <= near
-  radius <- sqrt(sum(inside) * prod(grid$step) / pi)
-  excess[1] <- excess[1] + k_excess(family, par, radius) / prod(grid$step) - sum(excess[inside])
-  Re(stats::fft(excess))
+cell_sums <- function(grid, values) group_sums(values, grid$cell, prod(grid$dim))
+
+#' The mass of each cell, when the estimated coefficients move by `shift`
+#' @noRd
+grid_mass <- function(grid, shift = numeric(ncol(grid$design))) {
+  remainder <- sum(shift * (grid$within %*% shift)) / (2 * sum(grid$mass))
+  drop(cell_sums(grid, grid$mass * exp(drop(grid$design %*% shift) + remainder)))
 }
 
-#' The covariance of the trend's coefficients, in the internal basis
-#'
-#' The Poisson score has variance H + the integral of z(u) z(v)' rho(u) rho(v)
-#' (g - 1) (Waagepetersen 2007).
+#' The mean design of each cell, under the trend
 #' @noRd
-clustered_covariance <- function(po, family, par) {
-  grid <- pair_grid(po, 12 * par[[2]])
-  weighted <- grid$design * grid_mass(grid, po$theta)
-  spectra <- apply(weighted, 2, padded_fft, grid = grid)
-  kernel <- as.vector(excess_spectrum(grid, family, par))
-  pairs <- Re(crossprod(Conj(spectra), kernel * spectra)) / length(kernel)
-  bread <- tcrossprod(covariance_root(po))
-  bread + bread %*% pairs %*% bread
+cell_design <- function(grid) {
+  cell_sums(grid, grid$mass * grid$design) / pmax(grid_mass(grid), .Machine$double.xmin)
 }

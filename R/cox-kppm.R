@@ -28,6 +28,20 @@
 #' alone, except after `"mle"`. A pattern with no clustering, or an optimiser at
 #' a bound, draws a warning.
 #'
+#' Every method leaves out the areas where a covariate is `NA`, where the offset
+#' is that of a zero intensity, or where a class has no points. The fit is as if
+#' they had been cut from the window. Such a class has the coefficient `-Inf`.
+#'
+#' @section Integration:
+#' `"clik2"`, `"palm"`, `"joint"` and the covariance need integrals over pairs of
+#' locations. Each is refined until its error is below `tol` standard errors, or
+#' draws a warning. The error is printed, and given by [integration_error()].
+#'
+#' The likelihoods use the FFT of the trend's exact mass in each cell of a grid.
+#' Where no grid of up to 1024 cells a side would do, as on a thin road or
+#' transect, they use a quasi-Monte Carlo sample of pairs drawn from the trend.
+#' The covariance always does. Its seeds are fixed, and R's are left alone.
+#'
 #' @param X A formula `X ~ trend`, or an unmarked point pattern.
 #' @param trend One-sided formula. After a formula in `X`, the next arguments are
 #'   `clusters` and `data`.
@@ -44,6 +58,7 @@
 #' @param rmin,rmax Numbers: the range of distances. By default that of [Kest()].
 #' @param q,p Positive numbers: the exponents of the contrast.
 #' @param model,nu The covariance of a log Gaussian model; see [rLGCP()].
+#' @param tol Positive number: the integration error allowed, in standard errors.
 #' @return A fit whose entry `clustpar` holds `kappa` or `var`, and `scale`. It
 #'   has methods for `print()`, `summary()`, `coef()`, `vcov()`, `confint()`,
 #'   `predict()`, `fitted()`, `residuals()`, `plot()`, `simulate()` and `update()`,
@@ -62,13 +77,14 @@
 #' @export
 kppm <- function(X, trend = ~1, clusters = "Thomas", data = NULL, ..., covariates = NULL,
                  covfunargs = list(), method = "mincon", statistic = "K", statargs = list(),
-                 rmin = NULL, rmax = NULL, q = 1 / 4, p = 2, model = "exponential", nu = NULL) {
+                 rmin = NULL, rmax = NULL, q = 1 / 4, p = 2, model = "exponential", nu = NULL,
+                 tol = 0.05) {
   args <- mget(
     c("clusters", "method", "statistic", "statargs", "rmin", "rmax", "q", "p", "model", "nu")
   )
   args$given <- intersect(names(args), names(match.call()))
   args$sampler <- list(...)
-  first <- list(data = data, covariates = covariates, covfunargs = covfunargs)
+  first <- list(data = data, covariates = covariates, covfunargs = covfunargs, tol = tol)
   if (!inherits(X, "formula")) {
     first$trend <- trend
   } else if (!missing(trend)) {
@@ -110,16 +126,24 @@ fit_cox <- function(po, args) {
   if (!is.null(po$spec$X$marks) || !is.null(po$spec$quad)) {
     fail("A cluster model takes an unmarked point pattern; see {.fn unmark}.")
   }
-  if (sum(po$spec$used) < 3 || length(po$theta) == 0 || !all(is.finite(po$theta))) {
-    fail("A cluster model needs at least three points, and a trend with finite estimates.")
+  if (sum(po$spec$used) < 3 || !any(is_estimated(po)) || anyNA(effective_theta(po))) {
+    fail("A cluster model needs at least three points, and a trend that can be estimated.")
   }
   family <- new_cox_family(args$clusters, args$model, args$nu, weight_level(po, args$clusters))
+  trend <- cox_trend(po, live_pattern(po))
   estimator <- switch(args$method, clik2 = , palm = fit_pairs, joint = fit_joint, fit_contrast)
-  found <- estimator(po, family, args)
-  warn_of_clusters(found, family, po)
-  po$theta <- found$theta %||% po$theta
-  fit <- new_kppm(po, family, c(found$par), args)
+  found <- estimator(trend, family, args)
+  warn_of_clusters(found, family, trend$X)
+  moved <- trend$estimated
+  trend$theta[moved] <- po$theta[moved] <- po$theta[moved] + (found$shift %||% 0)
+  fit <- new_kppm(po, family, c(found$par), args, trend$X)
   fit$summary <- found$summary
+  clustered <- clustered_covariance(trend, fit$family, fit$clustpar)
+  fit$clustered <- list(covariance = clustered$covariance, parameters = cox_parameters(fit))
+  fit$error <- list(
+    trend = found[["trend"]] %||% 0, clustpar = found$error %||% c(0, 0),
+    covariance = clustered$worst, worst = max(found$worst, clustered$worst)
+  )
   if (args$method == "mle") fit_cox_likelihood(fit) else fit
 }
 
@@ -133,20 +157,14 @@ weight_level <- function(po, clusters) {
   exp(stats::coef(po)[[1]])
 }
 
-new_kppm <- function(po, family, par, args) {
+#' @param live Result of `live_pattern()`.
+#' @noRd
+new_kppm <- function(po, family, par, args, live) {
   family$level <- weight_level(po, family$clusters)
   structure(list(
-    X = po$spec$X, window = po$window, po = po, family = family, clustpar = par, args = args,
-    format = format_version
+    X = po$spec$X, window = po$window, live = live, po = po, family = family, clustpar = par,
+    args = args, format = format_version
   ), class = "gpp_kppm")
-}
-
-#' The Poisson fit, with a covariance that allows for the clustering
-#' @noRd
-clustered_fit <- function(fit) {
-  po <- check_format(fit)$po
-  po$covariance <- po$covariance %||% clustered_covariance(po, fit$family, fit$clustpar)
-  po
 }
 
 fit_cox_likelihood <- function(fit) {
@@ -159,15 +177,17 @@ fit_cox_likelihood <- function(fit) {
   problem <- cox_problem(fit, settings$dimyx, fixed, clones, flat = TRUE)
   run <- run_posterior(problem, settings$chains, settings$iter, settings$warmup, TRUE)
   draws <- do.call(rbind, run$working)
-  trend <- seq_along(fit$po$theta)
+  estimated <- is_estimated(fit$po)
+  trend <- seq_len(sum(estimated))
   estimate <- colMeans(draws)
   covariance <- clones * stats::cov(draws)
-  fit$po$theta <- estimate[trend]
-  fit$po$covariance <- covariance[trend, trend, drop = FALSE]
+  fit$po$theta[estimated] <- estimate[trend]
+  fit$po$covariance <- among_all(covariance[trend, trend], estimated)
   # The working parameters are log kappa or log sigma, and log scale.
   power <- c(if (fit$family$clusters == "LGCP") 2 else 1, 1)
   par <- stats::setNames(exp(power * estimate[-trend]), fit$family$names)
-  fit <- new_kppm(fit$po, fit$family, par, fit$args)
+  fit <- new_kppm(fit$po, fit$family, par, fit$args, fit$live)
+  fit$error <- problem$error
   fit$log_se <- power * sqrt(diag(covariance)[-trend])
   mixing <- mixing_table(run$draws)
   fit$monte_carlo <- 1 / sqrt(clones * min(mixing$ess, na.rm = TRUE))

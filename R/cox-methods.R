@@ -45,7 +45,7 @@ update.gpp_kppm <- function(object, ...) {
   names[names == "" & vapply(changes, is.character, NA)] <- "clusters"
   names[names == "X"] <- "Q"
   names(changes) <- names
-  first <- names %in% c("", "Q", "trend", "data", "covariates", "covfunargs")
+  first <- names %in% c("", "Q", "trend", "data", "covariates", "covfunargs", "tol")
   args <- object$args
   own <- !first & names %in% names(args)
   # Settings of the old model or method go with it.
@@ -67,12 +67,12 @@ simulate.gpp_kppm <- function(object, nsim = 1, seed = NULL, ..., w = NULL, drop
   family <- object$family
   par <- object$clustpar
   if (family$clusters == "LGCP") {
-    mu <- thinning(model = model, factor = exp(-par[[1]] / 2))
+    mu <- new_surface(model, exp(-par[[1]] / 2))
     return(draw_lgcp(family, par, mu, NULL, NULL, FALSE, nsim, drop))
   }
   kernel <- list(kind = if (family$clusters == "MatClust") "disc" else "normal", scale = par[[2]])
   if (family$clusters == "ShotNoise") kernel$shape <- family$level / par[[1]]
-  draw_clusters(par[[1]], kernel, thinning(model = model, factor = 1 / par[[1]]), nsim, drop)
+  draw_clusters(par[[1]], kernel, new_surface(model, 1 / par[[1]]), nsim, drop)
 }
 
 #' @export
@@ -85,7 +85,8 @@ print.gpp_kppm <- function(x, ...) {
     x$po$args$label, counted(spec$X$n, "point")
   ), ""))
   print_trend(x$po)
-  size <- sum(spec$used) / area(x$window) / x$clustpar[[1]]
+  X <- cox_pattern(x)
+  size <- X$n / area(X$window) / x$clustpar[[1]]
   writeLines(c(
     paste("Cluster parameters:", name_values(x$clustpar)),
     if (x$family$clusters != "LGCP") paste("Points seen for each parent:", figures(size)), "",
@@ -96,15 +97,25 @@ print.gpp_kppm <- function(x, ...) {
       joint = "joint second-order estimating function",
       mle = "Monte Carlo maximum likelihood"
     )),
+    if (!is.null(x[["error"]])) paste("Integration:", cox_integration_text(x)),
+    if (isTRUE(x$error$blur > 0)) {
+      sprintf("Error from the grid: about %s standard errors", figures(x$error$blur, 2))
+    },
     sprintf("Monte Carlo error: %s standard errors", figures(x$monte_carlo %||% numeric(), 2))
   ))
   invisible(x)
 }
 
+cox_integration_text <- function(fit) {
+  worst <- max(fit$error$worst, fit$po$error$worst)
+  integration_text(list(error = list(worst = worst), args = fit$po$args))
+}
+
 #' The data's summary function beside the fitted one
 #' @noRd
 fitted_summary <- function(fit) {
-  seen <- fit$summary %||% Kinhom(fit$X, fit$po, correction = "isotropic")
+  X <- cox_pattern(fit)
+  seen <- fit$summary %||% Kinhom(X, stats::predict(fit, locations = X), correction = "isotropic")
   statistic <- if (is.null(fit$summary)) "K" else fit$args$statistic
   new_fv(
     list(

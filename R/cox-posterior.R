@@ -18,8 +18,12 @@
 #'   of the fit's scales, or by the grid's own size if that is less. Eigenvalues of
 #'   the covariance that come out negative there are set to almost zero.
 #'
-#' The Cox models average the trend over the cells of a grid. Their intercept is
-#' that of the log mean intensity, as in the fit.
+#' The Cox models take the trend's exact mass in each cell of a grid, and its exact
+#' value at the points. The field, or the sum of the kernels, is averaged over each
+#' cell. A cluster model warns if that may move its parameters by a quarter of a
+#' standard error, as when both a road and the clusters are narrower than a cell.
+#' The intercept is that of the log mean intensity, as in the fit. A coefficient
+#' that is infinite stays so, and has no draws.
 #'
 #' @section Priors:
 #' They are independent. By default, with \eqn{d} the diagonal of the window's
@@ -89,7 +93,7 @@ sample_posterior <- function(fit, prior = list(), chains = 4, iter = NULL, warmu
   warn_of_edges(run$working, problem$prior)
   structure(list(
     draws = run$draws, mixing = mixing, prior = vapply(problem$prior, `[[`, "", "about"),
-    field = if (cox) field_image(run$field, fit$window, problem$dim), fit = fit,
+    field = if (cox) field_image(run$field, problem$trend$X$window, problem$dim), fit = fit,
     working = do.call(rbind, run$working), format = format_version
   ), class = "gpp_posterior")
 }
@@ -107,9 +111,12 @@ drawn_fit <- function(posterior) {
     fit$theta <- ifelse(is.infinite(fit$theta), fit$theta, theta)
     return(fit)
   }
-  fit$po$theta <- utils::head(theta, -2)
+  trend <- utils::head(theta, -2)
+  # A posterior of format 1 has draws of every coefficient.
+  drawn <- if (length(trend) == length(fit$po$theta)) TRUE else is_estimated(fit$po)
+  fit$po$theta[drawn] <- trend
   par <- exp(utils::tail(theta, 2) * c(if (fit$family$clusters == "LGCP") 2 else 1, 1))
-  new_kppm(fit$po, fit$family, par, fit$args)
+  new_kppm(fit$po, fit$family, par, fit$args, fit[["live"]])
 }
 
 #' @rdname sample_posterior
@@ -118,17 +125,22 @@ predictive_check <- function(posterior, nsim = 99, level = 0.95, ...) {
   if (!inherits(posterior, "gpp_posterior")) {
     fail_argument(posterior, "posterior", "a result of sample_posterior()")
   }
-  X <- fit_data(posterior$fit)
-  reference <- Linhom(X, posterior$fit, ...)
+  fit <- posterior$fit
+  X <- if (inherits(fit, "gpp_kppm")) {
+    cox_pattern(fit)
+  } else {
+    restrict_pattern(fit_data(fit), live_window(fit))
+  }
+  reference <- Linhom(X, stats::predict(fit, locations = X), ...)
   settings <- utils::modifyList(list(...), list(r = reference$r, rmax = NULL))
   settings$correction <- settings$correction %||% "translate"
   gaps <- do.call(cbind, run_tasks(seq_len(check_count(nsim)), random = TRUE, function(i) {
-    fit <- drawn_fit(posterior)
+    drawn <- drawn_fit(posterior)
     curve <- function(Y) {
-      lambda <- stats::predict(fit, locations = Y)
+      lambda <- stats::predict(drawn, locations = Y)
       fv_values(do.call(function(...) Linhom(Y, lambda, ...), settings))
     }
-    curve(X) - curve(stats::simulate(fit, drop = TRUE))
+    curve(X) - curve(restrict_pattern(stats::simulate(drawn, drop = TRUE), X$window))
   }, label = "Simulating"))
   limits <- apply(gaps, 1, stats::quantile, c(0.5, interval_ends(level)), na.rm = TRUE)
   new_fv(

@@ -11,50 +11,110 @@ cox_problem <- function(fit, dimyx, prior, clones = 1, flat = FALSE) {
   po <- fit$po
   lgcp <- fit$family$clusters == "LGCP"
   constant <- po$spec$trend$constant %||% fail("The likelihood needs a trend with an intercept.")
-  dim <- cox_dim(fit, dimyx, if (lgcp) 4 else 2)
-  grid <- trend_grid(po, dim, if (prod(dim) > 1e5) 2 else 4)
-  p <- length(po$theta)
+  trend <- cox_trend(po, cox_pattern(fit))
+  estimated <- trend$estimated
+  covariance <- clustered_fit(fit)$covariance[estimated, estimated, drop = FALSE]
+  dim <- cox_dim(fit, trend$X$window, dimyx, if (lgcp) 4 else 2)
+  grid <- trend_grid(trend, dim, t(chol(covariance)))
+  p <- sum(estimated)
   start <- c(
-    po$theta, log(c(if (lgcp) sqrt(fit$clustpar[[1]]) else fit$clustpar[[1]], fit$clustpar[[2]]))
+    po$theta[estimated],
+    log(c(if (lgcp) sqrt(fit$clustpar[[1]]) else fit$clustpar[[1]], fit$clustpar[[2]]))
   )
   spread <- diag(0.1, p + 2)
-  spread[1:p, 1:p] <- t(chol(clustered_fit(fit)$covariance))
+  spread[1:p, 1:p] <- t(chol(covariance))
   defaults <- c(
-    flat_priors(cbind(user_map(po$spec), 0, 0), start, spread), cluster_priors(fit, grid, flat)
+    flat_priors(cbind(estimated_map(po), 0, 0), start, spread),
+    cluster_priors(fit, grid, flat)
   )
   prior <- complete_priors(defaults, prior, utils::tail(names(defaults), 2))
   moving <- vapply(prior, function(own) is.null(own$fixed), NA, USE.NAMES = FALSE)
   problem <- list(
-    start = within_priors(start, prior), spread = spread / 2, prior = prior, dim = dim
+    start = within_priors(start, prior), spread = spread / 2, prior = prior, dim = dim,
+    trend = trend, covariance = covariance
   )
-  compiled <- list(
-    frame = grid$frame, columns = dim[2], rows = dim[1], design = t(grid$design),
-    exposure = grid$exposure, count = grid$count, total = colSums(grid$design * grid$count),
-    constant = constant, clones = clones
+  blur <- if (lgcp) 0 else blurring_error(trend, grid, fit$family, exp(problem$start[p + 1:2]))
+  problem$error <- list(
+    trend = grid$worst, clustpar = c(blur, blur), covariance = NA_real_, worst = grid$worst,
+    blur = blur
   )
+  compiled <- compile_grid(grid, trend, constant[estimated], clones)
   c(problem, (if (lgcp) lgcp_sampler else cluster_sampler)(fit, problem, grid, compiled, moving))
 }
 
+#' The grid as `gpp::CoxGrid` takes it
+#' @noRd
+compile_grid <- function(grid, trend, constant, clones) {
+  list(
+    frame = grid$frame, columns = grid$dim[2], rows = grid$dim[1], cell = grid$cell - 1,
+    design = t(grid$design), mass = grid$mass, within = grid$within,
+    pilot = trend$theta[trend$estimated], count = grid$count,
+    total = colSums(read_trend(trend, trend$X)$design), constant = constant, clones = clones
+  )
+}
+
+# The grid's error is warned of above this many standard errors. Below, it is like that of the chains.
+most_blur <- 0.25
+
+#' How far the grid may move a cluster model's parameters, in standard errors; it warns of too far
+#'
+#' The likelihood spreads each cell's mass evenly when it finds how many offspring a centre should
+#' have. If a feature is thinner than a cell, and a cluster not much wider, that miscounts the pairs
+#' within clusters. Their number is in inverse proportion to kappa, which the data give to no better
+#' than one over the root of the number of clusters seen.
+#' @param par Numeric: kappa and the scale.
+#' @noRd
+blurring_error <- function(trend, grid, family, par) {
+  # A normal kernel's pair correlation has faded by this many scales.
+  scales <- 8
+  mass <- grid_mass(grid)
+  if (grid$square <= (1 + 1e-6) * sum(mass^2) / prod(grid$step)) {
+    return(0)
+  }
+  r <- ring_edges(min(scales * par[[2]], frame_diameter(grid$frame)))
+  excess <- pair_excess(family, par, ring_middles(r))
+  blurred <- sum(ring_integrator(grid, r)(NULL, mass) * excess)
+  source <- local_place_source(trend)
+  pass <- function(size) {
+    rule <- sample_rule(trend, source, r, size)
+    pairs <- sum(rule$rings() * excess)
+    clusters <- sum(mass) / (1 + pairs / sum(mass))
+    noise <- sqrt(sum(crossprod(rule$errors(), excess)^2))
+    list(gap = sqrt(clusters) * abs(log(blurred / pairs)), worst = sqrt(clusters) * noise / pairs)
+  }
+  larger <- function(size, result, share) larger_sample(size, share)
+  gap <- refine_until(pair_sample_sizes[1], pass, larger, trend$tol, ignore_error)$gap
+  if (gap > max(most_blur, trend$tol)) {
+    caution(c(
+      "The grid's cells are too wide for both the trend and the clusters, which may move the
+       cluster parameters by {figures(gap, 2)} standard errors.",
+      i = "Raise {.arg dimyx}."
+    ), "integration")
+  }
+  gap
+}
+
+#' @param W Window that the grid covers.
 #' @param detail Number: the pixels wanted across the scale.
 #' @noRd
-cox_dim <- function(fit, dimyx, detail) {
-  plain <- is_stationary(fit$po$spec$trend) && fit$window$type == "rectangle"
+cox_dim <- function(fit, W, dimyx, detail) {
+  plain <- is_stationary(fit$po$spec$trend) && W$type == "rectangle"
   if (is.null(dimyx) && plain && fit$family$clusters != "LGCP") {
     return(c(1, 1))
   }
-  detail_grid(fit$window, fit$clustpar[[2]] / detail, c(32, 200), dimyx)
+  detail_grid(W, fit$clustpar[[2]] / detail, c(32, 200), dimyx)
 }
 
 cluster_priors <- function(fit, grid, flat) {
   p <- ncol(grid$design)
   unit <- function(k) as.numeric(seq_len(p + 2) == p + k)
-  size <- area(frame_window(fit$window))
+  size <- prod(grid$dim, grid$step)
   log_uniform <- function(k, ends) {
     new_prior(unit(k), log(ends), paste("log-uniform on", parameter_text(ends)), TRUE)
   }
   scales <- frame_diameter(grid$frame) * c(1e-4, 1 / 4)
   if (fit$family$clusters != "LGCP") {
-    kappas <- c(0.1 / size, 10 * sum(grid$count) / sum(grid$exposure > 0) * prod(grid$dim) / size)
+    kappas <- c(0.1 / size, 10 * sum(grid$count) / length(unique(grid$cell)) * prod(grid$dim) / size)
     return(list(kappa = log_uniform(1, kappas), scale = log_uniform(2, scales)))
   }
   sigma <- log_uniform(1, c(1e-3, 10))
@@ -66,20 +126,20 @@ cluster_priors <- function(fit, grid, flat) {
 }
 
 cluster_sampler <- function(fit, problem, grid, compiled, moving) {
-  po <- fit$po
-  p <- length(po$theta)
+  trend <- problem$trend
+  p <- ncol(grid$design)
   par <- exp(problem$start[p + 1:2])
-  centres <- compiled$clones * max(1, par[1] * area(grown_frame(fit$window, 4.5 * par[2])))
+  centres <- compiled$clones * max(1, par[1] * area(grown_frame(trend$X$window, 4.5 * par[2])))
   gamma <- fit$family$clusters == "ShotNoise"
   # Given the centres, the data fix the intensity over kappa, and their number kappa.
   directions <- cbind(
-    rbind(covariance_root(po) / sqrt(compiled$clones), 0, 0),
+    rbind(trend$root / sqrt(compiled$clones), 0, 0),
     if (moving[p + 1]) c(compiled$constant, 1, 0) / sqrt(centres),
     if (gamma) c(compiled$constant, 0, 0) / sqrt(centres)
   )
   setup <- list(
-    grid = compiled, data = sites_at(spec_sites(po$spec), po$spec$used), radius = 4.5 * par[2],
-    intercept = if (gamma) po$spec$trend$to_user[1, ] else numeric(), directions = directions,
+    grid = compiled, data = cross_sites(trend$X, 0), radius = 4.5 * par[2],
+    intercept = if (gamma) estimated_map(fit$po)[1, ] else numeric(), directions = directions,
     scale_directions = cbind(c(numeric(p + 1), 1))[, moving[p + 2], drop = FALSE] /
       sqrt(compiled$clones * sum(grid$count)),
     most_centres = limit("points")
@@ -105,10 +165,10 @@ lgcp_sampler <- function(fit, problem, grid, compiled, moving) {
   }, numeric(prod(size / 2 + 1)))
   enter <- function(theta) theta - c(compiled$constant * exp(2 * theta[p + 1]) / 2, 0, 0)
   information <- diag(sum(grid$count) / 8, p + 2)
-  information[1:p, 1:p] <- invert(clustered_fit(fit)$covariance) * 2
+  information[1:p, 1:p] <- invert(problem$covariance) * 2
   setup <- list(
     grid = compiled, columns = size[1], rows = size[2], log_scales = support, spectra = spectra,
-    padded_design = apply(grid$design, 2, tapered, grid, size, par[2]),
+    padded_design = apply(cell_design(grid), 2, tapered, grid, size, par[2]),
     centre = enter(problem$start)[1:p], weight = sum(grid$count) / prod(size),
     moving = which(moving) - 1, mass = compiled$clones * information[moving, moving]
   )
@@ -124,7 +184,7 @@ lgcp_sampler <- function(fit, problem, grid, compiled, moving) {
 #' @noRd
 tapered <- function(values, grid, size, scale) {
   cells <- rev(grid$dim)
-  known <- grid$exposure > 0
+  known <- grid_mass(grid) > 0
   values[!known] <- mean(values[known])
   continue <- function(m, axis) {
     gap <- size[axis] - cells[axis]

@@ -13,7 +13,10 @@
 #' No cluster is lost at the edge. With a normal kernel and constant `kappa`,
 #' exactly those parents are drawn that have offspring in the window's frame,
 #' however far away they lie. If `kappa` varies, parents are drawn within six
-#' standard deviations, and it must be known that far out.
+#' standard deviations, and it must be known that far out. So they are if `mu` is
+#' very high in a small area, such as a road: the cost then follows the number of
+#' points, and not the height of the peak. A function `mu` is searched for thin
+#' features as in [rpoispp()], and a warning says if a point shows one was missed.
 #'
 #' @param kappa,mu Number, image or function of `(x, y)`: the intensity of the
 #'   parents, and the mean number of offspring.
@@ -42,20 +45,20 @@
 #' plot(rNeymanScott(15, 0.05, ring))
 #' @export
 rThomas <- function(kappa, scale, mu, win = square(1), nsim = 1, drop = TRUE) {
-  draw_clusters(kappa, list(kind = "normal", scale = scale), thinning(mu, win), nsim, drop)
+  draw_clusters(kappa, list(kind = "normal", scale = scale), given_surface(mu, win), nsim, drop)
 }
 
 #' @rdname rThomas
 #' @export
 rMatClust <- function(kappa, scale, mu, win = square(1), nsim = 1, drop = TRUE) {
-  draw_clusters(kappa, list(kind = "disc", scale = scale), thinning(mu, win), nsim, drop)
+  draw_clusters(kappa, list(kind = "disc", scale = scale), given_surface(mu, win), nsim, drop)
 }
 
 #' @rdname rThomas
 #' @export
 rshot_noise <- function(kappa, scale, mu, shape = mu, win = square(1), nsim = 1, drop = TRUE) {
   kernel <- list(kind = "normal", scale = scale, shape = check_positive(shape))
-  draw_clusters(kappa, kernel, thinning(mu, win), nsim, drop)
+  draw_clusters(kappa, kernel, given_surface(mu, win), nsim, drop)
 }
 
 #' @rdname rThomas
@@ -86,39 +89,118 @@ brood_pattern <- function(young, parents, W, kept) {
   )
 }
 
-#' A surface as a `bound`, its `values`, and a function that `keeps` points by their ratio
-#' @param model A Poisson model whose trend, times `factor`, is the surface.
+# A normal kernel has under a part in ten million of its mass beyond this many standard deviations.
+normal_reach <- 6
+
+# The most pixels along the frame among which a parent's offspring are shared out.
+most_brood_pixels <- 512
+
+kernel_reach <- function(kernel) kernel$scale * if (kernel$kind == "disc") 1 else normal_reach
+
+kernel_density <- function(kernel, squared_distance) {
+  t2 <- squared_distance / kernel$scale^2
+  (if (kernel$kind == "disc") t2 <= 1 else exp(-t2 / 2) / 2) / (pi * kernel$scale^2)
+}
+
+#' @param mu Result of `new_surface()`.
 #' @noRd
-thinning <- function(surface, W, model = poisson_model(list(surface), W), factor = 1) {
-  table <- tabulate_trend(model, model$window)
-  # A function may rise a little above its cells' means.
-  top <- max(table$values) * if (table$mesh$partition$smooth) 1.2 else 1
-  list(window = model$window, bound = top * factor, values = function(at) {
-    factor * model_trend(model, at)
-  }, keeps = function(at) {
-    kept <- window_covers(model$window, at$x, at$y)
-    values <- model_trend(model, cross_sites(lapply(at[c("x", "y")], `[`, kept), 0))
-    replace(kept, kept, stats::runif(length(values)) * top < values)
+draw_clusters <- function(kappa, kernel, mu, nsim, drop) {
+  check_positive(kernel$scale, "scale")
+  home <- grown_frame(mu$window, kernel_reach(kernel))
+  level <- parent_level(kappa, home)
+  mu <- bounded_surface(mu, level)
+  dim <- detail_grid(mu$window, kernel_reach(kernel) / 2, c(1, most_brood_pixels))
+  # A parent's candidates fill the pixels that the core of its kernel meets, and it looks at 25.
+  covered <- prod(pixel_steps(window_frame(mu$window), dim) + 2 * kernel$scale)
+  work <- level * (mu$total * covered * kernel_density(kernel, 0) + 25 * area(home))
+  draws <- if (needs_cell_bounds(mu, level, check_count(nsim), work)) {
+    check_limit(level * mu$total * nsim, "points")
+    clusters_by_cell(rpoispp(kappa, win = home, nsim = nsim, drop = FALSE), kernel, mu, dim)
+  } else {
+    clusters_by_bound(kappa, kernel, mu, home, nsim)
+  }
+  as_simulations(checked_patterns(draws), drop)
+}
+
+#' The mean intensity of the parents
+#' @noRd
+parent_level <- function(kappa, home) {
+  if (is.numeric(kappa)) {
+    return(check_number(kappa, min = 0))
+  }
+  # rpoispp() gives the same warning, when it draws them.
+  table <- suppressWarnings(
+    tabulate_trend(poisson_model(list(kappa), home), home),
+    classes = "gpp_warning_integration"
+  )
+  sum(table$totals) / area(home)
+}
+
+#' @param home Window: where parents can reach that of `mu` from.
+#' @return List of draws, as `checked_patterns()` takes them.
+#' @noRd
+clusters_by_bound <- function(kappa, kernel, mu, home, nsim) {
+  exact <- kernel$kind == "normal" && is.numeric(kappa)
+  if (exact) {
+    home <- grown_frame(mu$window, 0)
+    kappa <- kappa * mu$bound
+  }
+  starts <- rpoispp(kappa, win = home, nsim = nsim, drop = FALSE)
+  run_tasks(starts, label = "Simulating", random = TRUE, function(points) {
+    parents <- (if (exact) reaching_parents else all_parents)(points, kernel, mu$bound)
+    check_limit(sum(parents$count) * nsim, "points")
+    young <- offspring(parents, kernel, if (exact) window_frame(mu$window))
+    thinned_brood(c(young, list(bound = mu$bound)), parents, mu)
   })
 }
 
-draw_clusters <- function(kappa, kernel, mu, nsim, drop) {
-  check_positive(kernel$scale, "scale")
-  W <- mu$window
-  exact <- kernel$kind == "normal" && is.numeric(kappa)
-  home <- grown_frame(W, kernel$scale * if (exact) 0 else if (kernel$kind == "disc") 1 else 6)
-  if (exact) kappa <- check_number(kappa, min = 0) * mu$bound
-  starts <- rpoispp(kappa, win = home, nsim = nsim, drop = FALSE)
-  as_simulations(run_tasks(starts, label = "Simulating", random = TRUE, function(points) {
-    parents <- if (exact) {
-      reaching_parents(points, kernel, mu$bound)
-    } else {
-      all_parents(points, kernel, mu$bound)
-    }
-    check_limit(sum(parents$count) * nsim, "points")
-    young <- offspring(parents, kernel, if (exact) window_frame(W))
-    brood_pattern(young, parents, W, mu$keeps(young))
-  }), drop)
+thinned_brood <- function(young, parents, mu) {
+  thinned <- thin_candidates(mu, young)
+  list(pattern = brood_pattern(young, parents, mu$window, thinned$kept), breach = thinned$breach)
+}
+
+#' The same, with a bound in each cell
+#'
+#' In each pixel near it, a parent's candidates follow the cells' bounds, times the most that its
+#' kernel reaches there. They are thinned to the kernel, and then to `mu`.
+#' @param starts List of patterns of parents.
+#' @param dim The pixels' rows and columns.
+#' @noRd
+clusters_by_cell <- function(starts, kernel, mu, dim) {
+  candidates <- local_cell_candidates(mu, dim)
+  run_tasks(starts, label = "Simulating", random = TRUE, here = TRUE, function(parents) {
+    near <- near_pixels(parents, kernel_reach(kernel), window_frame(mu$window), dim)
+    top <- kernel_density(kernel, near$squared_gap)
+    means <- cluster_weights(parents$n, kernel)[near$parent] * top * candidates$mass[near$pixel]
+    check_limit(sum(means), "points")
+    pair <- rep(seq_along(means), stats::rpois(length(means), means))
+    young <- c(candidates$draws(near$pixel[pair]), list(parent = near$parent[pair]))
+    squares <- (young$x - parents$x[young$parent])^2 + (young$y - parents$y[young$parent])^2
+    kept <- stats::runif(length(pair)) * top[pair] < kernel_density(kernel, squares)
+    thinned_brood(lapply(young, `[`, kept), parents, mu)
+  })
+}
+
+#' Each parent with each pixel that is within `reach` of it along both axes
+#' @return List of the `parent`, the `pixel` and the `squared_gap` between them.
+#' @noRd
+near_pixels <- function(parents, reach, frame, dim) {
+  along <- function(at, ends, count) {
+    step <- diff(ends) / count
+    index <- function(v) clamp(floor((v - ends[1]) / step), 0, count - 1)
+    first <- index(at - reach)
+    spans <- index(at + reach) - first + 1
+    from <- rep(seq_along(at), spans)
+    place <- sequence(spans, first)
+    gap <- pmax(abs(ends[1] + (place + 0.5) * step - at[from]) - step / 2, 0)
+    list(from = from, place = place, gap = gap)
+  }
+  x <- along(parents$x, frame[1:2], dim[2])
+  y <- along(parents$y[x$from], frame[3:4], dim[1])
+  list(
+    parent = x$from[y$from], pixel = 1 + x$place[y$from] + dim[2] * y$place,
+    squared_gap = x$gap[y$from]^2 + y$gap^2
+  )
 }
 
 cluster_weights <- function(n, kernel, bias = 0) {

@@ -38,7 +38,8 @@ rLGCP <- function(model = "exponential", mu = 0, param = NULL, ..., win = NULL, 
   mu <- as_covariate(mu)
   if (!is_spatial(mu)) check_number(mu)
   surface <- if (is.function(mu)) function(x, y) exp(mu(x, y)) else exp(mu)
-  draw_lgcp(family, par, thinning(surface, win), dimyx, eps, check_flag(saveLambda), nsim, drop)
+  surface <- given_surface(surface, win)
+  draw_lgcp(family, par, surface, dimyx, eps, check_flag(saveLambda), nsim, drop)
 }
 
 #' A grid of nearly square pixels that resolves `detail`
@@ -85,7 +86,7 @@ embed_correlation <- function(family, scale, frame, dim) {
   ), "embedding")
 }
 
-#' @param mu Result of `thinning()`: the intensity where the field is zero.
+#' @param mu Result of `new_surface()`: the intensity where the field is zero.
 #' @noRd
 draw_lgcp <- function(family, par, mu, dimyx, eps, save, nsim, drop) {
   W <- mu$window
@@ -93,25 +94,27 @@ draw_lgcp <- function(family, par, mu, dimyx, eps, save, nsim, drop) {
   dim <- detail_grid(W, par[[2]] / 5, c(128, 1024), dimyx, eps)
   values <- embed_correlation(family, par[[2]], frame, dim)
   root <- sqrt(par[[1]] * values / length(values))
-  boxes <- even_boxes(frame, dim[2], dim[1])
-  check_limit(check_count(nsim) * mu$bound * exp(par[[1]] / 2) * sum(box_areas(boxes)), "points")
-  pattern <- function(field) {
-    mass <- mu$bound * exp(as.vector(field)) * box_areas(boxes)
+  level <- exp(par[[1]] / 2)
+  mu <- bounded_surface(mu, level)
+  check_limit(check_count(nsim) * level * mu$total, "points")
+  by_cell <- needs_cell_bounds(mu, level, nsim, level * mu$total + length(root))
+  candidates <- if (by_cell) local_cell_candidates(mu, dim) else even_candidates(mu, dim)
+  draw <- function(field) {
+    mass <- candidates$mass * exp(as.vector(field))
     n <- stats::rpois(1, check_limit(sum(mass), "points"))
-    pixel <- weighted_draws(n, cumsum(mass)) + 1
-    within <- function(low, high) low[pixel] + (high - low)[pixel] * fine_uniform(n)
-    sites <- list(x = within(boxes$x0, boxes$x1), y = within(boxes$y0, boxes$y1), mark = numeric(n))
-    X <- sites_pattern(sites_at(sites, mu$keeps(sites)), new_setting(W))
-    if (save) attr(X, "Lambda") <- field_image(exp(field), W, dim, mu$values)
-    X
+    at <- candidates$draws(weighted_draws(n, cumsum(mass)) + 1)
+    thinned <- thin_candidates(mu, at)
+    X <- sites_pattern(sites_at(cross_sites(at, 0), thinned$kept), new_setting(W))
+    if (save) attr(X, "Lambda") <- field_image(exp(field), W, dim, function(at) surface_values(mu, at))
+    list(pattern = X, breach = thinned$breach)
   }
   # The real and imaginary parts are two independent fields.
   pairs <- run_tasks(batches(nsim, 2), function(pair) {
     noise <- complex(real = stats::rnorm(length(root)), imaginary = stats::rnorm(length(root)))
     field <- stats::fft(root * noise)[seq_len(dim[2]), seq_len(dim[1]), drop = FALSE]
-    lapply(list(Re(field), Im(field))[seq_along(pair)], pattern)
-  }, label = "Simulating", random = TRUE)
-  as_simulations(do.call(c, pairs), drop)
+    lapply(list(Re(field), Im(field))[seq_along(pair)], draw)
+  }, label = "Simulating", random = TRUE, here = by_cell)
+  as_simulations(checked_patterns(do.call(c, pairs)), drop)
 }
 
 #' An image in `W` from values with x varying fastest, perhaps times a surface

@@ -16,6 +16,11 @@
 #' The error is zero where the integral is exact: for interactions that are step
 #' functions, with a trend made of images, windows, tessellations and polygons.
 #'
+#' A [kppm()] also has an error for each cluster parameter, from its integrals
+#' over pairs. It is measured against a standard error that is if anything too
+#' small. The attribute `vcov` is the relative error of the variances, which is
+#' about the standard errors by which the ends of a 95% interval may have moved.
+#'
 #' @param fit Fitted model.
 #' @return Named numeric vector. It is `NA` for a fit to a given scheme, whose
 #'   error is unknown. Its attribute `maxlogpl` is the error of the maximised
@@ -28,6 +33,9 @@
 #' integration_error(ppm(swedishpines ~ x, AreaInter(5)))
 #' @export
 integration_error <- function(fit) {
+  if (inherits(fit, "gpp_kppm")) {
+    return(cox_integration_error(check_format(fit)))
+  }
   map <- user_map(check_fit(fit)$spec)
   if (is.null(fit$error)) {
     return(stats::setNames(rep(NA_real_, nrow(map)), rownames(map)))
@@ -36,6 +44,14 @@ integration_error <- function(fit) {
   variance <- pmax(rowSums((map %*% fit$error$variance) * map), 0)
   random <- 2 * sqrt(variance / pmax(scale, 1e-300))
   structure(random + (fit$error[["traced"]] %||% 0), maxlogpl = fit$error$maxlogpl)
+}
+
+#' The errors that `kppm()` recorded, with those of its Poisson fit. A fit of format 1 has none.
+#' @noRd
+cox_integration_error <- function(fit) {
+  own <- fit[["error"]] %||% list(trend = NA, clustpar = c(NA, NA), covariance = NA_real_)
+  trend <- c(integration_error(fit$po)) + own$trend
+  structure(c(trend, stats::setNames(own$clustpar, names(fit$clustpar))), vcov = own$covariance)
 }
 
 #' The reach of an interaction

@@ -32,6 +32,11 @@ to have gone unseen.
 
 The error is zero where the integral is exact: for interactions that are step
 functions, with a trend made of images, windows, tessellations and polygons.
+
+A \code{\link[=kppm]{kppm()}} also has an error for each cluster parameter, from its integrals
+over pairs. It is measured against a standard error that is if anything too
+small. The attribute \code{vcov} is the relative error of the variances, which is
+about the standard errors by which the ends of a 95\% interval may have moved.
 }
 \examples{
 integration_error(ppm(swedishpines ~ x, AreaInter(5)))

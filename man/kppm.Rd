@@ -20,7 +20,8 @@ kppm(
   q = 1/4,
   p = 2,
   model = "exponential",
-  nu = NULL
+  nu = NULL,
+  tol = 0.05
 )
 }
 \arguments{
@@ -50,6 +51,8 @@ inhomogeneous versions.}
 \item{q, p}{Positive numbers: the exponents of the contrast.}
 
 \item{model, nu}{The covariance of a log Gaussian model; see \code{\link[=rLGCP]{rLGCP()}}.}
+
+\item{tol}{Positive number: the integration error allowed, in standard errors.}
 }
 \value{
 A fit whose entry \code{clustpar} holds \code{kappa} or \code{var}, and \code{scale}. It
@@ -89,6 +92,22 @@ does not apply to the Matern cluster model.
 \code{vcov()} and \code{confint()} allow for the clustering. They are for the trend
 alone, except after \code{"mle"}. A pattern with no clustering, or an optimiser at
 a bound, draws a warning.
+
+Every method leaves out the areas where a covariate is \code{NA}, where the offset
+is that of a zero intensity, or where a class has no points. The fit is as if
+they had been cut from the window. Such a class has the coefficient \code{-Inf}.
+}
+
+\section{Integration}{
+
+\code{"clik2"}, \code{"palm"}, \code{"joint"} and the covariance need integrals over pairs of
+locations. Each is refined until its error is below \code{tol} standard errors, or
+draws a warning. The error is printed, and given by \code{\link[=integration_error]{integration_error()}}.
+
+The likelihoods use the FFT of the trend's exact mass in each cell of a grid.
+Where no grid of up to 1024 cells a side would do, as on a thin road or
+transect, they use a quasi-Monte Carlo sample of pairs drawn from the trend.
+The covariance always does. Its seeds are fixed, and R's are left alone.
 }
 
 \examples{

@@ -72,7 +72,10 @@ gamma weights of mean 1. An image or function \code{mu} thins the offspring.
 No cluster is lost at the edge. With a normal kernel and constant \code{kappa},
 exactly those parents are drawn that have offspring in the window's frame,
 however far away they lie. If \code{kappa} varies, parents are drawn within six
-standard deviations, and it must be known that far out.
+standard deviations, and it must be known that far out. So they are if \code{mu} is
+very high in a small area, such as a road: the cost then follows the number of
+points, and not the height of the peak. A function \code{mu} is searched for thin
+features as in \code{\link[=rpoispp]{rpoispp()}}, and a warning says if a point shows one was missed.
 }
 \examples{
 plot(rThomas(15, 0.03, function(x, y) 20 * x))

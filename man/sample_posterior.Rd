@@ -73,8 +73,12 @@ of the fit's scales, or by the grid's own size if that is less. Eigenvalues of
 the covariance that come out negative there are set to almost zero.
 }
 
-The Cox models average the trend over the cells of a grid. Their intercept is
-that of the log mean intensity, as in the fit.
+The Cox models take the trend's exact mass in each cell of a grid, and its exact
+value at the points. The field, or the sum of the kernels, is averaged over each
+cell. A cluster model warns if that may move its parameters by a quarter of a
+standard error, as when both a road and the clusters are narrower than a cell.
+The intercept is that of the log mean intensity, as in the fit. A coefficient
+that is infinite stays so, and has no draws.
 }
 
 \section{Priors}{

@@ -35,11 +35,19 @@ gpp::Prior read_prior(const Rcpp::List& factors) {
 
 gpp::CoxGrid read_grid(const Rcpp::List& grid) {
   const Vector total = numbers(grid, "total");
-  return {bind::box(grid["frame"]),     bind::get<int>(grid, "columns"),
-          bind::get<int>(grid, "rows"), gpp::length(total),
-          numbers(grid, "design"),      numbers(grid, "exposure"),
-          numbers(grid, "count"),       total,
-          numbers(grid, "constant"),    bind::get<int>(grid, "clones")};
+  return {bind::box(grid["frame"]),
+          bind::get<int>(grid, "columns"),
+          bind::get<int>(grid, "rows"),
+          gpp::length(total),
+          bind::get<std::vector<int>>(grid, "cell"),
+          numbers(grid, "design"),
+          numbers(grid, "mass"),
+          numbers(grid, "within"),
+          numbers(grid, "pilot"),
+          numbers(grid, "count"),
+          total,
+          numbers(grid, "constant"),
+          bind::get<int>(grid, "clones")};
 }
 
 // One chain for each start and seed in `run`; see run_posterior() in R.

@@ -69,13 +69,11 @@ class ClusterChain final : public PosteriorChain {
     const double log_kappa = theta[grid_.width];
     ClusterLaw law{std::exp(log_kappa), std::exp(theta[grid_.width + 1]),
                    problem_.intercept.empty() ? 0 : std::exp(log_shape(theta)),
-                   grid_.exposure};
-    const double level = std::log(grid_.cells() / grid_.frame.area()) -
-                         log_kappa - log_shape(theta);
-    for (int cell = 0; cell < grid_.cells(); ++cell) {
-      if (law.base[cell] > 0)
-        law.base[cell] *= std::exp(grid_.log_trend(cell, theta) + level);
-    }
+                   Vector(grid_.cells())};
+    const double level = std::exp(-log_kappa - log_shape(theta)) *
+                         grid_.cells() / grid_.frame.area();
+    for (int part = 0; part < grid_.parts(); ++part)
+      law.base[grid_.cell[part]] += level * grid_.mass_at(part, theta);
     return law;
   }
 
@@ -85,7 +83,7 @@ class ClusterChain final : public PosteriorChain {
     double sum =
         prior_(theta) - dot(law.base.data(), masses_.data(), grid_.cells());
     for (const Centres& centres : copies_) {
-      sum += dot(grid_.total.data(), theta.data(), grid_.width) -
+      sum += grid_.plain_terms(theta) -
              problem_.data.size() * (log_kappa + log_shape(theta)) +
              centres.size() * log_kappa - law.kappa * centres.area();
       if (law.shape > 0) sum -= centres.size() * log_gamma(law.shape);

@@ -11,6 +11,8 @@ LgcpDensity::LgcpDensity(const LgcpProblem& problem, const Prior& prior)
       spectrum_(multiplicity_.size()),
       shift_(modes()),
       trend_(grid_.cells()),
+      part_trend_(grid_.parts()),
+      gain_(grid_.cells()),
       work_(modes()),
       field_(grid_.cells()) {
   for (int j = 0; j < problem.rows; ++j) {
@@ -61,15 +63,18 @@ double LgcpDensity::data_term(Vector& gradient) {
     const int inside = j < grid_.rows ? grid_.columns : 0;
     for (int i = 0; i < inside; ++i) {
       const int cell = j * grid_.columns + i;
-      const double mean =
-          trend_[cell] > 0 ? trend_[cell] * std::exp(line[i]) : 0;
+      gain_[cell] = trend_[cell] > 0 ? std::exp(line[i]) : 0;
+      const double mean = trend_[cell] * gain_[cell];
       sum += grid_.count[cell] * line[i] - mean;
       field_[cell] = line[i];
       line[i] = grid_.count[cell] - mean;
-      for (int k = 0; k < grid_.width; ++k)
-        gradient[k] += line[i] * grid_.row(cell)[k];
     }
     std::fill(line + inside, line + problem_.columns, 0.0);
+  }
+  for (int part = 0; part < grid_.parts(); ++part) {
+    const double mean = part_trend_[part] * gain_[grid_.cell[part]];
+    for (int k = 0; k < grid_.width; ++k)
+      gradient[k] -= mean * grid_.row(part)[k];
   }
   return sum;
 }
@@ -108,7 +113,7 @@ double LgcpDensity::add_clone(const Vector& state, int clone,
   }
   gradient[grid_.width] += 2 * by_variance;
   gradient[grid_.width + 1] += by_scale;
-  return sum + dot(grid_.total.data(), state.data(), grid_.width);
+  return sum + grid_.plain_terms(state, &gradient);
 }
 
 double LgcpDensity::operator()(const Vector& state, Vector& gradient) {
@@ -119,9 +124,10 @@ double LgcpDensity::operator()(const Vector& state, Vector& gradient) {
       std::exp(2 * state[grid_.width]) *
       dot(gradient.data(), grid_.constant.data(), grid_.width);
   sum += grid_.clones * set_spectrum(state);
-  for (int cell = 0; cell < grid_.cells(); ++cell) {
-    trend_[cell] =
-        grid_.exposure[cell] * std::exp(grid_.log_trend(cell, state));
+  std::fill(trend_.begin(), trend_.end(), 0.0);
+  for (int part = 0; part < grid_.parts(); ++part) {
+    part_trend_[part] = grid_.mass_at(part, state);
+    trend_[grid_.cell[part]] += part_trend_[part];
   }
   std::fill(shift_.begin(), shift_.end(), 0.0);
   for (int column = 0; column < grid_.width; ++column) {

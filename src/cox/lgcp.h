@@ -70,8 +70,10 @@ class LgcpDensity {
   std::vector<int> quarter_;  // each mode's place among the distinct ones
   Vector multiplicity_;       // of each of those
   std::vector<Mode> spectrum_;
-  Vector shift_;  // the modes of the trend's change
-  Vector trend_;  // the expected count in each cell, at a field of zero
+  Vector shift_;       // the modes of the trend's change
+  Vector trend_;       // the expected count in each cell, at a field of zero
+  Vector part_trend_;  // and in each part
+  Vector gain_;        // the exponential of the field in each cell
   Vector work_;
   Vector field_;
 };

@@ -62,16 +62,6 @@ test_that("the covariance is the double integral, however small the clusters", {
   }
 })
 
-test_that("integrals over rings are those of the window's covariogram", {
-  grid <- pair_grid(ppm(redwood), 0.5)
-  ones <- padded_fft(grid, grid$exposure)
-  r <- seq(0, 0.5, length.out = 201)
-  expect_equal(
-    cumsum(ring_integrals(grid, ones, ones, r)), (pi * r^2 - 8 / 3 * r^3 + r^4 / 2)[-1],
-    tolerance = 1e-3
-  )
-})
-
 test_that("a fit has the methods of a model", {
   set.seed(2)
   withr::local_pdf(NULL)
@@ -94,10 +84,8 @@ test_that("a fit has the methods of a model", {
 
 test_that("no clustering, a bound and a stray argument are named", {
   expect_warning(kppm(cells ~ 1), "ppm", class = "gpp_warning_no_clustering")
-  set.seed(3)
-  expect_warning(
-    kppm(rpoispp(function(x, y) 3000 * x^3) ~ 1, "LGCP", rmax = 0.01), class = "gpp_warning_bound"
-  )
+  twins <- ppp(c(cells$x, cells$x + 1e-7), rep(cells$y, 2))
+  expect_warning(kppm(twins ~ 1, method = "palm"), "scale", class = "gpp_warning_bound")
   expect_error(kppm(redwood ~ 1, "Cauchy"), "must be one of")
   expect_error(kppm(redwood ~ 1, method = "palm", q = 1), "does not apply")
   expect_error(kppm(redwood ~ 1, foo = 1), "foo")

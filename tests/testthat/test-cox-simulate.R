@@ -87,3 +87,55 @@ test_that("an embedding that fails says what to try", {
   expect_error(rLGCP(mu = 40, var = 1, scale = 0.1), class = "gpp_error_limit")
   expect_error(rLGCP(var = 1), "scale")
 })
+
+expect_mean_count <- function(patterns, counted, expected) {
+  counts <- sapply(patterns, function(X) sum(counted(X$x, X$y)))
+  expect_near(mean(counts), expected, 4 * sd(counts) / sqrt(length(counts)))
+}
+
+test_that("a thin road and a tiny town get their points, however high they are", {
+  set.seed(6)
+  road <- function(x, y) abs(y - 0.2 - 0.5 * x) < 0.0025
+  on_road <- function(x, y) 1 + 400 * road(x, y)
+  expect_mean_count(rThomas(50, 0.02, on_road, nsim = 100), road, 50 * 401 * 0.005)
+  town <- function(x, y) x < 1e-3 & y < 1e-3
+  # One bound for the whole window would take 1e8 candidates for each.
+  mu <- im(matrix(c(1e6, rep(1, 999)), 1000, 1000), xrange = 0:1, yrange = 0:1)
+  mu$v[, -1] <- 1
+  mu <- 2 * mu
+  for (patterns in list(
+    rMatClust(50, 0.1, mu, nsim = 100),
+    rLGCP(mu = log(50 * mu) - 0.25, var = 0.5, scale = 0.1, dimyx = 16, nsim = 100)
+  )) {
+    expect_mean_count(patterns, town, 100)
+    expect_mean_count(patterns, Negate(town), 100)
+  }
+})
+
+test_that("bounds in each cell give a cluster process its K", {
+  set.seed(7)
+  mu <- bounded_surface(given_surface(function(x, y) 5 + 0 * x, oblong), 20)
+  kernel <- list(kind = "normal", scale = 0.05, shape = 0.5)
+  parents <- rpoispp(20, win = grown_frame(oblong, 0.3), nsim = 300)
+  patterns <- checked_patterns(clusters_by_cell(parents, kernel, mu, c(4, 13)))
+  expect_moments(patterns, 100, r, 3 * (1 - exp(-r^2 / 0.01)) / 20)
+})
+
+test_that("a fit with a sharp peak simulates it", {
+  set.seed(8)
+  away <- function(x, y) sqrt((x - 0.4321)^2 + (y - 0.6123)^2)
+  peak <- function(x, y) away(x, y) < 0.001
+  distance <- rgamma(200, 2, 2000) * exp(2i * pi * runif(200))
+  X <- ppp(0.4321 + Re(distance), 0.6123 + Im(distance))
+  fit <- suppressWarnings(kppm(X ~ away, "LGCP"))
+  fit$clustpar[] <- c(0.1, 0.1)
+  expect_mean_count(simulate(fit, 50), peak, 200 * pgamma(0.001, 2, -coef(fit)[[2]]))
+})
+
+test_that("a bound that fails is noticed", {
+  set.seed(9)
+  mu <- bounded_surface(given_surface(function(x, y) 10 * x, NULL), 20)
+  mu$bound <- 5
+  draws <- clusters_by_bound(20, list(kind = "normal", scale = 0.02), mu, square(1), 5)
+  expect_warning(checked_patterns(draws), "lacks", class = "gpp_warning_integration")
+})
