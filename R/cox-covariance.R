@@ -1,5 +1,9 @@
 # The covariance of a Cox model's trend.
 
+# Format 1 had its covariance to about a part in a thousand where the trend was smooth. Such a fit
+# starts from a sample that does as well, so that its saved answers stand.
+format_1_sample_size <- 2^15
+
 #' The Poisson fit, with a covariance that allows for the clustering
 #'
 #' A fit of format 1 holds none, and one that was given other parameters holds the wrong one.
@@ -9,7 +13,9 @@ clustered_fit <- function(fit) {
   if (is.null(po$covariance)) {
     known <- fit[["clustered"]]
     if (!identical(known$parameters, cox_parameters(fit))) {
-      known <- clustered_covariance(cox_trend(po, cox_pattern(fit)), fit$family, fit$clustpar)
+      first <- if (fit$format == 1) format_1_sample_size else pair_sample_sizes[1]
+      trend <- cox_trend(po, cox_pattern(fit))
+      known <- clustered_covariance(trend, fit$family, fit$clustpar, first)
     }
     po$covariance <- known$covariance
   }
@@ -24,9 +30,10 @@ cox_parameters <- function(fit) c(fit$po$theta, fit$clustpar)
 #' (Waagepetersen 2007). A relative error e in a variance moves the ends of a 95% interval by e
 #' standard errors, so that is the error reported.
 #' @param trend Result of `cox_trend()`.
+#' @param first Count: the size of the first sample.
 #' @return List of the `covariance` and its `worst` error.
 #' @noRd
-clustered_covariance <- function(trend, family, par) {
+clustered_covariance <- function(trend, family, par, first = pair_sample_sizes[1]) {
   root <- trend$root
   p <- ncol(root)
   # A rare class has few points but a coefficient of its own, so places are drawn by leverage too.
@@ -44,7 +51,7 @@ clustered_covariance <- function(trend, family, par) {
     list(variance = variance, worst = relative_error(variance, replicate_errors(copies)))
   }
   larger <- function(size, result, share) larger_sample(size, share)
-  found <- refine_until(pair_sample_sizes[1], pass, larger, trend$tol, warn_of_pairs)
+  found <- refine_until(first, pass, larger, trend$tol, warn_of_pairs)
   list(
     covariance = among_all(root %*% found$variance %*% t(root), trend$estimated),
     worst = found$worst
