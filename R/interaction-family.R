@@ -60,8 +60,12 @@ new_family <- function(title, terms, reach, check = identity,
   mget(names(formals(new_family)))
 }
 
+# A fit asks its families hundreds of questions, so each is described only once.
+known_families <- new.env()
+
 family_of <- function(component) {
-  get(paste0("family_", component$family), mode = "function")()
+  name <- paste0("family_", component$family)
+  known_families[[name]] %||% assign(name, get(name, mode = "function")(), known_families)
 }
 
 #' Ask a component's family about it

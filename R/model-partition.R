@@ -45,6 +45,8 @@ distinct_edges <- function(edges) {
   at[c(TRUE, diff(at) > 1e-9 * (at[length(at)] - at[1]))]
 }
 
+flat_partition <- new_partition()
+
 #' The edges that a covariate shows; a function shows none
 #' @noRd
 covariate_partition <- function(Z) {

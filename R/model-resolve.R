@@ -46,6 +46,9 @@ is_stationary <- function(trend) {
 #' @return A partition, which also has the `window` in which it holds.
 #' @noRd
 resolve_partition <- function(trend, W, data, n = length(data$x), tol = 0.05, landmarks = NULL) {
+  if (is_stationary(trend)) {
+    return(c(flat_partition, list(window = W)))
+  }
   parts <- c(
     list(list(smooth = any(c("x", "y") %in% all.vars(trend$formula)))),
     lapply(unname(trend$covariates), covariate_partition),
@@ -79,8 +82,10 @@ spec_partition <- function(spec) trend_partition(spec$trend, spec$X$window, spec
 #' The specification, with a partition that also follows those in `...`
 #' @noRd
 with_partitions <- function(spec, ...) {
-  joint <- join_partitions(spec_partition(spec), ...)
-  spec$trend$partition <- c(joint, list(window = spec$X$window))
+  joint <- spec_partition(spec)
+  if (...length() > 0) joint <- join_partitions(joint, ...)
+  joint$window <- spec$X$window
+  spec$trend$partition <- joint
   spec
 }
 

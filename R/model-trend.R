@@ -125,7 +125,7 @@ settle_trend <- function(trend, variables, at_data) {
   }
   trend <- centre_polynomials(trend, variables, frame[known, , drop = FALSE])
   design <- design_of(trend, variables)
-  if (length(trend$table) == 0) check_pointwise(trend, variables, design)
+  check_pointwise(trend, variables, design)
   condition_trend(trend, design$x[known, , drop = FALSE], design_of(trend, at_data)$x)
 }
 

@@ -69,7 +69,7 @@ subdivide <- function(breaks, side) {
 #' Drawing in the frame and rejecting is quickest, unless the window fills under half of it.
 #' @noRd
 flat_table <- function(model, W, slices) {
-  mesh <- new_mesh(new_partition(), if (area(W) < frame_area(W) / 2) W else frame_window(W))
+  mesh <- new_mesh(flat_partition, if (area(W) < frame_area(W) / 2) W else frame_window(W))
   cells <- cpp_mesh_cells(mesh, FALSE, new_runner())
   level <- model_trend(model, cross_sites(sites_at(grid_nodes(W, 1), 1), slices$marks))
   new_table(mesh, slices, cells$area, outer(cells$area > 0, level))

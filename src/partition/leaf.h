@@ -43,6 +43,7 @@ struct Leaf {
 
   Box box;
   std::array<double, 9> values{};  // along x first
+  Range range;                     // of those
   State state = State::kNew;
   bool is_hunted = false;  // whether outside evidence led to it
   int depth = 0;
@@ -57,15 +58,15 @@ struct Leaf {
     const int row = node / 3;
     return {box.at(node % 3 / 2.0, row / 2.0), values[node]};
   }
-  Range range() const {
-    Range all;
-    for (const double value : values) all.include(value);
-    return all;
+  void set_values(const std::array<double, 9>& lattice) {
+    values = lattice;
+    range = {};
+    for (const double value : values) range.include(value);
   }
 
   // The farthest that a node lies from the bilinear surface of the corners.
   double roughness() const {
-    if (range().is_mixed()) return kInf;
+    if (range.is_mixed()) return kInf;
     const auto off = [&](int node, int a, int b) {
       return gap(values[node], (values[a] + values[b]) / 2);
     };

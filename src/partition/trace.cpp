@@ -23,7 +23,7 @@ class Probes {
          length(places) < kProbeBatch && tries < kMostTries * kProbeBatch;
          ++tries) {
       share_ = share_ + kStep;
-      share_ = share_ - Vec{std::floor(share_.x), std::floor(share_.y)};
+      share_ = share_ - Vec{share_.x < 1 ? 0.0 : 1.0, share_.y < 1 ? 0.0 : 1.0};
       const Vec place = window_.bounds().at(share_.x, share_.y);
       if (window_.contains(place)) places.push_back(place);
     }
@@ -53,11 +53,12 @@ std::vector<Doubt> search_blindly(Tracer& tracer, Signal& signal,
   for (const int batches : kProbeRounds) {
     bool found_any = false;
     for (int batch = 0; batch < batches; ++batch) {
-      const std::vector<Sample> samples = signal.at(probes.next_batch());
+      const std::vector<Vec> places = probes.next_batch();
+      const std::vector<Sample> samples = tracer.unforeseen(signal.at(places));
       unseen.clear();
       for (const Sample& sample : hidden_among(tracer, samples)) {
         unseen.push_back({tracer.centre_of_leaf(sample.at), sample.at,
-                          signal.window().area() / length(samples)});
+                          signal.window().area() / length(places)});
       }
       found_any = found_any || !unseen.empty();
       tracer.learn(samples, false);

@@ -87,11 +87,13 @@ void Tracer::lay_lattice() {
   for (int k = 0; k < length(leaves_); ++k) {
     Leaf& leaf = leaves_[k];
     const int first = 2 * (k / columns_) * across + 2 * (k % columns_);
+    std::array<double, 9> lattice{};
     for (int node = 0; node < 9; ++node) {
       const Sample& sample = samples[first + node / 3 * across + node % 3];
       leaf.box.include(sample.at);
-      leaf.values[node] = sample.value;
+      lattice[node] = sample.value;
     }
+    leaf.set_values(lattice);
     if (!window.meets(leaf.box)) leaf.state = State::kOutside;
   }
 }
@@ -111,7 +113,7 @@ int Tracer::leaf_of(Vec p) const {
 }
 
 bool Tracer::is_rough(const Leaf& leaf) const {
-  return leaf.roughness() > std::max(kRoughShare * leaf.range().width(),
+  return leaf.roughness() > std::max(kRoughShare * leaf.range.width(),
                                      kLeastStep * signal_.scale());
 }
 
@@ -122,7 +124,7 @@ bool Tracer::misses(const Leaf& leaf, const Sample& sample,
            factor * (range.width() + kLeastStep * signal_.scale());
   };
   if (leaf.state == State::kOutside) return false;
-  if (leaf.state != State::kChord) return is_beyond(leaf.range());
+  if (leaf.state != State::kChord) return is_beyond(leaf.range);
   const Chord& chord = chords_[leaf.chord];
   const double height = chord.height(sample.at);
   if (std::abs(height) <= 2 * chord.margin) {
@@ -133,6 +135,15 @@ bool Tracer::misses(const Leaf& leaf, const Sample& sample,
 
 bool Tracer::is_hidden(const Sample& sample) const {
   return misses(leaves_[leaf_of(sample.at)], sample, kHidden);
+}
+
+std::vector<Sample> Tracer::unforeseen(std::vector<Sample> samples) const {
+  const auto is_foreseen = [&](const Sample& sample) {
+    return !misses(leaves_[leaf_of(sample.at)], sample, kUnforeseen);
+  };
+  samples.erase(std::remove_if(samples.begin(), samples.end(), is_foreseen),
+                samples.end());
+  return samples;
 }
 
 void Tracer::learn(const std::vector<Sample>& samples, bool is_lasting) {
@@ -285,9 +296,11 @@ void Tracer::add_children(int parent, const std::array<double, 25>& values) {
     child.box = {};
     child.box.include(whole.at(i / 2.0, j / 2.0));
     child.box.include(whole.at((i + 1) / 2.0, (j + 1) / 2.0));
+    std::array<double, 9> lattice{};
     for (int node = 0; node < 9; ++node) {
-      child.values[node] = values[(2 * j + node / 3) * 5 + 2 * i + node % 3];
+      lattice[node] = values[(2 * j + node / 3) * 5 + 2 * i + node % 3];
     }
+    child.set_values(lattice);
     const bool is_inside = signal_.window().meets(child.box);
     child.state = is_inside ? State::kNew : State::kOutside;
     if (is_inside) new_.push_back(length(leaves_));

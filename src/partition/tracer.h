@@ -39,6 +39,8 @@ class Tracer {
   // Lasting evidence is tested again whenever its leaf is split.
   void learn(const std::vector<Sample>& samples, bool is_lasting);
 
+  // Those that their leaves do not foresee.
+  std::vector<Sample> unforeseen(std::vector<Sample> samples) const;
   // Whether the sample is far beyond anything that its leaf shows.
   bool is_hidden(const Sample& sample) const;
   Vec centre_of_leaf(Vec p) const { return leaves_[leaf_of(p)].box.centre(); }

@@ -113,3 +113,11 @@ test_that("an attribute of polygons is a covariate, and is never passed over in 
   expect_warning(ppm(cells ~ rain, data = zones[1:2, ]), "0.4", class = "gpp_warning_missing")
   expect_no_warning(ppm(cells ~ west, data = list(west = zones[1, ])))
 })
+
+test_that("a term that depends on the other locations is refused, also in a table", {
+  Q <- quadscheme(cells, nd = 10)
+  table <- data.frame(Z = union.quad(Q)$x)
+  expect_error(ppm(Q, ~ I(Z - mean(Z)), data = table), "which others")
+  expect_error(ppm(cells ~ cut(x, 3)), "fixed breaks")
+  expect_equal(logLik(ppm(Q, ~ scale(Z), data = table)), logLik(ppm(Q, ~x)))
+})
