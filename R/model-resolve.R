@@ -200,7 +200,11 @@ counted_window <- function(spec, theta) {
   frame <- window_frame(W)
   hair <- 1e-9 * frame_diameter(frame) + 16 * cpp_tie_slack(frame)
   rings <- with_geos(cpp_outline_cells(mesh, chosen, hair, new_runner()))
-  intersect.owin(W, rings_window(rings, frame))
+  counted <- intersect.owin(W, rings_window(rings, frame))
+  # A window that was outlined before keeps a hair of what does not count.
+  edges <- window_edges(W)
+  perimeter <- sum(sqrt((edges$x1 - edges$x0)^2 + (edges$y1 - edges$y0)^2))
+  if (area(W) - area(counted) <= 4 * hair * perimeter) W else counted
 }
 
 # A fitted trend is traced for peaks once it is this many times higher at a data point than

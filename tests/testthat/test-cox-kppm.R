@@ -114,8 +114,10 @@ test_that("whales are recovered from line transects", {
   X <- rshot_noise(0.025, 0.6, function(x, y) 2.4 * seen(x, y), 2.4, W)
   truth <- c(log(0.06), 0.025, 0.6)
   fit <- suppressWarnings(classes = "gpp_warning_mixing", kppm(X ~ offset(log(seen)), "ShotNoise",
-    method = "mle", dimyx = c(220, 1), clones = 2, iter = 500
+    method = "mle", dimyx = c(220, 1), clones = 2, iter = 4000
   ))
+  # The widths mean nothing until the chains have mixed, which kappa is slow to do.
+  expect_lt(fit$monte_carlo, 0.25)
   limits <- confint(fit, level = 0.999)
   expect_true(all(limits[, 1] < truth & truth < limits[, 2]))
   expect_true(all(limits[2:3, 2] / limits[2:3, 1] < 5))
