@@ -126,7 +126,8 @@ read_covariate <- function(open, covariate, covname, typed) {
   Z <- if (is.expression(covariate) || is.character(covariate)) {
     named_covariate(spec, as.character(covariate))
   } else {
-    spatial_covariate(spec, as_covariate(covariate), if (is.name(typed)) deparse1(typed) else "Z")
+    name <- if (is.name(typed)) deparse1(typed) else "Z"
+    spatial_covariate(spec, lone_covariate(covariate, name), name)
   }
   if (!is.null(covname) && !rlang::is_string(covname)) fail_argument(covname, "covname", "a string")
   Z$name <- covname %||% Z$name

@@ -23,7 +23,8 @@
 #'
 #' @param fit Fitted model.
 #' @return Named numeric vector. It is `NA` for a fit to a given scheme, whose
-#'   error is unknown. Its attribute `maxlogpl` is the error of the maximised
+#'   error is unknown, and for `method = "logi"`, whose dummy points add to [vcov()].
+#'   Its attribute `maxlogpl` is the error of the maximised
 #'   log pseudolikelihood, which grows as `tol` times the root of the number of
 #'   points.
 #' @references Baddeley, A. and Turner, R. (2000) Practical maximum

@@ -92,6 +92,26 @@ fail_no_room <- function() {
   ), "no_estimate")
 }
 
+most_newton_steps <- 200
+
+# A coefficient drifts if its last step still moves the log intensity by this much.
+least_drift <- 0.01
+
+#' Whether Newton's method has converged, or is on its way to infinity
+#'
+#' Towards a maximum the gains shrink ever faster. Towards infinity they shrink by a constant
+#' factor while the steps stay as long, until the information is singular and nothing can be told.
+#' @param step,last Lists of the `change` and its `gain`: this step's, and the one before.
+#' @param value Number: the objective.
+#' @param spread Numeric: the size of each column of the design.
+#' @noRd
+is_last_step <- function(step, last, value, spread) {
+  scale <- max(1, abs(value) * 1e-3)
+  is_steady <- abs(step$change) > 0.9 * abs(last$change) & abs(step$change) * spread > least_drift
+  step$gain < 1e-13 * scale ||
+    (step$gain < 1e-7 * scale && step$gain > last$gain / 10 && any(is_steady, na.rm = TRUE))
+}
+
 #' Newton's method for a concave objective, within bounds
 #' @param objective Function of `theta` giving `value`, `score`, `information`.
 #' @return The objective's list at the maximum, with `theta` (`NA` where it is
@@ -108,10 +128,12 @@ maximise <- function(objective, theta, rules) {
   aliased[open] <- aliased_columns(now$information[open, open, drop = FALSE])
   if (any(theta[aliased] != 0)) now <- penalised(theta <- replace(theta, aliased, 0))
   spread <- sqrt(diag(now$information) / max(now$information[1], 1e-300, na.rm = TRUE))
-  for (iteration in seq_len(200)) {
+  last <- list(change = Inf, gain = Inf)
+  for (iteration in seq_len(most_newton_steps)) {
     step <- newton_step(now, theta, open & !aliased, rules)
-    gain <- sum(step$change * now$score)
-    if (gain < 1e-13 * max(1, abs(now$value) * 1e-3)) break
+    gain <- step$gain <- sum(step$change * now$score)
+    if (is_last_step(step, last, now$value, spread)) break
+    last <- step
     better <- search_line(penalised, theta, step$change, now, rules)
     # An objective that rises for ever stalls where the intensity overflows.
     if (is.null(better) || (gain > 1 && better$value - now$value < 1e-3)) break
@@ -120,8 +142,8 @@ maximise <- function(objective, theta, rules) {
   }
   now$theta <- replace(theta, aliased, NA)
   now$free <- step$free
-  now$drifting <- abs(step$change) * spread > 0.01 |
-    (iteration == 200 & step$free)
+  now$drifting <- abs(step$change) * spread > least_drift |
+    (iteration == most_newton_steps & step$free)
   now
 }
 

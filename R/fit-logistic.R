@@ -29,6 +29,8 @@ fit_logistic <- function(start, args) {
   term <- function(rows) rows$x * stats::plogis(log(row_intensity(rows, estimate$theta)) - log_rho)
   variance <- crossprod(term(dummy) - term(stratified_rows(spec, scene, boxes))) / 2
   start$dummy <- list(log_rho = log_rho, variance = variance, n = sum(dummy$offset > -Inf))
+  # The pseudolikelihood's error is not this estimate's, whose noise is in its covariance.
+  start$error <- NULL
   with_estimate(start, estimate)
 }
 

@@ -3,8 +3,9 @@
 #' Evaluates the fitted trend \eqn{\exp\{\hat\phi \cdot B(u)\}}, or the fitted
 #' conditional intensity given a pattern, on a grid or at given locations.
 #'
-#' The trend is the intensity only in a Poisson model. On a grid, numeric marks
-#' are averaged over. A location that coincides with a point of `X` is treated
+#' The trend is the intensity only in a Poisson model. A pixel has the value at its
+#' centre, with numeric marks averaged over; the default grid warns if it misses much.
+#' A location that coincides with a point of `X` is treated
 #' as a further point there; [fitted()] gives the values at the data.
 #'
 #' @param object,x Fitted model.
@@ -50,6 +51,7 @@ predict.gpp_ppm <- function(object, window = NULL, ngrid = NULL,
   trend <- swap_covariates(spec$trend, covariates, spec$X$window)
   table <- prediction_table(trend, where, covariates)
   eta <- log_trend(trend, trend_part(spec, fit$theta), where$sites, table)
+  if (is.null(c(window, ngrid, locations, covariates))) warn_of_coarse_grid(fit, eta, where$grid)
   statistic <- matrix(0, length(eta), length(fit_psi(fit)))
   if (type == "cif") {
     given <- if (is.null(X)) spec$X else check_marked_like(X, spec$setting, "X")
@@ -66,6 +68,34 @@ predict.gpp_ppm <- function(object, window = NULL, ngrid = NULL,
   }
   design <- cbind(trend_design(trend, where$sites, table)$x, statistic)
   uncertain_prediction(fit, exp(eta), design, where, se, if (interval != "none") level)
+}
+
+#' Warn if the default grid misses so much of a stepwise trend that the data's count would show it
+#' @param eta Numeric: the log trend at the pixels' centres, for each mark.
+#' @noRd
+warn_of_coarse_grid <- function(fit, eta, grid) {
+  least_share <- 0.02
+  spec <- fit$spec
+  partition <- spec_partition(spec)
+  if (length(c(partition$x, partition$cuts$x0)) == 0 || !is.null(spec$setting$mark_range)) {
+    return(invisible())
+  }
+  W <- spec$X$window
+  marks <- mark_nodes(spec$setting, 1)
+  mesh <- new_mesh(partition, W, if (partition$smooth) basis_side else 1)
+  total <- sum(unlist(over_cells(mesh, copies = length(marks), function(cells) {
+    sites <- cross_sites(cell_centres(cells), marks)
+    trend <- exp(log_trend(spec$trend, trend_part(spec, fit$theta), sites))
+    sum(trend * cells$area[cells$area > 0], na.rm = TRUE)
+  })))
+  share <- sum(exp(eta), na.rm = TRUE) * area(W) / sum(grid$inside) / total
+  if (isTRUE(abs(share - 1) > max(least_share, 1 / sqrt(spec$X$n)))) {
+    caution(c(
+      "The trend has features finer than the pixels, whose centres show
+       {figures(100 * share, 3)}% of its integral.",
+      i = "Give a larger {.arg ngrid}, or {.arg locations}. {.fn simulate} follows the features."
+    ), "grid")
+  }
 }
 
 #' A prediction with its standard error or interval, by the delta method

@@ -22,7 +22,7 @@ check_covariates <- function(data, arg = "data", used = NULL) {
   }
   data <- unclass(data)
   data[] <- Map(named_as_covariate, data, names(data), names(data) %in% (used %||% names(data)))
-  data
+  lapply(data, detached)
 }
 
 listed_covariates <- function(data) {
@@ -32,7 +32,7 @@ listed_covariates <- function(data) {
   if (is.environment(data)) as.list(data) else attribute_zones(data) %||% data
 }
 
-#' A covariate called `name`, ready to be stored
+#' A covariate called `name`
 #'
 #' Polygons give their attribute of that name if they have one, and otherwise their inside.
 #' @param is_used Flag: whether to warn that attributes are passed over.
@@ -51,7 +51,15 @@ named_as_covariate <- function(value, name, is_used = TRUE) {
       i = "To say that the inside is meant, give {.code as.owin({name})}."
     ), "attribute")
   }
-  detached(as_covariate(value))
+  as_covariate(value)
+}
+
+#' A covariate that is given on its own, with no name to choose an attribute by
+#' @param arg String: its name in messages.
+#' @noRd
+lone_covariate <- function(value, arg) {
+  varying <- varying_attributes(value)
+  named_as_covariate(value, if (length(varying) == 1) varying else arg)
 }
 
 as_covariate <- function(value) {
@@ -91,7 +99,7 @@ gather_covariates <- function(formula, data, window) {
         i = "Pass it as {.code data = list({name} = ...)}."
       ), "covariate")
     }
-    named_as_covariate(get(name, from), name)
+    detached(named_as_covariate(get(name, from), name))
   })
   spatial <- vapply(values, is_spatial, NA)
   common_crs(lapply(values[spatial], covariate_space))

@@ -142,32 +142,6 @@ over_cells <- function(mesh, f, spread = FALSE, copies = 1) {
 #' @noRd
 cell_centres <- function(cells) lapply(cells[c("x", "y")], `[`, cells$area > 0)
 
-#' The ends of a range of numeric marks and, between them, the marks at which a trend jumps
-#'
-#' A jump is a step far larger than those beside it. Three rounds of a scan find it to a part in
-#' eight million.
-#' @param range Two numbers, or `NULL` if the marks are not numeric.
-#' @param rows_at Function of marks, giving a matrix with a row for each.
-#' @noRd
-mark_breaks <- function(range, rows_at) {
-  if (is.null(range)) {
-    return(numeric())
-  }
-  steps_scanned <- 200
-  least_ratio <- 20
-  jumps <- function(ends, rounds) {
-    marks <- seq(ends[1], ends[2], length.out = steps_scanned + 1)
-    steps <- rowSums(abs(diff(rows_at(marks))))
-    beside <- pmax(c(0, steps[-steps_scanned]), c(steps[-1], 0))
-    found <- which(steps > least_ratio * beside)
-    if (rounds == 1) {
-      return(marks[found])
-    }
-    unlist(lapply(found, function(k) jumps(marks[k + 0:1], rounds - 1)))
-  }
-  unique(c(range[1], jumps(range, 3), range[2]))
-}
-
 #' The doubts that lie in `W`, or a sample of them that stands for all
 #'
 #' Their areas differ by many orders, so each is drawn with a chance in proportion to its root.

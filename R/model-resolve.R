@@ -51,7 +51,7 @@ resolve_partition <- function(trend, W, data, n = length(data$x), tol = 0.05, la
   }
   parts <- c(
     list(list(smooth = any(c("x", "y") %in% all.vars(trend$formula)))),
-    lapply(unname(trend$covariates), covariate_partition),
+    lapply(unname(trend$covariates), covariate_partition), list(source_partition(trend, W, data)),
     if (length(trend$table) == 0) trace_trend(trend, W, data, chord_straightness(n, tol), landmarks)
   )
   c(do.call(join_partitions, parts), list(window = W))

@@ -65,7 +65,9 @@ new_spec <- function(X, args, quad = NULL) {
 }
 
 spec_trend <- function(spec, args) {
-  new_trend(args$formula, args$data, spec, args$covfunargs, args$tol)
+  spec$trend <- new_trend(args$formula, args$data, spec, args$covfunargs, args$tol)
+  if (!is.null(spec$setting$mark_range)) spec$trend$mark_breaks <- design_mark_breaks(spec)
+  spec$trend
 }
 
 with_interaction <- function(spec, interaction) {

@@ -193,3 +193,32 @@ logged_names <- function(expression) {
   }
   if (is.call(expression)) unlist(lapply(as.list(expression)[-1], logged_names))
 }
+
+#' Nested squares about the points from which the trend takes the logarithm of a distance
+#'
+#' That is a power law, which may have much of its integral closer to a point than any node. The
+#' data show where, by lying within a thirtieth of their usual spacing.
+#' @param data Sites.
+#' @return A partition.
+#' @noRd
+source_partition <- function(trend, W, data) {
+  closeness <- 1 / 30
+  halvings <- 30
+  logged <- trend$covariates[names(trend$covariates) %in% logged_names(trend$formula)]
+  targets <- lapply(Filter(is_distance, logged), function(Z) environment(Z)$target)
+  sources <- bind_columns(Filter(function(target) inherits(target, "ppp"), targets), c("x", "y"))
+  if (length(sources$x) == 0 || length(data$x) == 0) {
+    return(flat_partition)
+  }
+  spacing <- sqrt(area(W) / length(data$x))
+  near <- which(nearest_in(new_ppp(data$x, data$y, W), sources)$dist < closeness * spacing)
+  half <- rep(spacing / 2^seq_len(halvings), length(near))
+  x <- rep(sources$x[near], each = halvings)
+  y <- rep(sources$y[near], each = halvings)
+  new_partition(cuts = list(
+    x0 = x + half * rep(c(-1, 1, 1, -1), each = length(x)),
+    y0 = y + half * rep(c(-1, -1, 1, 1), each = length(x)),
+    x1 = x + half * rep(c(1, 1, -1, -1), each = length(x)),
+    y1 = y + half * rep(c(-1, 1, 1, -1), each = length(x))
+  ))
+}

@@ -49,7 +49,7 @@ first_plan <- function(spec, scene, located = FALSE) {
   list(
     tiles = reseed(tiles, 1), round = 1, partition = partition[c("smooth", "x", "y", "cuts")],
     located = located, types = max(1, length(spec$setting$types)),
-    mark_breaks = design_mark_breaks(spec)
+    mark_breaks = spec$trend[["mark_breaks"]] %||% design_mark_breaks(spec)
   )
 }
 
@@ -64,19 +64,6 @@ tile_count <- function(spec, radius, exact, smooth) {
   }
   count <- min(count, area(spec$domain) / (least_tile_radii * radius)^2)
   max(count, if (smooth) least_smooth_tiles else 1)
-}
-
-#' The range of numeric marks, cut where the design jumps, as `cut()` makes it
-#' @noRd
-design_mark_breaks <- function(spec) {
-  lowest_offset <- -1e3
-  mark_breaks(spec$setting$mark_range, function(marks) {
-    data <- sites_at(spec_sites(spec), evenly_chosen(which(spec$used), most_states))
-    places <- join_sites(data, sites_at(grid_nodes(spec$domain, 3), 1))
-    design <- trend_design(spec$trend, cross_sites(places, marks))
-    rows <- cbind(design$x, pmax(design$offset, lowest_offset))
-    t(matrix(t(rows), ncol = length(marks)))
-  })
 }
 
 #' The cells across the domain with which a smooth trend usually needs no second round

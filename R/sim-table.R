@@ -9,10 +9,11 @@ table_tol <- 0.1
 # The cells along a side of the first table of a smooth trend.
 table_side <- 32
 
-# A table is refined to this many entries, or to one for each point if that is more.
-table_entries <- 5e5
+# A table may be refined to the first number of entries, or to one for each point if that is more;
+# and up to the second, as far as it must for its `total_error()` to be within the tolerance.
+table_entries <- c(3e4, 5e5)
 
-# The slices of numeric marks: with one cell, and with many.
+# The least slices of numeric marks: with one cell, and with many.
 flat_mark_slices <- 720
 mark_slices <- 60
 
@@ -32,7 +33,11 @@ tabulate_trend <- function(model, W) {
   check_limit(first, "pixels", "entries in a table of the trend")
   pass <- function(mesh) mesh_table(model, mesh, slices)
   finer <- function(mesh, table, share) {
-    room <- max(table_entries, sum(table$totals)) / length(table$values)
+    shortfall <- total_error(table, model, table$worst^2) / table_tol
+    cells <- length(table$values)
+    # Where cells straddle jumps, the error falls only as fast as their width.
+    wanted <- if (shortfall > 1) cells * (shortfall / variance_margin^(1 / 2))^2 else 0
+    room <- max(clamp(wanted, table_entries[1], table_entries[2]), sum(table$totals)) / cells
     tiles <- refine_tiles(mesh$tiles, list(cells = table$misfit), share, room)
     if (!is.null(tiles)) replace(mesh, "tiles", list(split_fine(tiles)))
   }
@@ -49,19 +54,15 @@ table_slices <- function(model, W) {
     return(list(marks = marks, mark_edges = numeric(), shares = rep(1, length(marks))))
   }
   places <- grid_nodes(W, 3)
-  breaks <- mark_breaks(range, function(marks) {
+  rows_at <- function(marks) {
     matrix(model_trend(model, cross_sites(places, marks)), length(marks), byrow = TRUE)
-  })
-  edges <- subdivide(breaks, if (is_flat(model)) flat_mark_slices else mark_slices)
+  }
+  edges <- slice_edges(
+    model$trend$formula[["mark_breaks"]] %||% mark_breaks(range, rows_at),
+    function(marks) rowMeans(rows_at(marks)) * area(W) / diff(range),
+    if (is_flat(model)) flat_mark_slices else mark_slices
+  )
   list(marks = edges[-1] - diff(edges) / 2, mark_edges = edges, shares = diff(edges) / diff(range))
-}
-
-# Adds breaks until no gap exceeds 1 / side of the whole.
-subdivide <- function(breaks, side) {
-  gaps <- diff(breaks)
-  parts <- pmax(ceiling(gaps / sum(gaps) * side - 1e-6), 1)
-  starts <- rep(breaks[-length(breaks)], parts)
-  c(starts + (sequence(parts) - 1) * rep(gaps / parts, parts), breaks[length(breaks)])
 }
 
 #' The table of a trend that is the same everywhere
@@ -131,22 +132,25 @@ crowding <- function(model, table) {
   if (is_known) model$intensity * sum(table$area) / total else 1
 }
 
-#' Warn if the table may move the points' total of the log trend by more than its tolerance
+#' How far a table may move the points' total of the log trend, in standard errors
 #'
 #' Where cells straddle jumps, that total moves by about the squared error itself. It is the sum
 #' that they move most, short of one that was designed against these cells.
-#' @param doubts Those of the partition.
+#' @param squared Number: the table's squared error.
 #' @noRd
-warn_of_table <- function(table, model, doubts) {
-  squared <- table$worst^2 + crowding(model, table) * doubted_mass(model, table, doubts)
-  if (squared <= table_tol^2) {
-    return(invisible())
-  }
+total_error <- function(table, model, squared) {
   mass <- table$area * table$values * rep(table$shares, each = length(table$area))
   logs <- log(table$values[mass > 0])
   mass <- crowding(model, table) * mass[mass > 0]
   variance <- sum(mass * (logs - stats::weighted.mean(logs, mass))^2)
-  error <- min(sqrt(squared), squared / sqrt(variance))
+  min(sqrt(squared), squared / sqrt(variance))
+}
+
+#' @param doubts Those of the partition.
+#' @noRd
+warn_of_table <- function(table, model, doubts) {
+  squared <- table$worst^2 + crowding(model, table) * doubted_mass(model, table, doubts)
+  error <- if (squared > table_tol^2) total_error(table, model, squared) else 0
   if (error > table_tol) {
     caution(c(
       "The trend is too rough to tabulate: sums over the simulated points may be off by

@@ -14,8 +14,10 @@
 #' Estimating the model makes the tests conservative, \eqn{Z_1}
 #' especially; interaction between the points makes them invalid.
 #'
-#' @param X Point pattern or fitted Poisson model.
-#' @param covariate Numeric image, function of `(x, y)`, `"x"` or `"y"`.
+#' @param X Point pattern or fitted Poisson model. A fit is tested on the points and
+#'   the area that it was fitted to.
+#' @param covariate Numeric image, function of `(x, y)`, [gis] polygons with one
+#'   attribute, `"x"` or `"y"`.
 #' @param which `"Z1"` or `"Z2"`.
 #' @param alternative `"two.sided"`, `"less"` or `"greater"`.
 #' @param test `"ks"`.

@@ -8,8 +8,9 @@
 #' Pearson's statistic \eqn{\sum_j (O_j - E_j)^2 / E_j}.
 #'
 #' A point on a line of the grid belongs to the cell on its left, or below it.
-#' Cells outside the window are not tested. The degrees of freedom are the
-#' number of cells less that of the fitted parameters. The Monte Carlo test
+#' Cells outside the window are not tested, nor points and areas that the fit left
+#' out. The degrees of freedom are the number of cells less that of the finite
+#' fitted parameters. The Monte Carlo test
 #' draws multinomial counts with the observed total, and does not refit.
 #'
 #' @param X Point pattern; for the test, also a fitted Poisson model.
@@ -106,10 +107,7 @@ expected_counts <- function(quadrats, reference) {
     covariate_partition(quadrats$tess)
   }
   drop(Reduce(`+`, over_reference(reference, partition, function(at) {
-    mass <- reference$intensity(at) * at$area
-    if (!all(is.finite(mass))) {
-      fail("The fitted intensity is missing in part of the window.", "intensity")
-    }
+    mass <- or_zero(reference$intensity(at)) * at$area
     quadrat <- quadrat_of(quadrats, at)
     group_sums(mass[!is.na(quadrat)], stats::na.omit(quadrat), length(quadrats$areas))
   })))
@@ -125,9 +123,12 @@ quadrat.test <- function(X, nx = 5, ny = nx, alternative = c("two.sided", "regul
   exact <- check_choice(method, c("Chisq", "MonteCarlo")) == "MonteCarlo"
   reference <- poisson_reference(X)
   quadrats <- new_quadrats(reference$X$window, nx, ny, xbreaks, ybreaks, tess)
+  observed <- quadrat_counts(quadrats, reference$X)
+  expected <- expected_counts(quadrats, reference)
+  quadrats$areas[observed == 0 & expected <= least_lost_share * sum(expected)] <- 0
   used <- quadrats$areas > 0
-  observed <- quadrat_counts(quadrats, reference$X)[used]
-  expected <- expected_counts(quadrats, reference)[used]
+  observed <- observed[used]
+  expected <- expected[used]
   df <- sum(used) - reference$df
   if (df <= 0) fail("{sum(used)} quadrat{?s} cannot test {figures(reference$df)} parameter(s).")
   if (any(expected <= 0)) fail("The fitted intensity is 0 in some quadrats.", "intensity")

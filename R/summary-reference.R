@@ -28,7 +28,8 @@ over_reference <- function(reference, partition, f) {
 
 #' A pattern's complete spatial randomness, or a fitted Poisson model
 #' @param object Pattern or fit.
-#' @return List of the pattern `X`; `intensity`, a function of a list of `x` and
+#' @return List of the pattern `X`, as far as a fit covers it;
+#'   `intensity`, a function of a list of `x` and
 #'   `y`, summed over types; its `partition`; the count `df` of parameters; and a `label`.
 #' @noRd
 poisson_reference <- function(object) {
@@ -56,7 +57,9 @@ poisson_reference <- function(object) {
     if (is.null(setting$types)) rowMeans(values) else rowSums(values)
   }
   list(
-    X = fit_data(object), intensity = intensity, df = model_df(object),
+    X = points_at(object$spec$X, which(object$spec$used), object$spec$domain),
+    intensity = intensity,
+    df = model_df(object) - sum(is.infinite(object$theta)),
     partition = spec_partition(with_fitted_peaks(object$spec, object$theta)),
     label = "a fitted Poisson model"
   )
@@ -71,10 +74,8 @@ poisson_reference <- function(object) {
 covariate_sample <- function(reference, covariate) {
   X <- reference$X
   read <- covariate_reader(covariate, X$window, "covariate")
-  # A fit leaves out the points at which it has no intensity.
-  counted <- !is.na(reference$intensity(X))
   data <- read(X)
-  faulty <- which(counted & !is.finite(data))
+  faulty <- which(!is.finite(data))
   if (length(faulty) > 0) {
     fail("The covariate is not finite at points {some_of(faulty)}.", "covariate")
   }
@@ -96,7 +97,7 @@ covariate_sample <- function(reference, covariate) {
     mass <- mass * sum(mass, na.rm = TRUE) / sum(mass[known])
   }
   sorted <- which(known)[order(z[known])]
-  list(data = data[counted], z = z[sorted], mass = mass[sorted])
+  list(data = data, z = z[sorted], mass = mass[sorted])
 }
 
 #' The partition of a covariate over a pattern's window
@@ -106,18 +107,18 @@ pattern_partition <- function(Z, X) {
   if (is.character(Z)) {
     return(new_partition(smooth = TRUE))
   }
-  lone_partition(as_covariate(Z), list(X = X, setting = new_setting(X$window)))
+  lone_partition(lone_covariate(Z, "covariate"), list(X = X, setting = new_setting(X$window)))
 }
 
 covariate_reader <- function(Z, W, arg) {
   if (identical(Z, "x") || identical(Z, "y")) {
     return(function(at) at[[Z]])
   }
-  Z <- from_gis(Z)
-  if (!is.function(Z) && !inherits(Z, "im")) {
+  Z <- lone_covariate(Z, arg)
+  if (!is.function(Z) && !inherits(Z, c("im", "gpp_zones"))) {
     fail_argument(Z, arg, "an image, a function of x and y, \"x\" or \"y\"")
   }
-  Z <- fit_to_window(as_covariate(Z), W)
+  Z <- fit_to_window(Z, W)
   function(at) {
     values <- covariate_values(Z, list(x = at$x, y = at$y), arg)
     if (is.factor(values) || is.character(values)) fail("{.arg {arg}} must have numeric values.")

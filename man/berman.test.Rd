@@ -16,9 +16,11 @@ berman.test(
 cdf.test(X, covariate, test = "ks", ..., jitter = TRUE)
 }
 \arguments{
-\item{X}{Point pattern or fitted Poisson model.}
+\item{X}{Point pattern or fitted Poisson model. A fit is tested on the points and
+the area that it was fitted to.}
 
-\item{covariate}{Numeric image, function of \verb{(x, y)}, \code{"x"} or \code{"y"}.}
+\item{covariate}{Numeric image, function of \verb{(x, y)}, \link{gis} polygons with one
+attribute, \code{"x"} or \code{"y"}.}
 
 \item{which}{\code{"Z1"} or \code{"Z2"}.}
 

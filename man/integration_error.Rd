@@ -11,7 +11,8 @@ integration_error(fit)
 }
 \value{
 Named numeric vector. It is \code{NA} for a fit to a given scheme, whose
-error is unknown. Its attribute \code{maxlogpl} is the error of the maximised
+error is unknown, and for \code{method = "logi"}, whose dummy points add to \code{\link[=vcov]{vcov()}}.
+Its attribute \code{maxlogpl} is the error of the maximised
 log pseudolikelihood, which grows as \code{tol} times the root of the number of
 points.
 }

@@ -75,8 +75,9 @@ Evaluates the fitted trend \eqn{\exp\{\hat\phi \cdot B(u)\}}, or the fitted
 conditional intensity given a pattern, on a grid or at given locations.
 }
 \details{
-The trend is the intensity only in a Poisson model. On a grid, numeric marks
-are averaged over. A location that coincides with a point of \code{X} is treated
+The trend is the intensity only in a Poisson model. A pixel has the value at its
+centre, with numeric marks averaged over; the default grid warns if it misses much.
+A location that coincides with a point of \code{X} is treated
 as a further point there; \code{\link[=fitted]{fitted()}} gives the values at the data.
 }
 \examples{

@@ -58,8 +58,9 @@ Pearson's statistic \eqn{\sum_j (O_j - E_j)^2 / E_j}.
 }
 \details{
 A point on a line of the grid belongs to the cell on its left, or below it.
-Cells outside the window are not tested. The degrees of freedom are the
-number of cells less that of the fitted parameters. The Monte Carlo test
+Cells outside the window are not tested, nor points and areas that the fit left
+out. The degrees of freedom are the number of cells less that of the finite
+fitted parameters. The Monte Carlo test
 draws multinomial counts with the observed total, and does not refit.
 }
 \examples{

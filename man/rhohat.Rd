@@ -22,7 +22,8 @@ rhohat(
 \arguments{
 \item{object}{Point pattern or fitted Poisson model.}
 
-\item{covariate}{Numeric image, function of \verb{(x, y)}, \code{"x"} or \code{"y"}.}
+\item{covariate}{Numeric image, function of \verb{(x, y)}, \link{gis} polygons with one
+attribute, \code{"x"} or \code{"y"}.}
 
 \item{...}{Must be empty.}
 

@@ -84,7 +84,7 @@ The trend is tabulated first, on the cells that the fit integrated over. That is
 exact if it is made of images, windows, tessellations and polygons. Otherwise
 the table is linear in each cell, and is refined until it moves no sum over the
 points by 0.1 standard errors; a trend too rough for that draws a warning.
-Numeric marks are cut into at least 60 slices, and wherever the trend jumps.
+Numeric marks are cut into slices where the trend jumps, and finely where it is steep.
 
 Each chain has its own generator, seeded from R's. So \code{\link[=set.seed]{set.seed()}} fixes the
 result on any number of threads; see \link{gibbspp_options}.

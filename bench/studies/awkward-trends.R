@@ -3,7 +3,7 @@
 tests <- new.env()
 source("tests/testthat/helper-features.R", local = tests)
 withr::local_options(cli.progress_show_after = Inf)
-each_kind <- 70
+each_kind <- 60
 
 # Below this, in standard errors, an error is that of Newton's method and of rounding.
 negligible <- 1e-5

@@ -11,7 +11,8 @@ constexpr double kSideVariation = 0.5;
 
 std::vector<Crossings> search_sides(const std::vector<const Leaf*>& leaves,
                                     Signal& signal, double precision) {
-  constexpr int kSides = Leaf::kPerimeter.size();
+  constexpr int kSides = 8;
+  static_assert(kSides == Leaf::kPerimeter.size());
   std::vector<Bracket> brackets;
   for (const Leaf* leaf : leaves) {
     for (int k = 0; k < kSides; ++k) {

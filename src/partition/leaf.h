@@ -11,6 +11,10 @@ namespace gpp {
 // A step below this share of the signal's scale is not followed.
 constexpr double kLeastStep = 0.01;
 
+// A leaf without a jump is split only for this share of the signal's scale.
+// The quadrature measures lesser wrinkles itself.
+constexpr double kSharpShare = 0.25;
+
 // One straight jump across a leaf.
 struct Chord {
   Segment line;

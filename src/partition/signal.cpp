@@ -38,7 +38,8 @@ std::vector<Sample> Signal::at(const std::vector<Vec>& places) {
   const std::vector<double> values = function_(inside);
   for (int i = 0; i < length(places); ++i) {
     samples[i] = {places[i], std::isfinite(values[i]) ? values[i] : NAN};
-    seen_.include(samples[i].value);
+    if (samples[i].value < extremes_[0].value) extremes_[0] = samples[i];
+    if (samples[i].value > extremes_[1].value) extremes_[1] = samples[i];
   }
   cost_ += length(places) + kCallCost;
   return samples;
@@ -60,7 +61,8 @@ void Signal::calibrate(const std::vector<Sample>& samples) {
 }
 
 double Signal::scale() const {
-  return std::max({spread_, kRangeShare * seen_.width(), kNoise * size_});
+  const double range = extremes_[1].value - extremes_[0].value;
+  return std::max({spread_, kRangeShare * range, kNoise * size_});
 }
 
 void Signal::narrow(std::vector<Bracket>& brackets, double share,

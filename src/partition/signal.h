@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <functional>
 #include <utility>
 #include <vector>
@@ -70,6 +71,9 @@ class Signal {
 
   std::vector<Sample> at(const std::vector<Vec>& places);
 
+  // The samples with the least and the greatest value so far.
+  const std::array<Sample, 2>& extremes() const { return extremes_; }
+
   // Takes the usual spread of the values from these.
   void calibrate(const std::vector<Sample>& samples);
   // The size of a change that matters: that spread, or a part of the farthest
@@ -86,7 +90,7 @@ class Signal {
   double cost_ = 0;
   double spread_ = 0;
   double size_ = 0;
-  Range seen_;
+  std::array<Sample, 2> extremes_{{{{}, kInf}, {{}, -kInf}}};
 };
 
 }  // namespace gpp

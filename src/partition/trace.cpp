@@ -96,6 +96,7 @@ Traced trace(Signal& signal, const std::vector<Vec>& witnesses,
     }
   }
   tracer.learn(seen, true);
+  tracer.climb();
   tracer.write(out);
   for (Doubt& doubt : out.doubts) {
     doubt.a = signal.window().nearest_inside(doubt.a);

@@ -12,16 +12,13 @@ using State = Leaf::State;
 constexpr double kFirstLeaves = 4096;
 constexpr double kThinFactor = 4;
 
-// The deepest leaves are a ten-millionth of the frame wide.
-constexpr int kMostDepth = 18;
+// The deepest leaves are 2e-10 of the frame wide. A power law about a point
+// still has mass there.
+constexpr int kMostDepth = 26;
 
 // In a leaf that holds a jump, some node is off the bilinear surface by half
 // the jump. So a leaf is rough from this share of its range.
 constexpr double kRoughShare = 0.2;
-
-// A leaf without a jump is split only for this share of the signal's scale.
-// The quadrature measures lesser wrinkles itself.
-constexpr double kSharpShare = 0.25;
 
 // Where this share of the first leaves is rough, the quadrature cannot miss it.
 constexpr double kRoughThroughout = 0.5;
@@ -153,6 +150,25 @@ void Tracer::learn(const std::vector<Sample>& samples, bool is_lasting) {
     weigh_evidence();
     split();
   }
+}
+
+// A singularity can look smooth from a lattice, but it stays steep at every
+// scale.
+void Tracer::climb() {
+  do {
+    learn({}, false);
+    for (const Sample& extreme : signal_.extremes()) {
+      const double reach = leaves_[leaf_of(extreme.at)].size() / 4;
+      for (const Vec& place : corners(Box::around(extreme.at, reach))) {
+        Leaf& leaf = leaves_[leaf_of(place)];
+        if (leaf.state == State::kPlain && leaf.depth < kMostDepth &&
+            leaf.range.width() > signal_.scale()) {
+          mark_to_split(leaf);
+        }
+      }
+    }
+    split();
+  } while (!new_.empty());
 }
 
 // Settles each new leaf, or marks it to be split.
@@ -306,59 +322,6 @@ void Tracer::add_children(int parent, const std::array<double, 25>& values) {
     if (is_inside) new_.push_back(length(leaves_));
     leaves_.push_back(child);
   }
-}
-
-void Tracer::write(Traced& out) const {
-  for (int i = 0; i < rows_ * columns_; ++i) {
-    if (!write_leaf(leaves_[i], out)) continue;
-    const Convex corner = corners(leaves_[i].box);
-    for (int k = 0; k < 4; ++k)
-      out.focus.push_back({corner[k], corner[(k + 1) % 4]});
-  }
-}
-
-// True if the leaf holds a sharp feature that no chord follows.
-bool Tracer::write_leaf(const Leaf& leaf, Traced& out) const {
-  const Box& box = leaf.box;
-  const Bracket contrast = leaf.contrast();
-  if (leaf.state == State::kChord) write_chord(leaf, out);
-  if (leaf.state == State::kCorner) {
-    out.doubts.push_back({contrast.from.at, contrast.to.at, box.area() / 2});
-  }
-  if (leaf.state == State::kPlain || leaf.state == State::kRough) {
-    const bool is_steep = contrast.rise() > kSharpShare * signal_.scale();
-    return leaf.depth > 0 && (is_steep || leaf.state == State::kRough);
-  }
-  bool is_sharp = false;
-  for (int k = 0; leaf.state == State::kSplit && k < 4; ++k) {
-    if (write_leaf(leaves_[leaf.first_child + k], out)) is_sharp = true;
-  }
-  if (is_sharp) {
-    out.focus.push_back({box.at(0.5, 0), box.at(0.5, 1)});
-    out.focus.push_back({box.at(0, 0.5), box.at(1, 0.5)});
-  }
-  return is_sharp;
-}
-
-// A parabola that sags by s holds the area of a triangle of height 4 s / 3, so
-// the chord is bent by that much. That leaves an error only where the jump is
-// no parabola, as at a slight corner: taken as a sixteenth of s on average.
-void Tracer::write_chord(const Leaf& leaf, Traced& out) const {
-  const Chord& chord = chords_[leaf.chord];
-  const Vec middle = chord.line.at(0.5);
-  const double sag = chord.height(chord.middle.middle());
-  const double blur = jump_precision(straightness_) * leaf.size() / 2;
-  if (std::abs(sag) <= blur) {
-    out.chords.push_back(chord.line);
-  } else {
-    const Vec bend = middle + (4 * sag / 3) * chord.normal();
-    out.chords.push_back({chord.line.a, bend});
-    out.chords.push_back({bend, chord.line.b});
-  }
-  const Vec aside = chord.margin * chord.normal();
-  const double span = norm(chord.line.b - chord.line.a);
-  out.doubts.push_back(
-      {middle - aside, middle + aside, span * (std::abs(sag) / 16 + blur / 2)});
 }
 
 }  // namespace gpp

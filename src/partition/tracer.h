@@ -39,6 +39,9 @@ class Tracer {
   // Lasting evidence is tested again whenever its leaf is split.
   void learn(const std::vector<Sample>& samples, bool is_lasting);
 
+  // Refines about the least and greatest values seen, while it is steep there.
+  void climb();
+
   // Those that their leaves do not foresee.
   std::vector<Sample> unforeseen(std::vector<Sample> samples) const;
   // Whether the sample is far beyond anything that its leaf shows.

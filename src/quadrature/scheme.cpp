@@ -103,14 +103,20 @@ void integrate_piece(const Scene& scene, const Region& region, const Plan& plan,
     }
     return;
   }
+  // A Poisson model has no statistic to scan for, but may have marks to draw.
+  const bool is_blank = !plan.located && scene.interaction().size() == 0 &&
+                        scene.interaction().search_radius() == 0;
   const Vec spacing =
       (1.0 / entry.lines) * Vec{entry.box.width(), entry.box.height()};
   const Lattice lattice{spacing, plan.located,
                         plan.partition.is_cut(entry.box)};
   for (const int draw : {1, -1}) {
     for (const Slice& slice : slices(plan, entry.lines, random.uniform())) {
-      writer.append(scanned_rows(scene.seen_by(slice.mark), slice.mark, region,
-                                 piece, lattice, random, runner),
+      const Configuration& x = scene.seen_by(slice.mark);
+      writer.append(is_blank
+                        ? exact_rows(x, slice.mark, region, piece.tile, runner)
+                        : scanned_rows(x, slice.mark, region, piece, lattice,
+                                       random, runner),
                     slice.mark, draw, slice.share / 2);
     }
   }

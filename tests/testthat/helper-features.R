@@ -147,6 +147,20 @@ hill_feature <- function(sd = log_uniform(3e-4, 0.02)) {
   )
 }
 
+# The log distance to a point, out to some reach, within which the intensity is a power law.
+chimney_feature <- function(reach = runif(1, 0.02, 0.2), power = runif(1, 0.6, 1.5)) {
+  force(reach)
+  force(power)
+  centre <- runif(2, 0.2, 0.8)
+  value <- function(x, y) log(pmin(sqrt((x - centre[1])^2 + (y - centre[2])^2) / reach, 1))
+  nodes <- polar_nodes(centre[1], gauss_rule(reach * 2^(-100:0)))
+  list(
+    forms = list("function" = value), value = value,
+    nodes = raised_nodes(nodes$x, nodes$w, log(nodes$r / reach)),
+    draw = function(k) polar_points(centre[1], centre[2], reach * runif(k)^(1 / power))
+  )
+}
+
 # The distance to a line, along which all the points lie.
 fault_feature <- function(reach = log_uniform(2e-4, 0.01)) {
   force(reach)
@@ -176,7 +190,8 @@ feature_kinds <- list(
   road = road_feature, wedge = function() road_feature(taper = TRUE), river = river_feature,
   ponds = pond_feature,
   moat = function() pond_feature(1, runif(1, 0.01, 0.04), runif(1, 0.8, 0.98)),
-  wells = well_feature, towns = town_feature, hill = hill_feature, fault = fault_feature
+  wells = well_feature, towns = town_feature, hill = hill_feature, chimney = chimney_feature,
+  fault = fault_feature
 )
 
 # `k` points in the feature, and `n` all over unless it is to be alone.

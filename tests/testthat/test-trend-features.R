@@ -178,3 +178,40 @@ test_that("tests against a covariate see a thin feature", {
   curve <- lurking(ppm(X), on, plot.it = FALSE)
   expect_near(curve$value[50], X$n * size - sum(on(X$x, X$y)), 0.1)
 })
+
+test_that("a narrow band of marks is found, and skewed marks are simulated rightly", {
+  set.seed(13)
+  low <- runif(1, 0.2, 0.8)
+  X <- ppp(runif(400), runif(400), marks = c(runif(360), runif(40, low, low + 1e-3)))
+  fit <- ppm(X ~ I(marks > low & marks < low + 1e-3), mark_range = 0:1)
+  banded <- function(X) sum(marks(X) > low & marks(X) < low + 1e-3)
+  expect_near(coef(fit)[2], log(banded(X) / (400 - banded(X)) * 999), 1e-6)
+  expect_near(mean(sapply(simulate(fit, 400), banded)), banded(X), 0.2 * sqrt(banded(X)))
+  marks(X) <- rlnorm(400)
+  fit <- ppm(X ~ log(marks) + I(log(marks)^2))
+  moments <- function(X) c(X$n, sum(log(marks(X))), sum(log(marks(X))^2))
+  simulated <- rowMeans(sapply(simulate(fit, 1600), moments))
+  expect_near(simulated, moments(X), 0.1 * sqrt(400 * c(1, 1, 3)))
+})
+
+test_that("an image of the trend that misses a feature says so", {
+  set.seed(14)
+  road <- road_feature(1e-6)
+  fit <- feature_fit(road, feature_pattern(road), "window")
+  expect_warning(predict(fit), "83", class = "gpp_warning_grid")
+  expect_no_warning(predict(ppm(cells ~ I(x < 0.3))))
+})
+
+test_that("a power law about a point is integrated to its centre", {
+  set.seed(15)
+  centre <- runif(2)
+  r <- runif(200)^2
+  at <- polar_points(centre[1], centre[2], r)
+  X <- ppp(at$x, at$y, window = disc(1, centre, npoly = 1000))
+  d <- distfun(ppp(centre[1], centre[2]))
+  logged <- function(x, y) log(d(x, y))
+  for (trend in c(~ log(d), ~logged)) {
+    fit <- ppm(X, trend)
+    expect_near(coef(fit)[2], -1 / mean(log(r)) - 2, integration_error(fit)[2] * sqrt(vcov(fit)[4]))
+  }
+})

@@ -121,3 +121,34 @@ test_that("a term that depends on the other locations is refused, also in a tabl
   expect_error(ppm(cells ~ cut(x, 3)), "fixed breaks")
   expect_equal(logLik(ppm(Q, ~ scale(Z), data = table)), logLik(ppm(Q, ~x)))
 })
+
+test_that("an estimate that drifts is named, whatever else is in the trend", {
+  set.seed(7)
+  X <- ppp(runif(400) / 2, runif(400))
+  west <- im(matrix(1:0, 1), xrange = 0:1, yrange = 0:1)
+  for (trend in c(~west, ~ west + y, ~ polynom(y, 3) + west)) {
+    expect_warning(ppm(X, trend), "west", class = "gpp_warning_boundary")
+  }
+})
+
+test_that("a quadrat test leaves out what the fit left out", {
+  set.seed(8)
+  X <- ppp(runif(300), runif(300), marks = factor(rep(c("a", "b"), 150), c("none", "a", "b")))
+  Z <- im(matrix(c(1, 2, 3, NA), 2), xrange = 0:1, yrange = 0:1)
+  test <- function(X) suppressWarnings(quadrat.test(ppm(X ~ marks + Z), 4))[1:3]
+  Y <- X[as.owin(Z)]
+  marks(Y) <- droplevels(marks(Y))
+  expect_equal(test(X), test(Y))
+})
+
+test_that("the tests of a fit to a subset are those of the pattern within it", {
+  set.seed(9)
+  west <- owin(c(0, 0.5), 0:1)
+  X <- superimpose(runifpoint(300, west), runifpoint(20), W = square(1))
+  tests <- function(fit) {
+    c(berman.test(fit, "x")$statistic, cdf.test(fit, "x", jitter = FALSE)$statistic,
+      quadrat.test(fit, 3)$statistic, rhohat(fit, "y")$rho[256]
+    )
+  }
+  expect_near(tests(ppm(X ~ y, subset = west)), tests(ppm(X[west] ~ y)), 0.02)
+})
