@@ -37,7 +37,8 @@ level_free_directions <- function(root, constant) {
 
 #' The best cluster parameters and level for a shift of the coefficients
 #' @param rule As in cox-pairs.R, with a `grid`.
-#' @param pairs List of the rings' edges `r`, their `counts`, the points `n` and the pilot's `range`.
+#' @param pairs List of the rings' edges `r`, their `counts`, the points `n` and the pilot's
+#'   `range`.
 #' @param par Numeric: where to start.
 #' @return Function of the shift, giving a list of `par`, `level` and the `loss`.
 #' @noRd

@@ -53,7 +53,7 @@ compile_grid <- function(grid, trend, constant, clones) {
   )
 }
 
-# The grid's error is warned of above this many standard errors. Below, it is like that of the chains.
+# The grid's error is warned of above this many standard errors. Below, it is like the chains'.
 most_blur <- 0.25
 
 #' How far the grid may move a cluster model's parameters, in standard errors; it warns of too far
@@ -114,7 +114,8 @@ cluster_priors <- function(fit, grid, flat) {
   }
   scales <- frame_diameter(grid$frame) * c(1e-4, 1 / 4)
   if (fit$family$clusters != "LGCP") {
-    kappas <- c(0.1 / size, 10 * sum(grid$count) / length(unique(grid$cell)) * prod(grid$dim) / size)
+    covered <- size * length(unique(grid$cell)) / prod(grid$dim)
+    kappas <- c(0.1 / size, 10 * sum(grid$count) / covered)
     return(list(kappa = log_uniform(1, kappas), scale = log_uniform(2, scales)))
   }
   sigma <- log_uniform(1, c(1e-3, 10))

@@ -105,7 +105,9 @@ draw_lgcp <- function(family, par, mu, dimyx, eps, save, nsim, drop) {
     at <- candidates$draws(weighted_draws(n, cumsum(mass)) + 1)
     thinned <- thin_candidates(mu, at)
     X <- sites_pattern(sites_at(cross_sites(at, 0), thinned$kept), new_setting(W))
-    if (save) attr(X, "Lambda") <- field_image(exp(field), W, dim, function(at) surface_values(mu, at))
+    if (save) {
+      attr(X, "Lambda") <- field_image(exp(field), W, dim, function(at) surface_values(mu, at))
+    }
     list(pattern = X, breach = thinned$breach)
   }
   # The real and imaginary parts are two independent fields.

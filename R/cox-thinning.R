@@ -49,7 +49,11 @@ bounded_surface <- function(surface, level) {
 over_bounds <- function(surface, mesh, f) {
   smooth <- mesh$partition$smooth
   over_cells(mesh, spread = smooth, copies = if (smooth) nrow(stencil) else 1, function(cells) {
-    bound <- if (smooth) smooth_bounds(surface, cells) else surface_values(surface, cell_centres(cells))
+    bound <- if (smooth) {
+      smooth_bounds(surface, cells)
+    } else {
+      surface_values(surface, cell_centres(cells))
+    }
     f(c(cells, list(bound = replace(0 * cells$area, cells$area > 0, bound))))
   })
 }
