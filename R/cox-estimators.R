@@ -11,16 +11,30 @@ minimise_clusters <- function(loss, family, length, start = NULL) {
   lower <- log(c(if (lgcp) 1e-3 else 1e-5, 1e-3))
   upper <- log(c(if (lgcp) 30 else 1e6, 10))
   objective <- function(u) loss(exp(u) * unit)
-  trials <- if (is.null(start)) {
-    as.matrix(expand.grid(Map(function(a, b) a + (b - a) * (1:7 - 0.5) / 7, lower, upper)))
+  descend <- function(from) stats::nlminb(from, objective, lower = lower, upper = upper)
+  found <- if (is.null(start)) {
+    search_box(objective, descend, lower, upper)
   } else {
-    t(log(start / unit))
+    descend(log(start / unit))
   }
-  values <- apply(trials, 1, objective)
-  found <- stats::nlminb(trials[which.min(values), ], objective, lower = lower, upper = upper)
   structure(stats::setNames(exp(found$par) * unit, family$names),
     at_bound = found$par < lower + 0.01 | found$par > upper - 0.01, loss = found$objective
   )
+}
+
+#' Descend from the best point of a grid, and again if the first parameter has a better value
+#'
+#' As the clusters become few, a loss levels off in log(kappa), and a descent stalls there.
+#' @param descend Function of a start, giving a result of `nlminb()`.
+#' @noRd
+search_box <- function(objective, descend, lower, upper) {
+  grid_side <- 7
+  line_points <- 25
+  best_of <- function(trials) trials[which.min(apply(trials, 1, objective)), ]
+  sides <- Map(function(a, b) a + (b - a) * (seq_len(grid_side) - 0.5) / grid_side, lower, upper)
+  found <- descend(best_of(as.matrix(expand.grid(sides))))
+  other <- best_of(cbind(seq(lower[1], upper[1], length.out = line_points), found$par[[2]]))
+  if (objective(other) < found$objective) descend(other) else found
 }
 
 fit_contrast <- function(trend, family, args) {
@@ -63,7 +77,7 @@ fit_pairs <- function(trend, family, args) {
   if (sum(counts) == 0) fail("No two points are within {.arg rmax}.", "no_clustering")
   palm <- args$method == "palm"
   unmoved <- numeric(sum(trend$estimated))
-  converge_rings(trend, r, palm = palm, function(rule) {
+  found <- converge_rings(trend, r, palm = palm, function(rule) {
     rings <- rule$rings(unmoved)
     par <- minimise_clusters(function(par) {
       g <- 1 + pair_excess(family, par, middles)
@@ -75,6 +89,8 @@ fit_pairs <- function(trend, family, args) {
     error <- ring_error(family, par, r, level * rings, level * rule$errors(unmoved), X$n, !palm)
     c(list(par = par, range = rmax), error)
   })
+  warn_of_pairs(found, trend$tol)
+  found
 }
 
 #' Say so if the estimate means little
@@ -95,7 +111,8 @@ warn_of_clusters <- function(found, family, X) {
   if (length(stuck) > 0) {
     caution(c(
       "The optimiser stopped at a bound for {.field {stuck}}.",
-      i = "Try another {.arg rmax} or {.arg method}. A very long scale suggests a trend."
+      i = "Try another {.arg method}, or {.arg rmax} if it has one. A very long scale suggests a
+           trend."
     ), "bound")
   }
 }

@@ -3,25 +3,45 @@
 # The level of the intensity has a closed form. For each value of the other coefficients, the
 # cluster parameters are found from integrals over rings.
 
+# Pairs are counted out to this many of the pilot's scales, which leaves room for a longer one.
+pilot_scales <- 30
+
+# An estimate with fewer of its scales than this within that reach is only a better pilot.
+least_scales <- 10
+
 #' An estimator, as in cox-estimators.R
 #' @noRd
 fit_joint <- function(trend, family, args) {
-  # Pairs are counted out to this many of the pilot's scales, which leaves room for a longer one.
-  pilot_scales <- 30
-  constant <- trend$trend$constant %||% fail("Method {.val joint} needs an intercept.")
-  constant <- constant[trend$estimated]
-  X <- trend$X
-  pilot <- fit_contrast(trend, family, args)
-  reach <- max(pilot_scales * pilot$par[[2]], pilot$range)
-  r <- ring_edges(min(reach, frame_diameter(window_frame(X$window))))
-  pairs <- list(r = r, counts = ring_counts(X, r), n = X$n, range = pilot$range)
+  if (is.null(trend$trend$constant)) fail("Method {.val joint} needs an intercept.")
+  diameter <- frame_diameter(window_frame(trend$X$window))
+  found <- fit_contrast(trend, family, args)
+  start <- found$par
+  repeat {
+    range <- max(found$range, min(found$par[[2]], diameter))
+    reach <- min(max(pilot_scales * found$par[[2]], range), diameter)
+    found <- joint_within(trend, family, reach, range, start)
+    if (reach == diameter || least_scales * found$par[[2]] < reach) break
+    start <- NULL
+  }
+  warn_of_pairs(found, trend$tol)
+  found
+}
+
+#' The estimate if g is 1 beyond the `reach`
+#' @param range Number: the length about which to seek the scale.
+#' @param start Numeric: the parameters to start from; or `NULL` to search.
+#' @noRd
+joint_within <- function(trend, family, reach, range, start) {
+  constant <- trend$trend$constant[trend$estimated]
+  r <- ring_edges(reach)
+  pairs <- list(r = r, counts = ring_counts(trend$X, r), n = trend$X$n, range = range)
   slopes <- level_free_directions(trend$root, constant)
-  best <- list(par = pilot$par, steps = numeric(ncol(slopes)))
+  best <- list(par = start, steps = numeric(ncol(slopes)))
   converge_rings(trend, r, movable = TRUE, function(rule) {
     best <<- maximise_joint(joint_profile(rule, pairs, family, best$par), slopes, best$steps)
     shift <- drop(slopes %*% best$steps)
     c(
-      list(par = best$par, range = pilot$range, shift = shift + constant * best$level),
+      list(par = best$par, range = range, shift = shift + constant * best$level),
       joint_error(rule, pairs, family, best$par, shift, slopes)
     )
   })
@@ -37,8 +57,7 @@ level_free_directions <- function(root, constant) {
 
 #' The best cluster parameters and level for a shift of the coefficients
 #' @param rule As in cox-pairs.R, with a `grid`.
-#' @param pairs List of the rings' edges `r`, their `counts`, the points `n` and the pilot's
-#'   `range`.
+#' @param pairs List of the rings' edges `r`, their `counts`, the points `n` and the `range`.
 #' @param par Numeric: where to start.
 #' @return Function of the shift, giving a list of `par`, `level` and the `loss`.
 #' @noRd

@@ -61,7 +61,7 @@ halved_grid <- function(grid) {
 ring_integrator <- function(grid, r, cross = FALSE) {
   cells <- rev(grid$dim)
   size <- stats::nextn(cells + pmin(cells, ceiling(max(r) / grid$step) + 2))
-  circles <- lag_circles(grid, size, max(r), if (cross) 1 else 1 / 2)
+  circles <- lag_circles(grid, size, max(r), cross)
   spectrum <- function(values) {
     padded <- matrix(0, size[1], size[2])
     padded[seq_len(cells[1]), seq_len(cells[2])] <- values
@@ -80,17 +80,19 @@ ring_integrator <- function(grid, r, cross = FALSE) {
 #' How to average over circles of lags on a torus of this `size`
 #'
 #' Both the radii and the angles double with the grid, so the error measured includes theirs.
-#' @param turn Number: the share of each circle to use.
+#' @param whole Flag: use all of each circle, not half.
 #' @return List of the `radii`, and matrices with a row for each: the `lag` and its `weight`.
 #' @noRd
-lag_circles <- function(grid, size, reach, turn) {
+lag_circles <- function(grid, size, reach, whole) {
   radii_per_cell <- 2
   angles_per_cell <- 0.75
   least_radii <- 16
-  angles <- ceiling(turn * angles_per_cell * sqrt(prod(grid$dim)))
+  angles <- ceiling(angles_per_cell * sqrt(prod(grid$dim)) / 4)
   count <- max(ceiling(radii_per_cell * reach / min(grid$step) - 1e-6), least_radii)
   radii <- seq(0, reach, length.out = count)
-  at <- outer(radii, exp(2i * pi * turn * (seq_len(angles) - 0.5) / angles))
+  arcs <- lag_arcs(radii, rev(grid$dim) * grid$step, angles)
+  at <- cbind(arcs$at, -Conj(arcs$at))
+  if (whole) at <- cbind(at, -at)
   x <- Re(at) / grid$step[1]
   y <- Im(at) / grid$step[2]
   i <- cbind(floor(x), floor(x) + 1, floor(x), floor(x) + 1)
@@ -98,6 +100,19 @@ lag_circles <- function(grid, size, reach, turn) {
   exists <- abs(i) < grid$dim[2] & abs(j) < grid$dim[1]
   list(
     radii = radii, lag = as.integer(i %% size[1] + size[1] * (j %% size[2]) + 1),
-    weight = exists * (1 - abs(c(x) - i)) * (1 - abs(c(y) - j)) / angles
+    weight = exists * (1 - abs(c(x) - i)) * (1 - abs(c(y) - j)) * arcs$share / ncol(at)
   )
+}
+
+#' Even places on the part of each quarter circle that fits in a frame with these `sides`
+#'
+#' No pair has a lag outside it. In a thin frame, places all round the circle would miss it.
+#' @return List of a complex matrix `at`, with a row for each radius, and the `share` of each
+#'   quarter that fits.
+#' @noRd
+lag_arcs <- function(radii, sides, count) {
+  from <- acos(pmin(sides[1] / radii, 1))
+  span <- pmax(asin(pmin(sides[2] / radii, 1)) - from, 0)
+  angles <- from + outer(span, (seq_len(count) - 0.5) / count)
+  list(at = radii * exp(1i * angles), share = span / (pi / 2))
 }

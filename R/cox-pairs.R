@@ -57,7 +57,6 @@ converge_rings <- function(trend, r, estimate, palm = FALSE, movable = FALSE) {
     sampled <- refine_until(pair_sample_sizes[1], on_sample, larger, trend$tol, ignore_error)
     if (sampled$worst < best$worst) best <- sampled
   }
-  warn_of_pairs(best, trend$tol)
   best
 }
 

@@ -18,7 +18,7 @@
 #' the fit sums over.
 #'
 #' @param object,x,fit,formula Fitted model.
-#' @param ... For `AIC()`, more fits. Otherwise it must be empty.
+#' @param ... For `AIC()` and `BIC()`, more fits. Otherwise it must be empty.
 #' @param k Number: the penalty for each degree of freedom.
 #' @param scale,use.fallback,trace,env For the generics' callers. `scale` must be 0.
 #' @param scope The terms to drop or add, as for the generics.
@@ -134,6 +134,13 @@ AIC.gpp_ppm <- function(object, ..., k = 2) {
   fits <- list(object, ...)
   check_comparable(fits)
   aic_table(vapply(fits, stats::extractAIC, c(0, 0), k = k), substitute(list(object, ...)))
+}
+
+#' @rdname ppm_selection
+#' @export
+BIC.gpp_ppm <- function(object, ...) {
+  check_comparable(list(object, ...))
+  NextMethod()
 }
 
 #' @param values Matrix: the degrees of freedom and the AIC of each fit.

@@ -38,8 +38,9 @@ detached_interaction <- function(interaction) {
   interaction
 }
 
-# Gaps between polygons that are meant to meet leave less than this share of the area.
-least_lost_share <- 1e-9
+# Gaps between polygons that are meant to meet, such as a covariate's and the outline of the cells
+# where it is defined, leave less than this share of the area.
+least_lost_share <- 1e-7
 
 warn_of_losses <- function(points, area, domain) {
   if (length(points) == 0 && (area == 0 || area < least_lost_share * area(domain))) {

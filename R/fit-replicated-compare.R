@@ -21,8 +21,15 @@ AIC.gpp_mppm <- function(object, ..., k = 2) {
 }
 
 #' @export
+BIC.gpp_mppm <- function(object, ...) {
+  check_comparable_studies(list(object, ...))
+  NextMethod()
+}
+
+#' @export
 anova.gpp_mppm <- function(object, ...) {
   fits <- list(object, ...)
+  if (length(fits) == 1) caution("There is nothing to test: give two or more fits.", "one_fit")
   check_comparable_studies(fits)
   pairs <- Map(nested_studies, fits[-length(fits)], fits[-1])
   # An infinite estimate has no Wald statistic, but it has a ratio.

@@ -61,8 +61,14 @@ poisson_reference <- function(object) {
     intensity = intensity,
     df = model_df(object) - sum(is.infinite(object$theta)),
     partition = spec_partition(with_fitted_peaks(object$spec, object$theta)),
-    label = "a fitted Poisson model"
+    label = fitted_label(object)
   )
+}
+
+fitted_label <- function(fit) {
+  chosen <- choices_text(all_choices(fit))
+  note <- if (!is.null(chosen)) paste(".", chosen, "The p-value does not allow for that")
+  paste0("a fitted Poisson model", note)
 }
 
 #' A covariate at the points and over the window

@@ -10,6 +10,7 @@
 \alias{model.matrix.gpp_ppm}
 \alias{extractAIC.gpp_ppm}
 \alias{AIC.gpp_ppm}
+\alias{BIC.gpp_ppm}
 \alias{drop1.gpp_ppm}
 \alias{add1.gpp_ppm}
 \title{Model formulas and information criteria}
@@ -30,6 +31,8 @@
 
 \method{AIC}{gpp_ppm}(object, ..., k = 2)
 
+\method{BIC}{gpp_ppm}(object, ...)
+
 \method{drop1}{gpp_ppm}(
   object,
   scope = NULL,
@@ -43,7 +46,7 @@
 \method{add1}{gpp_ppm}(object, scope, scale = 0, test = "none", k = 2, trace = FALSE, ...)
 }
 \arguments{
-\item{...}{For \code{AIC()}, more fits. Otherwise it must be empty.}
+\item{...}{For \code{AIC()} and \code{BIC()}, more fits. Otherwise it must be empty.}
 
 \item{object, x, fit, formula}{Fitted model.}
 

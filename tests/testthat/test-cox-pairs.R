@@ -84,6 +84,36 @@ test_that("the likelihoods of pairs are right on a thin slanted transect", {
   }))
 })
 
+test_that("the likelihoods of pairs are right in a thin rectangle", {
+  g <- function(r, u) 1 + exp(-r^2 / (4 * exp(2 * u[2]))) / (4 * pi * exp(u[1] + 2 * u[2]))
+  # A tenth of the standard errors of the logs, if ten clusters and each point's own were known.
+  expect_best <- function(fit, loss) {
+    right <- optim(log(c(60, 0.02)), loss, control = list(reltol = 1e-12))$par
+    expect_near((log(fit$clustpar) - right) * sqrt(c(10, 2 * nobs(fit))), c(0, 0), 0.1)
+  }
+  r <- (1:20000 - 0.5) / 20000 * 0.1
+  for (width in c(0.002, 0.02)) {
+    # The density of the distance between two uniform places in the rectangle.
+    a <- asin(pmin(1, width / r))
+    density <- r * (width * a - r * (1 - cos(a)) - width * r * sin(a) + r^2 * sin(a)^2 / 2)
+    for (seed in 4:6) {
+      set.seed(seed)
+      X <- rThomas(60, 0.02, 6 / width, owin(c(0, 1), c(0, width)))
+      d <- c(dist(cbind(X$x, X$y)))
+      close <- d[d <= 0.1]
+      loss <- function(u) length(close) * log(sum(density * g(r, u))) - sum(log(g(close, u)))
+      fit <- suppressWarnings(kppm(X ~ 1, method = "clik2", rmax = 0.1))
+      expect_best(fit, loss)
+      joint_loss <- function(u) {
+        overlap <- within_interval(1, exp(u[2])) * within_interval(width, exp(u[2]))
+        length(d) * log1p(overlap / exp(u[1]) / width^2) - sum(log(g(d, u)))
+      }
+      fit <- suppressWarnings(kppm(X ~ 1, method = "joint"))
+      expect_best(fit, joint_loss)
+    }
+  }
+})
+
 test_that("a grid knows when it misses stripes that are even in every cell", {
   set.seed(3)
   stripes <- im(matrix(c(1, 1e-9), 512, 1), xrange = 0:1, yrange = 0:1)

@@ -62,7 +62,7 @@ test_that("fits on different areas are refused with the cause and the way out", 
   X <- ppp(X$x, X$y)
   gappy <- quiet(ppm(X ~ Z))
   seen <- unit_image(as.numeric(!is.na(Z$v)), 100)
-  for (compare in list(anova, AIC, plr_test)) {
+  for (compare in list(anova, AIC, BIC, plr_test)) {
     expect_error(compare(ppm(X), gappy), "NA.*subset", class = "gpp_error_incomparable")
     expect_error(compare(ppm(X), ppm(X ~ x + offset(log(seen)))), "offset")
   }
@@ -71,6 +71,8 @@ test_that("fits on different areas are refused with the cause and the way out", 
   expect_error(AIC(ppm(X), ppm(X, subset = square(0.5))), "subset")
   cut <- ppm(X, subset = as.owin(Z))
   expect_near(anova(cut, gappy)$Deviance[2], 2 * (gappy$maxlogpl - cut$maxlogpl), 1e-8)
+  right <- -2 * c(cut$maxlogpl, gappy$maxlogpl) + 1:2 * log(200)
+  expect_equal(BIC(cut, gappy), data.frame(df = 1:2, BIC = right, row.names = c("cut", "gappy")))
 })
 
 test_that("smaller fits keep the area of the larger", {
@@ -84,6 +86,7 @@ test_that("smaller fits keep the area of the larger", {
     expect_near(drop1(fit)$AIC, drop1(right)$AIC, 0.01)
     expect_near(anova(fit)$Deviance[2], anova(right)$Deviance[2], 0.01)
     expect_near(coef(step(fit, trace = 0)), log(225 / 0.75), 1e-4)
+    expect_no_warning(update(step(fit, trace = 0), ~Z))
   }
   Z <- unit_image(c(NA, 1, 2, 3), 2)
   for (nd in list(NULL, 20)) {
@@ -186,6 +189,8 @@ test_that("a value chosen from the data is declared with every p-value", {
   expect_warning(drop1(fit, test = "Chisq"), class = "gpp_warning_chosen")
   expect_warning(add1(fit, "y", test = "Chisq"), class = "gpp_warning_chosen")
   expect_warning(tidy.gpp_ppm(fit), class = "gpp_warning_chosen")
+  expect_match(berman.test(fits[[4]], "x")$method, "Chosen from the data: level")
+  expect_match(quadrat.test(fits[[4]], 3)$method, "Chosen from the data: level")
   expect_no_warning(drop1(fit))
   expect_warning(summary(searched), "search_range")
   expect_no_warning(summary(update(profile$fit, Strauss(4))))
