@@ -31,6 +31,8 @@
 #' Every method leaves out the areas where a covariate is `NA`, where the offset
 #' is that of a zero intensity, or where a class has no points. The fit is as if
 #' they had been cut from the window. Such a class has the coefficient `-Inf`.
+#' Thousands of scattered `NA` pixels make the isotropic correction of `"mincon"`
+#' slow; fill them in, or use another method.
 #'
 #' @section Integration:
 #' `"clik2"`, `"palm"`, `"joint"` and the covariance need integrals over pairs of

@@ -3,7 +3,7 @@
 #' @importFrom Rcpp sourceCpp
 #' @importFrom rlang %||%
 #' @importFrom splines bs ns
-#' @importFrom stats nobs
+#' @importFrom stats BIC nobs
 "_PACKAGE"
 
 # Stamped on every object that users may store; see docs/architecture.md.

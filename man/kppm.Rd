@@ -96,6 +96,8 @@ a bound, draws a warning.
 Every method leaves out the areas where a covariate is \code{NA}, where the offset
 is that of a zero intensity, or where a class has no points. The fit is as if
 they had been cut from the window. Such a class has the coefficient \code{-Inf}.
+Thousands of scattered \code{NA} pixels make the isotropic correction of \code{"mincon"}
+slow; fill them in, or use another method.
 }
 
 \section{Integration}{
