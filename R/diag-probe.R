@@ -53,7 +53,13 @@ new_probe <- function(open, columns, r) {
   ), new_runner())
   width <- length(columns) * length(r)
   function(nodes) {
-    sums <- cpp_probe_sums(probe, nodes, nodes[["self"]], nodes[["owner"]], new_runner())
+    # The draws of a tile that is cut into pieces alternate.
+    by <- order(nodes$group)
+    sorted <- list(
+      sites = sites_at(nodes$sites, by), mass = nodes$mass[by], group = nodes$group[by],
+      groups = nodes$groups
+    )
+    sums <- cpp_probe_sums(probe, sorted, nodes[["self"]][by], nodes[["owner"]][by], new_runner())
     list(
       first = matrix(sums$first, nodes$groups, width, byrow = TRUE),
       second = .rowSums(sums$second, width, nodes$groups)

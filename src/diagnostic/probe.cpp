@@ -1,6 +1,7 @@
 #include "diagnostic/probe.h"
 
 #include <numeric>
+#include <stdexcept>
 
 #include "geometry/uncovered.h"
 
@@ -194,6 +195,9 @@ int Probe::shares(const View& view, int owner, std::vector<double>& out) const {
 
 ProbeSums Probe::sums(const ProbeNodes& nodes, int groups,
                       Runner& runner) const {
+  if (!std::is_sorted(nodes.group.begin(), nodes.group.end())) {
+    throw std::logic_error("A probe's nodes must be sorted by group.");
+  }
   const std::size_t size = static_cast<std::size_t>(groups) * width();
   ProbeSums out{std::vector<double>(size), std::vector<double>(size)};
   const int count = thresholds_.size();

@@ -215,3 +215,20 @@ test_that("a power law about a point is integrated to its centre", {
     expect_near(coef(fit)[2], -1 / mean(log(r)) - 2, integration_error(fit)[2] * sqrt(vcov(fit)[4]))
   }
 })
+
+test_that("compensators are right where a covariate cuts the tiles", {
+  set.seed(1)
+  stripes <- function(x, y) (x + 0.6 * y) %% 0.1 < 0.03
+  X <- rpoispp(function(x, y) ifelse(stripes(x, y), 150, 30), 150)
+  fit <- ppm(X ~ stripes)
+  r <- c(0, 0.1, 0.2)
+  grid <- expand.grid(x = (1:400 - 0.5) / 400, y = (1:400 - 0.5) / 400)
+  mass <- exp(coef(fit)[[1]] + coef(fit)[[2]] * stripes(grid$x, grid$y)) / 400^2
+  distance <- sqrt(outer(grid$x, X$x, "-")^2 + outer(grid$y, X$y, "-")^2)
+  clear <- function(at, r) pmin(at$x, 1 - at$x, at$y, 1 - at$y) >= r
+  right <- vapply(r, function(r) {
+    sum(mass * clear(grid, r) * rowSums(distance <= r)) / (sum(clear(X, r)) + 1) / (X$n + 1)
+  }, 0)
+  expect_no_warning(found <- Kcom(fit, r, correction = "border"))
+  expect_near((found$bcom - right)[-1] / found$bsd[-1], c(0, 0), 0.05)
+})
