@@ -77,10 +77,10 @@ k_compensators <- function(object, r, rmax, correction, tol) {
   open <- open_fit(object, tol)
   spec <- open$spec
   W <- spec$X$window
-  boxed <- W$type == "rectangle" && area(spec$domain) >= (1 - 1e-9) * frame_area(spec$domain)
+  boxed <- W$type == "rectangle" && fills_area(spec$domain, frame_area(spec$domain))
   usual <- c("border", if (boxed) "trans", "iso")
   columns <- read_corrections(correction %||% usual, c("border", "trans", "iso"))
-  if ("trans" %in% columns && !boxed && area(spec$domain) < (1 - 1e-9) * area(W)) {
+  if ("trans" %in% columns && !boxed && !fills_area(spec$domain, area(W))) {
     fail("The translation correction needs rectangles, or a fit with no border.", "correction")
   }
   r <- probe_distances(spec, r, rmax, "K")

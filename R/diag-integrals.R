@@ -108,13 +108,16 @@ integrate_domain <- function(open, reduce, scaled, within = NULL, most = node_bu
   refine_sums(scheme, pass, scaled, finer, open$tol, most)
 }
 
+# Given points have no tiles. They are split into this many groups, an even number, to keep any
+# usual number of threads busy.
+point_groups <- 16
+
 #' The nodes in groups: the two draws of each of `tiles`, or with `NULL` any that threads can share
 #' @noRd
 with_groups <- function(nodes, tiles) {
   if (is.null(tiles)) {
-    groups <- 16
-    group <- ceiling(seq_along(nodes$mass) / length(nodes$mass) * groups)
-    return(c(nodes, list(group = group, groups = groups)))
+    group <- ceiling(seq_along(nodes$mass) / length(nodes$mass) * point_groups)
+    return(c(nodes, list(group = group, groups = point_groups)))
   }
   own <- nodes$tile - tiles[1] + 1L
   c(nodes, list(group = 2L * own - (nodes$draw > 0), groups = 2 * length(tiles)))

@@ -53,13 +53,8 @@ new_probe <- function(open, columns, r) {
   ), new_runner())
   width <- length(columns) * length(r)
   function(nodes) {
-    # The draws of a tile that is cut into pieces alternate.
-    by <- order(nodes$group)
-    sorted <- list(
-      sites = sites_at(nodes$sites, by), mass = nodes$mass[by], group = nodes$group[by],
-      groups = nodes$groups
-    )
-    sums <- cpp_probe_sums(probe, sorted, nodes[["self"]][by], nodes[["owner"]][by], new_runner())
+    weighted <- nodes[c("sites", "mass", "group", "groups")]
+    sums <- cpp_probe_sums(probe, weighted, nodes[["self"]], nodes[["owner"]], new_runner())
     list(
       first = matrix(sums$first, nodes$groups, width, byrow = TRUE),
       second = .rowSums(sums$second, width, nodes$groups)

@@ -1,3 +1,7 @@
+# A map averages over this many slices of the numeric marks: within 0.1% for a trend that changes by
+# a factor of e^3 over their range.
+mapped_mark_slices <- 24
+
 #' Predict from a fitted model, and plot it
 #'
 #' Evaluates the fitted trend \eqn{\exp\{\hat\phi \cdot B(u)\}}, or the fitted
@@ -148,7 +152,7 @@ prediction_sites <- function(setting, window, ngrid, locations) {
   W <- as.owin(locations %||% window %||% setting$window)
   grid <- natural_grid(in_space(W, common_space(W, setting$window)), ngrid)
   at <- list(x = grid$x[grid$inside], y = grid$y[grid$inside])
-  list(sites = cross_sites(at, mark_nodes(setting, 24)), grid = grid)
+  list(sites = cross_sites(at, mark_nodes(setting, mapped_mark_slices)), grid = grid)
 }
 
 prediction_table <- function(trend, where, covariates) {

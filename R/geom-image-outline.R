@@ -48,12 +48,9 @@ image_window <- function(Z) {
 
 pixels_window <- function(Z) if (anyNA(Z$v)) as.owin(Z) else frame_window(Z)
 
-# A smaller share of a window's area is put down to rounding.
-negligible_area <- 1e-9
-
 #' The part of `W` in which the image `Z` has values: `W` itself if that is all of it
 #' @noRd
 covered_part <- function(W, Z) {
   part <- intersect.owin(W, pixels_window(Z))
-  if (area(part) < (1 - negligible_area) * area(W)) part else W
+  if (fills_area(part, area(W))) W else part
 }

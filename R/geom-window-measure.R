@@ -129,3 +129,11 @@ boundary_distance <- function(W, x, y) {
   at <- list(x = x, y = y)
   drop(cpp_nearest_segment(at, window_edges(W), new_runner())$dist)
 }
+
+# A smaller share of a window's area is put down to rounding.
+negligible_area <- 1e-9
+
+#' Whether a window has all of an area that it is part of
+#' @param whole Number: that area.
+#' @noRd
+fills_area <- function(W, whole) area(W) >= (1 - negligible_area) * whole

@@ -84,8 +84,6 @@ repulsive_limits <- function(sign) {
 
 no_limits <- function(par) list(lower = -Inf, upper = Inf)
 
-always_stable <- function(par, theta) TRUE
-
 #' A term for the compiled core
 #' @param kind String, from `src/interaction/registry.cpp`.
 #' @param ... Named numeric vectors.

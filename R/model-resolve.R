@@ -74,7 +74,7 @@ trend_partition <- function(trend, W, data = join_sites(), n = length(data$x)) {
 }
 
 holds_window <- function(whole, part) {
-  identical(whole, part) || area(intersect.owin(whole, part)) >= (1 - 1e-9) * area(part)
+  identical(whole, part) || fills_area(intersect.owin(whole, part), area(part))
 }
 
 spec_partition <- function(spec) trend_partition(spec$trend, spec$X$window, spec_sites(spec))

@@ -2,7 +2,8 @@
 
 #' The nodes of a scheme, or of some of its tiles
 #'
-#' Nodes that the interaction forbids, or at which a covariate is NA, are left out.
+#' Nodes that the interaction forbids, or at which a covariate is NA, are left out. The others come
+#' tile by tile, each tile's draw +1 before its draw -1.
 #' @param scheme Result of `first_scheme(located = TRUE)`.
 #' @return List of `sites`, `weight`, the design `x` (trend, then interaction), `offset`, `tile` and
 #'   `draw`. For given points, also each node's number among those `points`, and the data point
@@ -11,7 +12,7 @@
 located_nodes <- function(spec, scene, scheme, tiles = NULL) {
   block <- scheme_block(spec, scene, scheme, tiles)
   rows <- block$rows
-  known <- replace(rep(TRUE, length(rows$weight)), block$missing, FALSE)
+  known <- setdiff(order(block$tile, -block$draw), block$missing)
   statistic <- t(rows$statistic)[rows$column[known], , drop = FALSE]
   points <- block$points[known]
   list(

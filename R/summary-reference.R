@@ -4,6 +4,10 @@
 # relative error is then about one over their number.
 reference_side <- 274
 
+# The steps of the most even Kronecker sequence in the plane: 1 / p and 1 / p^2 for the plastic
+# number p.
+kronecker_steps <- c(x = 0.7548776662, y = 0.5698402910)
+
 #' `f` of each batch of nodes that integrate over a reference's window
 #'
 #' A node stands for one cell of the partition. Those of whole cells are spread within them by a
@@ -21,7 +25,9 @@ over_reference <- function(reference, partition, f) {
       side <- sqrt(12 * pmax(cells$covariance[, column], 0))
       cells$is_whole * side * ((seq_along(side) * step) %% 1 - 0.5)
     }
-    nodes <- list(x = cells$x + shift(1, 0.7548776662), y = cells$y + shift(3, 0.5698402910))
+    nodes <- list(
+      x = cells$x + shift(1, kronecker_steps[["x"]]), y = cells$y + shift(3, kronecker_steps[["y"]])
+    )
     f(lapply(c(nodes, cells["area"]), `[`, cells$area > 0))
   })
 }
@@ -52,7 +58,7 @@ poisson_reference <- function(object) {
   setting <- check_fit(object)$spec$setting
   refuse_table(object$spec$trend, "Prediction")
   intensity <- function(at) {
-    sites <- cross_sites(at, mark_nodes(setting, 24))
+    sites <- cross_sites(at, mark_nodes(setting, mapped_mark_slices))
     values <- matrix(exp(log_trend(object$spec$trend, object$theta, sites)), length(at$x))
     if (is.null(setting$types)) rowMeans(values) else rowSums(values)
   }

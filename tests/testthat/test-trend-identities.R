@@ -2,9 +2,12 @@
 
 random_codes <- function(side = 5) matrix(sample(rep_len(c("a", "b", "c"), side^2)), side)
 
-for (estimator in names(estimators)) {
-  set.seed(match(estimator, names(estimators)))
-  X <- rStrauss(220, 0.4, 0.04)
+every_estimator <- names(c(estimators, cluster_estimators))
+
+for (estimator in every_estimator) {
+  set.seed(match(estimator, every_estimator))
+  clustered <- estimator %in% names(cluster_estimators)
+  X <- if (clustered) rThomas(30, 0.05, 8) else rStrauss(220, 0.4, 0.04)
   codes <- random_codes()
   soil <- class_image(codes)
   usual <- fit_by(estimator, X, ~ soil + x, list(soil = soil))
@@ -29,6 +32,10 @@ for (estimator in names(estimators)) {
   })
 
   test_that(paste("a type without points changes nothing:", estimator), {
+    if (clustered) {
+      typed <- ppp(X$x, X$y, marks = factor(rep("b", X$n), c("a", "b")))
+      return(expect_error(fit_by(estimator, typed, ~x), "unmarked"))
+    }
     types <- sample(c("b", "d"), X$n, TRUE)
     typed <- function(levels) {
       fit_by(estimator, ppp(X$x, X$y, marks = factor(types, levels)), ~ marks * x)
