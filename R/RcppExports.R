@@ -5,8 +5,20 @@ cpp_weighted_cross <- function(x, w, y) {
     .Call(`_gibbspp_cpp_weighted_cross`, x, w, y)
 }
 
-cpp_cell_moments <- function(rows, psi, trend) {
-    .Call(`_gibbspp_cpp_cell_moments`, rows, psi, trend)
+cpp_weighted_squares <- function(x, weights) {
+    .Call(`_gibbspp_cpp_weighted_squares`, x, weights)
+}
+
+cpp_product <- function(x, y) {
+    .Call(`_gibbspp_cpp_product`, x, y)
+}
+
+cpp_cholesky <- function(information, least) {
+    .Call(`_gibbspp_cpp_cholesky`, information, least)
+}
+
+cpp_triangular_inverse <- function(factor) {
+    .Call(`_gibbspp_cpp_triangular_inverse`, factor)
 }
 
 cpp_probe <- function(handle, spec, job) {
@@ -105,8 +117,20 @@ cpp_change <- function(handle, points, absent, job) {
     .Call(`_gibbspp_cpp_change`, handle, points, absent, job)
 }
 
-cpp_pair_sums <- function(handle, row, design, log_odds, psi, most_energy, job) {
-    .Call(`_gibbspp_cpp_pair_sums`, handle, row, design, log_odds, psi, most_energy, job)
+cpp_describe <- function(handle, points, absent, for_all, job) {
+    .Call(`_gibbspp_cpp_describe`, handle, points, absent, for_all, job)
+}
+
+cpp_type_features <- function(handle, types) {
+    .Call(`_gibbspp_cpp_type_features`, handle, types)
+}
+
+cpp_pair_sums <- function(handle, estimating, job) {
+    .Call(`_gibbspp_cpp_pair_sums`, handle, estimating, job)
+}
+
+cpp_neighbour_sums <- function(handle, row, scores, reach, job) {
+    .Call(`_gibbspp_cpp_neighbour_sums`, handle, row, scores, reach, job)
 }
 
 cpp_pair_distances <- function(handle, lower, upper, most) {
@@ -153,12 +177,36 @@ cpp_integrate <- function(handle, domain, plan, job) {
     .Call(`_gibbspp_cpp_integrate`, handle, domain, plan, job)
 }
 
-cpp_merge_cells <- function(design, rows) {
-    .Call(`_gibbspp_cpp_merge_cells`, design, rows)
+cpp_row_kinds <- function(x) {
+    .Call(`_gibbspp_cpp_row_kinds`, x)
+}
+
+cpp_sparse_kinds <- function(x) {
+    .Call(`_gibbspp_cpp_sparse_kinds`, x)
+}
+
+cpp_merge_rows <- function(cell, description, weight) {
+    .Call(`_gibbspp_cpp_merge_rows`, cell, description, weight)
 }
 
 cpp_box_areas <- function(window, boxes) {
     .Call(`_gibbspp_cpp_box_areas`, window, boxes)
+}
+
+cpp_cell_masses <- function(block, psi, types, job) {
+    .Call(`_gibbspp_cpp_cell_masses`, block, psi, types, job)
+}
+
+cpp_feature_sums <- function(block, psi, types, first_trend, second_trend, job) {
+    .Call(`_gibbspp_cpp_feature_sums`, block, psi, types, first_trend, second_trend, job)
+}
+
+cpp_group_scores <- function(block, psi, types, trend, group, groups, map, job) {
+    .Call(`_gibbspp_cpp_group_scores`, block, psi, types, trend, group, groups, map, job)
+}
+
+cpp_feature_ranges <- function(block, psi, types, alive) {
+    .Call(`_gibbspp_cpp_feature_ranges`, block, psi, types, alive)
 }
 
 cpp_run_chains <- function(compiled, control, fixed, start, seeds, job) {
@@ -191,6 +239,38 @@ cpp_correlation_time <- function(series) {
 
 cpp_use_wide <- function(allow) {
     .Call(`_gibbspp_cpp_use_wide`, allow)
+}
+
+cpp_relabel <- function(problem, seeds, job) {
+    .Call(`_gibbspp_cpp_relabel`, problem, seeds, job)
+}
+
+cpp_sparse_times <- function(x, y, job) {
+    .Call(`_gibbspp_cpp_sparse_times`, x, y, job)
+}
+
+cpp_sparse_total <- function(x, weight) {
+    .Call(`_gibbspp_cpp_sparse_total`, x, weight)
+}
+
+cpp_sparse_cross <- function(x, weight, y, job) {
+    .Call(`_gibbspp_cpp_sparse_cross`, x, weight, y, job)
+}
+
+cpp_sparse_sum <- function(terms, factors, job) {
+    .Call(`_gibbspp_cpp_sparse_sum`, terms, factors, job)
+}
+
+cpp_merge_types <- function(map, blocks, side) {
+    .Call(`_gibbspp_cpp_merge_types`, map, blocks, side)
+}
+
+cpp_design_rows <- function(basis, statistic, type, map, job) {
+    .Call(`_gibbspp_cpp_design_rows`, basis, statistic, type, map, job)
+}
+
+cpp_descend <- function(problem, job) {
+    .Call(`_gibbspp_cpp_descend`, problem, job)
 }
 
 cpp_pair_totals <- function(patterns, edges, options, job) {

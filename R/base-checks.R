@@ -98,7 +98,7 @@ check_entries <- function(x, allowed, arg = deparse1(substitute(x))) {
 # Defaults of the options gibbspp.max_<name>; see ?gibbspp_options.
 default_limits <- c(
   pixels = 1e8, points = 5e7, nodes = 4e7, matrix = 4e8, sweeps = 2e4,
-  history = 2e7, lifetimes = 5000
+  history = 2e7, lifetimes = 5000, bytes = 4e9
 )
 
 limit <- function(name) {
@@ -122,6 +122,21 @@ check_limit <- function(size, name, what = name) {
     ), "limit")
   }
   invisible(size)
+}
+
+#' Refuse work that would take too much memory
+#' @param what String: the subject of the message.
+#' @param advice Character.
+#' @noRd
+check_bytes <- function(bytes, what, advice) {
+  size <- function(bytes) format(structure(bytes, class = "object_size"), "auto", standard = "SI")
+  if (bytes > limit("bytes")) {
+    fail(c(
+      "{what} would take about {size(bytes)}, above the limit of {size(limit('bytes'))}.",
+      stats::setNames(advice, rep("i", length(advice))),
+      i = "If that is meant, raise {.code options(gibbspp.max_bytes)}."
+    ), "limit")
+  }
 }
 
 #' Call `draw` with `defaults`, which the user's `...` may replace

@@ -74,7 +74,7 @@ Gcom <- function(object, r = NULL, ..., rmax = NULL, correction = NULL, tol = NU
 }
 
 k_compensators <- function(object, r, rmax, correction, tol) {
-  open <- open_fit(object, tol)
+  open <- open_fit(object, tol, designs = FALSE)
   spec <- open$spec
   W <- spec$X$window
   boxed <- W$type == "rectangle" && fills_area(spec$domain, frame_area(spec$domain))
@@ -91,7 +91,7 @@ k_compensators <- function(object, r, rmax, correction, tol) {
 }
 
 g_compensators <- function(object, r, rmax, correction, tol) {
-  open <- open_fit(object, tol)
+  open <- open_fit(object, tol, designs = FALSE)
   spec <- open$spec
   columns <- read_corrections(correction %||% "all", c("border", "han"))
   r <- probe_distances(spec, r, rmax, "G")

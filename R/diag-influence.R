@@ -50,7 +50,7 @@ leverage <- function(model, ..., dimyx = 64, tol = NULL) {
   lambda <- row_intensity(rows, model$theta)
   some <- lambda > 0
   root <- pseudolikelihood_root(open)
-  own <- rows$x[some, , drop = FALSE]
+  own <- as_dense(sparse_rows(rows$x, some))
   change <- score_changes(open, sites_at(sites, some), NULL, own, lambda[some], root)
   value <- replace(lambda, some, lambda[some] * rowSums((own %*% root) * change))
   value[trend_design(spec$trend, sites)$missing] <- NA
@@ -93,8 +93,7 @@ deletion_changes <- function(model, tol) {
 pseudolikelihood_root <- function(open) {
   fit <- open$fit
   if (fit$args$method != "mpl") {
-    design <- scheme_design(fit$spec, open$scene, fit_scheme(fit))
-    fit$information <- design_integrals(design, fit$theta)$second + coef_rules(fit$spec)$penalty
+    fit$information <- add_sparse(fit_objective(fit)(fit$theta)$information, fit_rules(fit)$penalty)
   }
   estimated_root(fit)
 }

@@ -7,16 +7,20 @@
 # be added up.
 
 #' A fit with its scene, which lasts until `env` exits, and its summed points
+#' @param designs Flag: whether reducers read the design `x`, which is then dense.
 #' @return List of `fit`, `spec`, `scene`, `tol` and `data`: a batch of one group
 #'   with unit masses, where `self` and `points` number the points.
 #' @noRd
-open_fit <- function(fit, tol = NULL, arg = "object", env = parent.frame()) {
-  spec <- with_fitted_peaks(check_fit(fit, arg)$spec, trend_part(fit$spec, fit$theta))
+open_fit <- function(fit, tol = NULL, arg = "object", env = parent.frame(), designs = TRUE) {
+  check_intensity(check_fit(fit, arg)$spec, "This diagnostic")
+  spec <- with_fitted_peaks(fit$spec, trend_part(fit$spec, fit$theta))
   scene <- spec_scene(spec, env = env)
-  data <- data_rows(spec, data_statistics(spec, scene))
+  shaped <- if (designs) dense_rows else identity
+  data <- shaped(spec_rows(spec, scene))
   n <- length(data$used)
   list(
-    fit = fit, spec = spec, scene = scene, tol = check_positive(tol %||% fit$args$tol, "tol"),
+    fit = fit, spec = spec, scene = scene, shaped = shaped,
+    tol = check_positive(tol %||% fit$args$tol, "tol"),
     data = list(
       sites = sites_at(spec_sites(spec), data$used), x = data$x, self = data$used,
       points = data$used, lambda = row_intensity(data, fit$theta), mass = rep(1, n),
@@ -95,7 +99,8 @@ integrate_domain <- function(open, reduce, scaled, within = NULL, most = node_bu
   }
   pass <- function(scheme) {
     reduce_batches(scheme_batches(scheme, scheme$tiles$lines), reduce = reduce, function(tiles) {
-      with_groups(with_mass(located_nodes(spec, open$scene, scheme, tiles), open$fit$theta), tiles)
+      nodes <- with_mass(located_nodes(spec, open$scene, scheme, tiles), open$fit$theta)
+      with_groups(open$shaped(nodes), tiles)
     })
   }
   scheme <- first_scheme(spec, open$scene, located = TRUE)

@@ -17,7 +17,7 @@ least_variance <- 1 / 4
 #' @noRd
 probe_integrals <- function(open, columns, r) {
   spec <- open$spec
-  local <- is_plan(fit_scheme(open$fit)) && spec$X$n > 0 && !"area" %in% columns
+  local <- is.null(spec$quad) && spec$X$n > 0 && !"area" %in% columns
   spacings <- r * sqrt(spec$X$n / area(spec$X$window))
   # If no distance is long, one rule costs less than two.
   short <- local & (spacings <= 0.5 | max(spacings) <= 1.2)

@@ -56,7 +56,7 @@
 residuals.gpp_ppm <- function(object, type = "raw", ..., new.coef = NULL, tol = NULL) {
   check_no_dots(...)
   type <- check_residual_type(type, "score")
-  open <- open_fit(with_new_coef(check_fit(object), new.coef), tol)
+  open <- open_fit(with_new_coef(check_fit(object), new.coef), tol, designs = type == "score")
   cells <- 256^2 * max(1, length(open$spec$setting$types))
   sums <- integrate_residuals(open, type, extra = function(nodes, values) {
     at <- nodes$sites
@@ -141,7 +141,7 @@ integral.msr <- function(f, domain = NULL) {
   if (is_empty_window(intersect.owin(f$fit$spec$domain, domain))) {
     return(total)
   }
-  open <- open_fit(f$fit, f$tol)
+  open <- open_fit(f$fit, f$tol, designs = f$type == "score")
   total - integrate_residuals(open, f$type, domain)$first
 }
 
@@ -210,6 +210,7 @@ measure_density <- function(x) {
     marks <- mark_nodes(spec$setting, 8)
     rows <- site_rows(spec, spec_scene(spec), cross_sites(at, marks))
     rows$lambda <- row_intensity(rows, x$fit$theta)
+    if (x$type == "score") rows <- dense_rows(rows)
     share <- if (is.null(spec$setting$mark_range)) 1 else 1 / length(marks)
     values <- -share * rows$lambda * residual_function(spec, rows, x$type)
     values <- group_sums(values, rep(seq_along(at$x), length(marks)), length(at$x))

@@ -61,7 +61,7 @@ candidate_scores <- function(fit, candidates) {
   })
   map <- contrast(sums)
   score <- colSums(wide$data$x) - sums$first
-  score[old] <- score[old] - linear_predictor(coef_rules(fit$spec)$penalty, fit$theta)
+  score[old] <- score[old] - linear_predictor(fit_rules(fit)$penalty, fit$theta)
   variance <- first_order(sums, map)
   more <- second_order_variance(wide, function(x, sites, own) {
     x[, -old, drop = FALSE] + x[, old, drop = FALSE] %*% map[old, , drop = FALSE]

@@ -171,8 +171,8 @@ refine_candidates <- function(fit, candidates, r) {
 #' @noRd
 candidate_gain <- function(fit, candidate) {
   wide <- with_candidates(fit, candidate)
-  estimate <- fit_pseudolikelihood(wide$spec, list(tol = 0.2, emend = FALSE))
-  objective <- pseudolikelihood(estimate$design, estimate$data)
+  estimate <- fit_pseudolikelihood(lone_study(wide$spec), list(tol = 0.2, emend = FALSE))
+  objective <- estimate$problem$objective
   objective(estimate$theta)$value - objective(wide$theta)$value
 }
 

@@ -12,7 +12,7 @@ pair_variance_nodes <- 1e4
 design_regression <- function(fit, zz, zf) {
   free <- is_estimated(fit)
   slopes <- 0 * zf
-  information <- (zz + coef_rules(fit$spec)$penalty)[free, free, drop = FALSE]
+  information <- add_sparse(zz, fit_rules(fit)$penalty)[free, free, drop = FALSE]
   slopes[free, ] <- invert(information) %*% zf[free, , drop = FALSE]
   slopes
 }

@@ -59,7 +59,7 @@ choices_text <- function(choices) {
 #' @return A note that says the same, or `NULL` if nothing was chosen.
 #' @noRd
 warn_of_choices <- function(fits) {
-  chosen <- choices_text(do.call(c, lapply(fits, all_choices)))
+  chosen <- choices_text(do.call(c, lapply(lapply(fits, first_fit), all_choices)))
   if (is.null(chosen)) {
     return(NULL)
   }

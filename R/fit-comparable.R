@@ -7,9 +7,15 @@ least_stray_points <- 0.005
 #' Refuse fits whose objective functions are not on one scale
 #' @noRd
 check_comparable <- function(fits) {
-  for (fit in fits) check_fit(fit, "...")
-  fault <- setting_fault(fits) %||% domain_fault(fits)
-  if (!is.null(fault)) fail(c("The fits cannot be compared.", fault), "incomparable")
+  each <- lapply(lapply(fits, check_any_fit, "..."), pattern_fits)
+  if (differ(fits, is_pooled) || differ(each, length)) {
+    fail("The fits must all be from {.fn ppm}, or all from {.fn mppm} on the same patterns.", "incomparable")
+  }
+  for (k in if (length(fits) > 1) seq_along(each[[1]])) {
+    own <- lapply(each, `[[`, k)
+    fault <- setting_fault(own) %||% domain_fault(own)
+    if (!is.null(fault)) fail(c("The fits cannot be compared.", fault), "incomparable")
+  }
 }
 
 differ <- function(items, f) length(unique(lapply(items, f))) > 1
@@ -27,7 +33,7 @@ setting_fault <- function(fits) {
            {.code correction = \"none\"}.")
   } else if (differ(specs[gibbs], edge)) {
     c(x = "Their edge corrections differ.")
-  } else if (differ(fits[gibbs], function(fit) fit$args$method)) {
+  } else if (differ(fits[gibbs], function(fit) fit$args$method) || differ(specs, is_conditional)) {
     c(x = "They were fitted by different methods.")
   } else if (differ(specs, function(spec) list(spec_points(spec), spec$setting$mark_range))) {
     c(x = "Their quadrature schemes differ.")
@@ -100,11 +106,14 @@ over_joint_nodes <- function(specs, f, fine = FALSE) {
   scheme <- first_scheme(spec, scene)
   scheme$mark_breaks <- distinct_edges(lapply(specs, design_mark_breaks))
   run_tasks(scheme_batches(scheme), label = "Comparing", here = TRUE, function(tiles) {
-    block <- scheme_block(spec, scene, scheme, tiles)
-    weight <- group_sums(block$rows$weight, block$rows$cell, cell_count(block))
-    weight <- rep(weight, block$nodes) / block$nodes
+    blocks <- scheme_blocks(spec, scene, scheme, tiles, as.list(seq_len(type_count(spec$setting))))
+    weight <- unlist(lapply(blocks, function(block) {
+      rep(group_sums(block$rows$weight, block$rows$cell, cell_count(block)), block$nodes) / block$nodes
+    }))
+    sites <- do.call(join_sites, lapply(blocks, `[[`, "sites"))
+    points <- unlist(lapply(blocks, `[[`, "points"))
     kept <- weight > 0
-    f(list(sites = sites_at(block$sites, kept), weight = weight[kept], points = block$points[kept]))
+    f(list(sites = sites_at(sites, kept), weight = weight[kept], points = points[kept]))
   })
 }
 
@@ -136,11 +145,10 @@ joint_trend_rows <- function(spec, nodes) {
   # A trend need not be finite beyond its subset.
   inside <- which(!outside)
   table <- lapply(spec$trend$table, `[`, nodes$points[inside])
-  design <- trend_design(spec$trend, sites_at(sites, inside), table)
-  x <- matrix(0, length(outside), ncol(design$x))
-  x[inside, ] <- design$x
+  design <- trend_rows(spec$trend, sites_at(sites, inside), table)
+  design$x$start <- design$x$start[1 + c(0, cumsum(!outside))]
   list(
-    x = x, offset = replace(rep(-Inf, length(outside)), inside, design$offset),
+    x = design$x, offset = replace(rep(-Inf, length(outside)), inside, design$offset),
     missing = inside[design$missing], outside = outside
   )
 }
@@ -154,10 +162,15 @@ joint_trend_rows <- function(spec, nodes) {
 smaller_fit <- function(fit, change) {
   smaller <- suppressWarnings(stats::update(fit, change), classes = "gpp_warning_missing")
   # A likelihood conditions on the points beyond a subset, but not on those where the trend is NA.
-  can_keep <- length(fit$spec$trend$table) == 0 && is.null(fit$monte_carlo)
-  if (!can_keep || is.null(domain_fault(list(fit, smaller)))) {
+  fits <- pattern_fits(fit)
+  can_keep <- length(fits[[1]]$spec$trend$table) == 0 && is.null(fit[["monte_carlo"]])
+  differs <- function(own, other) !is.null(domain_fault(list(own, other)))
+  if (!can_keep || !any(mapply(differs, fits, pattern_fits(smaller)))) {
     return(smaller)
   }
-  spec <- with_domain(fit$spec, 0, fit$spec$subset)
-  stats::update(smaller, subset = counted_window(spec, numeric(length(spec$trend$names))))
+  subsets <- lapply(unname(fits), function(own) {
+    spec <- with_domain(own$spec, 0, own$spec$subset)
+    counted_window(spec, numeric(length(spec$trend$names)))
+  })
+  stats::update(smaller, subset = if (is_pooled(fit)) subsets else subsets[[1]])
 }

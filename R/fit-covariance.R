@@ -13,6 +13,12 @@
 #' times less likely than without interaction, are missing from the data; their
 #' part of \eqn{A_2} is integrated about each point instead.
 #'
+#' If a type or a pair is so rare that these sums are not positive definite, the
+#' Hessian takes the place of \eqn{A_1}. Where that leaves no credible variance
+#' either, the inverse Hessian stands in, with a warning.
+#'
+#' For `method = "conditional"` the variance of the score is the Hessian, plus the
+#' products of the points' scores over the pairs within reach.
 #' `method = "logi"` adds the variance due to the dummy points. For
 #' `method = "tf"` the variance of the equations comes from 100 simulations,
 #' with a fixed seed.
@@ -42,55 +48,19 @@
 vcov.gpp_ppm <- function(object, ..., what = c("vcov", "corr"), hessian = FALSE) {
   check_no_dots(...)
   what <- check_choice(what, c("vcov", "corr"))
-  fit <- check_fit(object)
-  inner <- if (check_flag(hessian)) tcrossprod(estimated_root(fit)) else fit_covariance(fit)
-  lacking <- (!fit$free | fit$drifting)[is_reported(fit$spec)]
-  user_covariance(user_map(fit$spec), inner, lacking, what)
-}
-
-#' @param lacking Logical: the reported coefficients with no standard error.
-#' @noRd
-user_covariance <- function(map, inner, lacking, what = "vcov") {
-  covariance <- map %*% inner %*% t(map)
+  fit <- check_any_fit(object)
+  study <- fit_study(fit)
+  inner <- if (check_flag(hessian) && !has_sparsity(fit)) hessian_covariance(fit) else covariance_of(fit)
+  covariance <- mapped_covariance(reported_map(study), inner)
+  names <- reported_names(study)
+  lacking <- lacks_error(fit, study)
   if (any(lacking)) {
     caution(
-      "No standard error for {.field {rownames(map)[lacking]}}: the estimate is on the boundary,
+      "No standard error for {.field {some_of(names[lacking])}}: the estimate is on the boundary,
        or the information matrix is singular.", "boundary"
     )
+    covariance[lacking, ] <- covariance[, lacking] <- NA
   }
-  covariance[lacking, ] <- covariance[, lacking] <- NA
+  dimnames(covariance) <- list(names, names)
   if (what == "corr") covariance / tcrossprod(sqrt(diag(covariance))) else covariance
-}
-
-#' The covariance in the internal basis; zero for coefficients that are not free
-#' @noRd
-fit_covariance <- function(fit) {
-  if (!is.null(fit$covariance)) {
-    return(fit$covariance)
-  }
-  if (fit$args$method == "tf") {
-    return(tf_covariance(fit))
-  }
-  if (is_poisson(fit$spec$interaction) && is.null(fit$dummy)) {
-    return(tcrossprod(estimated_root(fit)))
-  }
-  sandwich(score_terms(fit), is_estimated(fit))
-}
-
-#' @param terms Result of `score_terms()`.
-#' @param free Logical: the coefficients that were estimated.
-#' @noRd
-sandwich <- function(terms, free) {
-  kept <- lapply(terms, function(m) m[free, free, drop = FALSE])
-  if (any(free) && !all(vapply(kept, is_positive_definite, NA))) {
-    caution(c(
-      "The estimated variance of the score is singular, so the covariance is NA.",
-      i = "There are too few points for it. {.fn bootstrap_ppm} may serve."
-    ), "singular")
-    return(NA * terms$variance)
-  }
-  bread <- invert(kept$slope)
-  covariance <- diag(0, length(free))
-  covariance[free, free] <- bread %*% kept$variance %*% bread
-  covariance
 }

@@ -5,41 +5,37 @@
 #' A close pair in the border would otherwise put the start and the first cut-off far too low.
 #' @noRd
 with_counted_scale <- function(spec) {
-  before <- spec$interaction
-  for (i in seq_along(before$components)) {
-    par <- ask(before$components[[i]], "counted", spec$X, spec$used)
-    spec$interaction$components[[i]]$par <- par
+  interaction <- spec$interaction
+  for (i in seq_along(interaction$components)) {
+    interaction$components[[i]]$par <- ask(interaction$components[[i]], "counted", spec$X, spec$used)
   }
-  if (!identical(spec$interaction, before)) {
-    spec$interaction <- spec_cutoffs(spec, moderate_coefs(spec$interaction))
+  with_rescaled(spec, interaction)
+}
+
+with_rescaled <- function(spec, interaction) {
+  if (!identical(spec$interaction, interaction)) {
+    spec$interaction <- interaction
+    spec$interaction <- spec_cutoffs(spec, moderate_coefs(interaction))
   }
   spec
 }
 
-#' `fit_pooled()`, with one unit for the coefficients, and cut-offs that suit the estimate
-#' @param specs,maps Lists with an entry for each pattern.
+#' The study, with one unit for the coefficients of all its patterns
 #' @noRd
-fit_pooled_with_cutoffs <- function(specs, maps, tol) {
-  specs <- with_common_scales(lapply(specs, with_counted_scale))
-  repeat {
-    pooled <- fit_pooled(specs, maps, tol)
-    longer <- Map(function(spec, map) {
-      psi <- interaction_part(spec, linear_predictor(map, pooled$theta))
-      spec$interaction <- spec_cutoffs(spec, psi, grow = TRUE)
-      spec
-    }, specs, maps)
-    if (identical(longer, specs)) break
-    specs <- longer
-  }
-  pooled
+with_common_scales <- function(study) {
+  interactions <- lapply(study$specs, `[[`, "interaction")
+  common <- list(with_scales_of(interactions[[1]], interactions))
+  with_specs(study, function(spec) with_rescaled(spec, with_scales_of(spec$interaction, common)))
 }
 
-with_common_scales <- function(specs) {
-  interactions <- lapply(specs, `[[`, "interaction")
-  common <- list(with_scales_of(interactions[[1]], interactions))
-  lapply(specs, function(spec) {
-    spec$interaction <- with_scales_of(spec$interaction, common)
-    spec$interaction <- spec_cutoffs(spec, moderate_coefs(spec$interaction))
+#' The study, with cut-offs that are long enough for an estimate
+#' @noRd
+with_grown_cutoffs <- function(study, theta) {
+  if (!any(vapply(first_spec(study)$interaction$components, has_cutoff, NA))) {
+    return(study)
+  }
+  with_specs(study, study_pooling(study)$links, f = function(spec, link) {
+    spec$interaction <- spec_cutoffs(spec, interaction_part(spec, local_coefs(link, theta)), TRUE)
     spec
   })
 }

@@ -1,20 +1,21 @@
-# Chooses among the estimators. Each starts from the pseudolikelihood estimate,
-# which settles the cut-offs, the smooth terms and the infinite coefficients.
+# Chooses among the estimators. The likelihood and Takacs-Fiksel ones start from the pseudolikelihood
+# estimate, which settles the cut-offs, the smooth terms and the infinite coefficients.
 
 check_method_args <- function(args) {
-  method <- check_choice(args$method, c("mpl", "logi", "mle", "ho", "tf"), "method")
+  method <- check_choice(args$method, c("mpl", "logi", "mle", "ho", "tf", "conditional"), "method")
   args$method <- method
   simulates <- method %in% c("mle", "ho")
   args$test_functions <- check_test_functions(if (length(args$test_functions)) args$test_functions)
   stray <- c(
     if (!simulates) names(Filter(length, args[c("nsim", "nrmh")])),
-    if (method != "tf" && !is.null(args$test_functions)) "test_functions"
+    if (method != "tf" && !is.null(args$test_functions)) "test_functions",
+    if (method == "conditional" && !is.null(args$nd)) "nd"
   )
   if (length(stray) > 0) fail("{.arg {stray}} do{?es/} not apply to method {.val {method}}.")
   if (simulates) args$nsim <- check_count(args$nsim %||% 1000, min = 20, arg = "nsim")
   if (!is.null(args$nrmh)) check_count(args$nrmh, arg = "nrmh")
-  if (method == "logi" && inherits(args$Q, "quad")) {
-    fail("Method {.val logi} draws its own dummy points: give it the point pattern.")
+  if (method %in% c("logi", "conditional") && inherits(args$Q, "quad")) {
+    fail("Method {.val {method}} takes no dummy points of yours: give it the point pattern.")
   }
   check_method_correction(method, args$correction)
   args
@@ -25,6 +26,7 @@ check_method_correction <- function(method, correction) {
     mpl = "missing",
     mle = ,
     ho = c("translate", "isotropic", "ripley"),
+    conditional = c("translate", "isotropic", "ripley", "missing"),
     c("missing", "ripley")
   )
   if (correction %in% refused) {
@@ -38,19 +40,25 @@ check_method_correction <- function(method, correction) {
 #' The estimate that `args` asks for
 #' @inheritParams fit_pseudolikelihood
 #' @noRd
-estimate_model <- function(spec, args, from = NULL) {
-  found <- search_irregular(spec, args)
-  simulates <- args$method %in% c("mle", "ho") && !is_poisson(spec$interaction)
+estimate_model <- function(study, args, from = NULL) {
+  if (args$method == "conditional") check_conditional(study)
+  study[c("cancelled", "penalty")] <- NULL
+  found <- search_irregular(study, args)
+  simulates <- args$method %in% c("mle", "ho") && !is_poisson(first_spec(study)$interaction)
   first <- args
   first$emend <- args$emend || simulates
-  start <- fit_pseudolikelihood(found$spec, first, found$from %||% from)
+  start <- fit_pseudolikelihood(found$study, first, found$from %||% from)
   start$irregular <- found$values
+  start$study <- with_specs(start$study, start$parts, f = function(spec, part) {
+    spec$used[part$data$lost] <- FALSE
+    spec
+  })
   if (simulates) {
-    start$spec$used[start$data$lost] <- FALSE
     return(fit_likelihood(start, args))
   }
   switch(args$method,
-    logi = fit_logistic(start, args),
+    logi = finish_logistic(start, args),
+    conditional = finish_conditional(start),
     tf = fit_takacs(start, args),
     start
   )
@@ -59,7 +67,7 @@ estimate_model <- function(spec, args, from = NULL) {
 #' Rules that keep what the first estimate found infinite or not identifiable
 #' @noRd
 continued_rules <- function(start, valid) {
-  rules <- coef_rules(start$spec, valid)
+  rules <- coef_rules(start$study, valid)
   settled <- !is.finite(start$theta) | start$held
   rules$fixed[settled] <- or_zero(start$theta)[settled]
   rules
@@ -72,13 +80,15 @@ with_estimate <- function(start, estimate) {
   start$held <- start$held | (estimate$drifting & !start$drifting)
   start$drifting <- start$drifting | estimate$drifting
   start[c("free", "information")] <- estimate[c("free", "information")]
-  start$plain_value <- pseudolikelihood(start$design, start$data)(start$theta)$value
+  start$plain_value <- start$problem$objective(start$theta)$value
   start
 }
 
 is_maximum_likelihood <- function(fit) {
+  fit <- first_fit(fit)
   method <- fit$args$method
-  method %in% c("mle", "ho") || (method == "mpl" && is_poisson(fit$spec$interaction))
+  method %in% c("mle", "ho") ||
+    (method %in% c("mpl", "conditional") && is_poisson(fit$spec$interaction))
 }
 
 #' The fit's model, fitted to another pattern in its window
@@ -93,8 +103,8 @@ refit <- function(fit, X) {
   spec <- spec_with_data(fit$spec, X, args[["nd"]])
   quietly(if_possible({
     interaction <- with_scales_of(at_widest(args$interaction), list(fit$spec$interaction))
-    spec <- with_interaction(spec, interaction)
-    new_ppm(estimate_model(spec, args, list(theta = fit$theta, plan = fit$plan)), args)
+    from <- list(theta = fit$theta, parts = list(list(scheme = fit$plan)))
+    new_ppm(estimate_model(lone_study(with_interaction(spec, interaction)), args, from), args)
   }))
 }
 

@@ -37,14 +37,19 @@ integration_error <- function(fit) {
   if (inherits(fit, "gpp_kppm")) {
     return(cox_integration_error(check_format(fit)))
   }
-  map <- user_map(check_fit(fit)$spec)
-  if (is.null(fit$error)) {
-    return(stats::setNames(rep(NA_real_, nrow(map)), rownames(map)))
+  fit <- check_any_fit(fit)
+  study <- fit_study(fit)
+  map <- reported_map(study)
+  error <- fit[["error"]]
+  random <- rep(if (is.null(error)) NA_real_ else 0, row_count(map))
+  if (!is.null(error$variance)) {
+    root <- blocked_root(fit$information, is_estimated(fit))
+    # An mppm() keeps the variance of its plans in blocks, in the basis of that root.
+    variance <- if (is.matrix(error$variance)) error$variance else colour_blocked(root, error$variance)
+    scale <- row_variances(map, colour_blocked(root))
+    random <- 2 * sqrt(pmax(row_variances(map, variance), 0) / pmax(scale, 1e-300))
   }
-  scale <- rowSums((map %*% estimated_root(fit))^2)
-  variance <- pmax(rowSums((map %*% fit$error$variance) * map), 0)
-  random <- 2 * sqrt(variance / pmax(scale, 1e-300))
-  structure(random + (fit$error[["traced"]] %||% 0), maxlogpl = fit$error$maxlogpl)
+  structure(random + (error[["traced"]] %||% 0), names = reported_names(study), maxlogpl = error$maxlogpl)
 }
 
 #' The errors that `kppm()` recorded, with those of its Poisson fit. A fit of format 1 has none.
@@ -69,7 +74,9 @@ cox_integration_error <- function(fit) {
 #' reach(Hybrid(Strauss(3), Geyer(2, 1)))
 #' @export
 reach <- function(x) {
-  if (inherits(x, "gpp_ppm")) x <- x$spec
+  if (inherits(x, c("gpp_ppm", "gpp_mppm"))) {
+    return(max(vapply(pattern_fits(x), function(own) reach(own$spec), 0)))
+  }
   if (is.list(x) && !is.null(x$interaction)) x <- x$interaction
   x <- check_interaction(x)
   if (any(vapply(x$components, has_cutoff, NA))) Inf else working_reach(x)
@@ -100,7 +107,9 @@ reach <- function(x) {
 #' emend(fit)
 #' valid.ppm(update(fit, Hybrid(Hardcore(), Strauss(0.05))))
 #' @export
-valid.ppm <- function(object) length(fit_faults(check_fit(object))) == 0
+valid.ppm <- function(object) {
+  all(lengths(lapply(pattern_fits(check_any_fit(object)), fit_faults)) == 0)
+}
 
 #' @rdname valid.ppm
 #' @export

@@ -5,7 +5,7 @@
 #'
 #' For a likelihood, \eqn{AIC = -2 \log L + k p} with \eqn{p} coefficients. For
 #' a pseudolikelihood, \eqn{p} is replaced by the trace of \eqn{H V}, where
-#' \eqn{H} is the Hessian and \eqn{V} is [vcov()]. Fits to different data or
+#' \eqn{H} is the Hessian and \eqn{V} is [vcov()]. `BIC()` takes \eqn{k = \log n}. Fits to different data or
 #' domains cannot be compared, and are refused. A difference may be blurred by
 #' the [integration_error()] of the two values; [anova()] has no such error.
 #'
@@ -82,7 +82,7 @@ model.matrix.gpp_ppm <- function(object, ...) {
   x <- cbind(
     stats::model.matrix(attr(frame, "terms"), frame, contrasts.arg = trend$contrasts),
     if (!is.null(trend$smooths)) smooth_basis(trend, trend_variables(trend, fit_sites(spec))),
-    point_statistics(scene, fit_sites(spec), spec$X$n)$statistic
+    as_dense(point_statistics(spec, scene, fit_sites(spec), spec$X$n)$statistic)
   )
   colnames(x) <- all_coef_names(spec)
   x[, is_reported(spec), drop = FALSE]
@@ -93,63 +93,36 @@ model.matrix.gpp_ppm <- function(object, ...) {
 extractAIC.gpp_ppm <- function(fit, scale = 0, k = 2, ...) {
   check_no_dots(...)
   check_number(scale, min = 0, max = 0)
+  fit <- check_any_fit(fit)
   value <- stats::logLik(fit)
   df <- attr(value, "df")
-  penalty <- if (is_maximum_likelihood(fit) || is_poisson(fit$spec$interaction)) {
-    df
-  } else {
-    pseudolikelihood_df(fit) + length(fit$irregular)
-  }
+  is_likelihood <- is_maximum_likelihood(fit) || is_poisson(first_fit(fit)$spec$interaction)
+  penalty <- if (is_likelihood) df else sandwich_df(fit) + length(fit$irregular)
   c(edf = df, AIC = -2 * as.numeric(value) + check_number(k, min = 0) * penalty)
-}
-
-pseudolikelihood_df <- function(fit) {
-  fit$dummy <- NULL
-  terms <- score_terms(fit)
-  terms$variance <- terms$variance - coef_rules(fit$spec)$penalty
-  sandwich_df(fit, terms)
-}
-
-#' The trace of H V, with 1 for each estimate that is infinite or on its way there
-#' @param terms List of the score's `slope` and `variance`.
-#' @noRd
-sandwich_df <- function(fit, terms) {
-  estimated <- is_estimated(fit)
-  terms <- lapply(terms, function(m) m[estimated, estimated, drop = FALSE])
-  sum(invert(terms$slope) * terms$variance) + sum(is.infinite(fit$theta) | fit$free & !estimated)
-}
-
-#' The log pseudolikelihood as a function, on the fit's own scheme
-#' @noRd
-fit_objective <- function(fit) {
-  spec <- fit$spec
-  scene <- spec_scene(spec)
-  design <- scheme_design(spec, scene, fit_scheme(fit))
-  pseudolikelihood(design, data_totals(spec, data_statistics(spec, scene)))
 }
 
 #' @rdname ppm_selection
 #' @export
 AIC.gpp_ppm <- function(object, ..., k = 2) {
-  fits <- list(object, ...)
-  check_comparable(fits)
-  aic_table(vapply(fits, stats::extractAIC, c(0, 0), k = k), substitute(list(object, ...)))
+  criterion_table(list(object, ...), substitute(list(object, ...)), "AIC", k)
 }
 
 #' @rdname ppm_selection
 #' @export
 BIC.gpp_ppm <- function(object, ...) {
-  check_comparable(list(object, ...))
-  NextMethod()
+  criterion_table(list(object, ...), substitute(list(object, ...)), "BIC")
 }
 
-#' @param values Matrix: the degrees of freedom and the AIC of each fit.
+#' One fit's criterion, or a table for several
 #' @param call A call to `list()` that names the fits.
+#' @param name String: the criterion.
 #' @noRd
-aic_table <- function(values, call) {
-  if (ncol(values) == 1) {
+criterion_table <- function(fits, call, name, k = log(max(1, stats::nobs(fits[[1]])))) {
+  check_comparable(fits)
+  values <- vapply(fits, stats::extractAIC, c(0, 0), k = k)
+  if (length(fits) == 1) {
     return(values[[2]])
   }
-  names <- vapply(as.list(call)[-1], data_label, "")
-  data.frame(df = values[1, ], AIC = values[2, ], row.names = make.unique(names))
+  labels <- make.unique(vapply(as.list(call)[-1], data_label, ""))
+  stats::setNames(data.frame(values[1, ], values[2, ], row.names = labels), c("df", name))
 }

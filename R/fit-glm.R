@@ -1,87 +1,198 @@
-# Maximises the log pseudolikelihood of a design. It is that of a Poisson GLM,
-# so Newton's method here is iteratively reweighted least squares.
+# Poses and solves the maximisation for a study's designs. Each is that of a GLM, so Newton's method
+# here is iteratively reweighted least squares.
+#
+# A *part* is one pattern's share: its `spec`, `data` (from `data_totals()`) and `design`.
+
+# A pseudolikelihood counts each pair from both ends, so the variance of an interaction's score is
+# about this many times its information.
+pair_dispersion <- 2
 
 #' What is known of the coefficients before fitting
 #' @param valid Flag: keep the interaction's within its valid range.
-#' @return List of vectors over all coefficients, the trend's first: `start`,
-#'   `fixed` (`NA` if free), `lower`, `upper`; and the matrix `penalty`.
+#' @return Rules for `maximise()`, with a `start`; and the `constant`, which adds 1 everywhere.
 #' @noRd
-coef_rules <- function(spec, valid = FALSE) {
-  layout <- coef_layout(spec$interaction)
-  p <- length(spec$trend$names)
-  q <- length(layout$name)
-  penalty <- diag(0, p + q)
-  penalty[seq_len(p), seq_len(p)] <- spec$trend$penalty %||% 0
-  if (valid && all(own_hard_cores(spec$interaction, layout$start) > 0)) {
-    valid <- FALSE
-  }
+coef_rules <- function(study, valid = FALSE) {
+  layout <- coef_layout(first_spec(study)$interaction)
+  is_packed <- function(spec) all(own_hard_cores(spec$interaction, layout$start) > 0)
+  valid <- valid && has_plain_groups(study) && !all(vapply(study$specs, is_packed, NA))
+  bound <- function(own, none) study_values(study, none, if (valid) own else rep(none, length(own)))
+  constant <- study$trend$constant
   list(
-    start = c(numeric(p), layout$start), fixed = c(rep(NA, p), layout$fixed),
-    lower = c(rep(-Inf, p), if (valid) layout$lower else rep(-Inf, q)),
-    upper = c(rep(Inf, p), if (valid) layout$upper else rep(Inf, q)),
-    penalty = penalty,
-    constant = if (!is.null(spec$trend$constant)) c(spec$trend$constant, numeric(q))
+    start = c(numeric(trend_size(study)), outer(layout$start, study$groups$constant)),
+    fixed = study_values(study, NA, layout$fixed), lower = bound(layout$lower, -Inf),
+    upper = bound(layout$upper, Inf), penalty = study_penalty(study),
+    sparsity = if (isTRUE(study[["penalty"]]$kind != "ridge")) study$penalty,
+    constant = if (!is.null(constant)) study_values(study, constant, 0 * layout$start)
   )
 }
 
-#' @param design Result of `scheme_design()`.
-#' @param data Result of `data_totals()`.
-#' @param rules Result of `coef_rules()`.
-#' @param warm Earlier coefficients, or `NULL`.
-#' @return Result of `maximise()`, with the flags `moot` of `fix_infinite()`.
+#' The sparse matrix of the quadratic penalties: smooth terms, smooth potentials and a ridge
 #' @noRd
-fit_glm <- function(design, data, rules, warm = NULL) {
-  infinite <- fix_infinite(rules, data$empty, function(theta) column_extents(design, theta))
+study_penalty <- function(study) {
+  size <- study_size(study)
+  trend <- first_spec(study)$trend
+  placed <- function(m, columns) {
+    at <- entries_of(m)
+    list(row = columns[at$row], column = columns[at$column], value = at$value)
+  }
+  smooths <- lapply(rough_blocks(study), function(block) placed(block$strength * block$matrix, block$columns))
+  if (!is.null(trend$penalty)) smooths <- c(smooths, list(placed(trend$penalty, trend_columns(trend))))
+  smooths <- sparse_of_parts(smooths, size, size)
+  ridge <- study[["penalty"]]
+  if (!identical(ridge$kind, "ridge")) {
+    return(smooths)
+  }
+  sparse_sum(list(smooths, sparse_diagonal(ridge$lambda * ridge$weights^2 * (ridge$groups > 0))))
+}
+
+#' One pattern's objective, as `maximise()` takes it; it remembers its last result
+#' @noRd
+part_objective <- function(part) {
+  force(part)
+  last <- NULL
+  function(theta) {
+    if (!identical(theta, last$theta)) {
+      last <<- NULL
+      last <<- list(theta = theta, result = part_result(part, theta))
+    }
+    last$result
+  }
+}
+
+part_result <- function(part, theta) {
+  data <- part$data
+  sums <- design_integrals(part$design, theta)
+  if (!is.null(part$rows)) sums <- Map(`+`, sums, logistic_data_sums(part, theta))
+  result <- list(
+    value = linear_predictor(t(data$total), theta) + data$offset - sums$total,
+    score = data$total - sums$first, information = sums$second
+  )
+  result$scale <- sums$scale
+  result
+}
+
+#' The maximisation for some parts
+#' @param args List with `emend` and `method`, and perhaps a `penalty`.
+#' @return List of the `study`, `parts`, `pooling`, each part's `objectives` and their sum, the
+#'   `objective`; the `rules`; and the flags `moot` of `fix_infinite()`.
+#' @noRd
+pose_problem <- function(study, parts, args) {
+  rules <- coef_rules(study, args$emend)
+  penalised <- shrinkage_groups(study, args) > 0 | diagonal_of(rules$penalty) > 0
+  pooling <- study_pooling(study, which(penalised))
+  rules$data <- pooled_data(parts, pooling)
+  # The reference among the pairs of types is the first, as it is among the levels of a factor.
+  if (identical(args$method, "conditional")) {
+    trend <- seq_len(trend_size(study))
+    rules$order <- c(trend, rev(setdiff(seq_len(pooling$size), trend)))
+  }
+  infinite <- fix_infinite(rules, rules$data$squares == 0 & !penalised, function(theta, wanted) {
+    pooled_extents(parts, pooling, theta, wanted)
+  })
   rules$fixed <- infinite$fixed
-  theta <- starting_point(design, data, rules, warm %||% sketched_start(design, data, rules))
-  c(maximise(pseudolikelihood(design, data), theta, rules), infinite["moot"])
-}
-
-#' The estimate on a design's sketch, which saves passes over the whole; or `NULL`
-#' @noRd
-sketched_start <- function(design, data, rules) {
-  if (is.null(design$sketch)) {
-    return(NULL)
-  }
-  sketch <- list(held = design$sketch)
-  found <- tryCatch(
-    maximise(pseudolikelihood(sketch, data), starting_point(sketch, data, rules, NULL), rules),
-    gpp_error = function(e) NULL
+  objectives <- lapply(parts, part_objective)
+  list(
+    study = study, parts = parts, pooling = pooling, objectives = objectives, rules = rules,
+    objective = pooled_objective(pooling, objectives), moot = infinite$moot
   )
-  if (!any(found$drifting)) found$theta
 }
 
-#' `warm` if it is usable, or else the rules' start; at the level that expects the data's count
+#' What the data of all the patterns say of each column
 #' @noRd
-starting_point <- function(design, data, rules, warm) {
+pooled_data <- function(parts, pooling) {
+  data <- lapply(parts, `[[`, "data")
+  sums <- pool_sums(pooling, function(k) list(total = data[[k]]$total, scale = data[[k]]$squares))
+  sizes <- pooling
+  sizes$links <- lapply(pooling$links, function(link) replace(link, "weight", list(abs(link$weight))))
+  size <- pool_sums(sizes, function(k) data[[k]]["size"])$size
+  sizes$links <- lapply(pooling$links, function(link) replace(link, "weight", 1))
+  list(
+    n = sum(vapply(data, `[[`, 0, "n")), total = sums$total, squares = sums$scale,
+    entries = pool_sums(sizes, function(k) data[[k]]["entries"])$entries,
+    is_signed = size > 0 & abs(sums$total) > 0.999 * size
+  )
+}
+
+#' The problem with the penalties that `study` now has
+#' @noRd
+with_penalties <- function(problem, study) {
+  problem$study <- study
+  problem$rules[c("penalty", "sparsity")] <- coef_rules(study)[c("penalty", "sparsity")]
+  problem
+}
+
+#' @return Result of `maximise()`, with the flags `moot` and `held`, and the data's `total`.
+#' @noRd
+solve_problem <- function(problem, theta) {
+  found <- maximise(problem$objective, theta, problem$rules)
+  found$held <- held_columns(found, add_sparse(data_cross(problem), problem$rules$penalty))
+  c(found, problem["moot"], problem$rules$data["total"])
+}
+
+data_cross <- function(problem, weight = function(k, rows) 1) {
+  pool_sums(problem$pooling, function(k) {
+    rows <- problem$parts[[k]]$rows %||% spec_rows(problem$parts[[k]]$spec)
+    list(cross = sparse_cross(rows$x, weight(k, rows)))
+  })$cross
+}
+
+#' `warm` if it is usable, or else the rules' start; at the levels that expect the data's counts
+#' @noRd
+starting_point <- function(problem, warm) {
+  rules <- problem$rules
   theta <- ifelse(is.na(rules$fixed), rules$start, rules$fixed)
-  total <- NA
+  expected <- NULL
   if (!is.null(warm)) {
-    warm <- ifelse(is.finite(warm) & is.na(rules$fixed), warm, theta)
-    warm <- clamp(warm, rules$lower, rules$upper)
-    total <- design_total(design, warm)
-    if (is.finite(log(total))) theta <- warm
+    warm <- resumed_coefs(warm, rules)
+    expected <- expected_points(problem, warm)
+    if (is.finite(log(sum(expected)))) theta <- warm else expected <- NULL
   }
-  if (is.null(rules$constant) || data$n == 0) {
+  if (is.null(rules$constant) || rules$data$n == 0) {
     return(theta)
   }
-  if (!is.finite(log(total))) total <- design_total(design, theta)
-  if (total == 0) fail_no_room()
-  theta + log(data$n / total) * rules$constant
+  by_type <- is.null(expected) && !is.null(first_spec(problem$study)$trend[["split"]]$entries)
+  expected <- expected %||% expected_points(problem, theta)
+  if (isTRUE(sum(expected) == 0)) fail_no_room()
+  theta <- theta + log(rules$data$n / sum(expected)) * rules$constant
+  if (by_type) theta + level_shifts(problem, expected * rules$data$n / sum(expected)) else theta
 }
 
-#' The log pseudolikelihood, as the objective that `maximise()` takes
+resumed_coefs <- function(warm, rules) {
+  start <- ifelse(is.na(rules$fixed), rules$start, rules$fixed)
+  clamp(ifelse(is.finite(warm) & is.na(rules$fixed), warm, start), rules$lower, rules$upper)
+}
+
+#' The points that are expected: a matrix of types by patterns
 #' @noRd
-pseudolikelihood <- function(design, data) {
-  force(design)
-  force(data)
-  function(theta) {
-    sums <- design_integrals(design, theta)
+expected_points <- function(problem, theta) {
+  do.call(cbind, Map(function(part, link) {
+    type_totals(part$design, linked_coefs(link, theta))
+  }, problem$parts, problem$pooling$links))
+}
+
+#' The change that best brings each type in each pattern to its count, by least squares
+#'
+#' Newton's method would lower a rare type's level by only 1 in each step.
+#' @noRd
+level_shifts <- function(problem, expected) {
+  least_count <- 0.3
+  sums <- pool_sums(problem$pooling, function(k) {
+    layout <- problem$parts[[k]]$design$layout
+    regressor <- rep(seq_len(layout$basis + layout$features), layout$types)
+    rows <- sparse_rows(layout$map, regressor <= layout$basis)
+    count <- pmax(problem$parts[[k]]$data$counts, least_count) * (expected[, k] > 0)
+    shift <- ifelse(count > 0, log(count / expected[, k]), 0)
+    weight <- rep(count, each = layout$basis)
     list(
-      value = linear_predictor(t(data$total), theta) + data$offset - sums$total,
-      score = data$total - sums$first, information = sums$second
+      score = sparse_total(rows, weight * c(outer(seq_len(layout$basis) == 1, shift))),
+      information = sparse_cross(rows, weight)
     )
-  }
+  })
+  rules <- problem$rules
+  open <- is.na(rules$fixed) & seq_along(rules$fixed) <= trend_size(problem$study) &
+    diagonal_of(rules$penalty) == 0 & rules$data$squares > 0
+  open <- open & !blocked_aliases(sums$information, which(open))
+  solve_blocked(sums$information, sums$score, open)
 }
 
 fail_no_room <- function() {
@@ -90,97 +201,4 @@ fail_no_room <- function() {
      domain, so the intensity would be infinite.",
     i = "Use a shorter interaction distance or a narrower border."
   ), "no_estimate")
-}
-
-most_newton_steps <- 200
-
-# A coefficient drifts if its last step still moves the log intensity by this much.
-least_drift <- 0.01
-
-#' Whether Newton's method has converged, or is on its way to infinity
-#'
-#' Towards a maximum the gains shrink ever faster. Towards infinity they shrink by a constant
-#' factor while the steps stay as long, until the information is singular and nothing can be told.
-#' @param step,last Lists of the `change` and its `gain`: this step's, and the one before.
-#' @param value Number: the objective.
-#' @param spread Numeric: the size of each column of the design.
-#' @noRd
-is_last_step <- function(step, last, value, spread) {
-  scale <- max(1, abs(value) * 1e-3)
-  is_steady <- abs(step$change) > 0.9 * abs(last$change) & abs(step$change) * spread > least_drift
-  step$gain < 1e-13 * scale ||
-    (step$gain < 1e-7 * scale && step$gain > last$gain / 10 && any(is_steady, na.rm = TRUE))
-}
-
-#' Newton's method for a concave objective, within bounds
-#' @param objective Function of `theta` giving `value`, `score`, `information`.
-#' @return The objective's list at the maximum, with `theta` (`NA` where it is
-#'   not identifiable) and the flags `free` and `drifting` (to infinity).
-#' @noRd
-maximise <- function(objective, theta, rules) {
-  penalised <- function(theta) with_penalty(objective(theta), theta, rules$penalty)
-  now <- penalised(theta)
-  if (!is.finite(now$value + sum(now$information))) {
-    fail("The intensity overflows: rescale the offset or the potential.")
-  }
-  open <- is.na(rules$fixed)
-  aliased <- open
-  aliased[open] <- aliased_columns(now$information[open, open, drop = FALSE])
-  if (any(theta[aliased] != 0)) now <- penalised(theta <- replace(theta, aliased, 0))
-  spread <- sqrt(diag(now$information) / max(now$information[1], 1e-300, na.rm = TRUE))
-  last <- list(change = Inf, gain = Inf)
-  for (iteration in seq_len(most_newton_steps)) {
-    step <- newton_step(now, theta, open & !aliased, rules)
-    gain <- step$gain <- sum(step$change * now$score)
-    if (is_last_step(step, last, now$value, spread)) break
-    last <- step
-    better <- search_line(penalised, theta, step$change, now, rules)
-    # An objective that rises for ever stalls where the intensity overflows.
-    if (is.null(better) || (gain > 1 && better$value - now$value < 1e-3)) break
-    theta <- better$theta
-    now <- better
-  }
-  now$theta <- replace(theta, aliased, NA)
-  now$free <- step$free
-  now$drifting <- abs(step$change) * spread > least_drift |
-    (iteration == most_newton_steps & step$free)
-  now
-}
-
-with_penalty <- function(result, theta, penalty) {
-  pull <- linear_predictor(penalty, theta)
-  result$plain_value <- result$value
-  result$value <- result$value - sum((pull * theta)[pull != 0]) / 2
-  result$score <- result$score - pull
-  result$information <- result$information + penalty
-  result
-}
-
-# A coefficient at a bound stays there if the step would take it outside.
-newton_step <- function(now, theta, free, rules) {
-  outward <- function(direction) {
-    (theta <= rules$lower & direction < 0) | (theta >= rules$upper & direction > 0)
-  }
-  free <- free & !outward(now$score)
-  repeat {
-    change <- numeric(length(theta))
-    change[free] <- invert(now$information[free, free, drop = FALSE]) %*%
-      now$score[free]
-    if (!any(free & outward(change))) break
-    free <- free & !outward(change)
-  }
-  list(change = change, free = free)
-}
-
-search_line <- function(objective, theta, change, now, rules) {
-  noise <- 1e-13 * abs(now$value)
-  for (halvings in 0:60) {
-    trial <- clamp(theta + change / 2^halvings, rules$lower, rules$upper)
-    found <- objective(trial)
-    if (is.finite(sum(found$information)) &&
-      isTRUE(found$value >= now$value - noise)) {
-      return(c(found, list(theta = trial)))
-    }
-  }
-  NULL
 }

@@ -136,75 +136,90 @@ tilted <- function(draws, delta) {
 
 likelihood_objective <- function(draws, theta0) {
   function(theta) {
-    delta <- ifelse(is.finite(theta0), theta - theta0, 0)
-    parts <- lapply(draws, tilted, delta)
+    parts <- lapply(draws, tilted, coef_change(theta, theta0))
     list(
       value = parts$seen$log_mean - parts$all$log_mean, score = parts$seen$mean - parts$all$mean,
-      information = parts$all$variance - parts$seen$variance, parts = parts
+      information = parts$all$variance - parts$seen$variance
     )
   }
 }
 
+coef_change <- function(theta, theta0) ifelse(is.finite(theta0), theta - theta0, 0)
+
+pattern_draws <- function(job, count, gap) likelihood_draws(job$spec, job$theta, count, gap)
+
 #' Newton steps from fresh draws, then importance sampling once they are short
 #'
 #' Huang and Ogata's estimate is the first step alone.
-#' @inheritParams fit_logistic
+#' @param start Result of `fit_pseudolikelihood()`.
+#' @return It, with the new estimate.
 #' @noRd
 fit_likelihood <- function(start, args) {
-  spec <- start$spec
+  most_rounds <- 25
+  pooling <- start$problem$pooling
   rules <- continued_rules(start, TRUE)
   theta <- or_zero(start$theta)
-  for (round in seq_len(25)) {
-    objective <- likelihood_objective(likelihood_draws(spec, theta, args$nsim, args$nrmh), theta)
-    now <- with_penalty(objective(theta), theta, rules$penalty)
-    check_information(now, is.na(rules$fixed), spec)
+  for (round in seq_len(most_rounds)) {
+    centres <- lapply(pooling$links, linked_coefs, theta)
+    jobs <- Map(list, spec = start$study$specs, theta = centres)
+    draws <- each_pattern(jobs, pattern_draws, args$nsim, args$nrmh, label = "Simulating", random = TRUE)
+    objective <- pooled_objective(pooling, Map(likelihood_objective, draws, centres))
+    now <- with_penalty(objective(theta), theta, rules)
+    check_information(now, is.na(rules$fixed), start$study)
     step <- newton_step(now, theta, is.na(rules$fixed), rules)
-    length <- sqrt(sum(step$change * now$score))
     if (args$method == "ho") {
       theta <- clamp(theta + step$change, rules$lower, rules$upper)
       estimate <- c(now, list(theta = theta, free = step$free, drifting = FALSE & step$free))
-      estimate$parts <- lapply(estimate$parts, stepped_terms, step$change)
-      return(with_draws(start, estimate))
+      return(with_draws(start, estimate, function(k) {
+        lapply(draws[[k]], stepped_terms, linked_coefs(pooling$links[[k]], step$change))
+      }))
     }
+    length <- sqrt(step$gain)
     if (length <= 1) {
-      return(with_draws(start, maximise(objective, theta, rules)))
+      estimate <- maximise(objective, theta, rules)
+      return(with_draws(start, estimate, function(k) {
+        own <- linked_coefs(pooling$links[[k]], estimate$theta)
+        lapply(draws[[k]], tilted, coef_change(own, centres[[k]]))
+      }))
     }
     theta <- clamp(theta + step$change * max(0.5, min(1, 2 / length)), rules$lower, rules$upper)
   }
-  fail_degenerate("the estimate was still moving after 25 rounds")
+  fail_degenerate(sprintf("the estimate was still moving after %d rounds", most_rounds))
 }
 
 #' Moments whose `terms` are those of the error in mean + variance . step, as a Newton step has it
-#' @param part Result of `tilted()`, with equal weights.
 #' @noRd
-stepped_terms <- function(part, step) {
+stepped_terms <- function(draws, step) {
+  part <- tilted(draws, 0 * step)
   spread <- part$terms * drop(part$terms %*% step) * nrow(part$terms)
   part$terms <- part$terms + t(t(spread) - colMeans(spread))
   part
 }
 
-check_information <- function(now, free, spec) {
-  information <- now$information[free, free, drop = FALSE]
-  stuck <- all_coef_names(spec)[free][aliased_columns(information)]
+check_information <- function(now, free, study) {
+  stuck <- study_names(study)[blocked_aliases(now$information, which(free))]
   if (length(stuck) > 0) {
-    fail_degenerate(paste("the simulations show no variation of their own in", toString(stuck)))
-  }
-  if (any(free) && !is_positive_definite(information)) {
-    fail_degenerate("the observed information is not positive definite")
+    fail_degenerate(paste("the simulations show no variation of their own in", some_of(stuck)))
   }
 }
 
-# Adds the covariance, and that of the Monte Carlo error.
-with_draws <- function(start, estimate) {
-  size <- estimate$parts$all$size
-  if (size < 0.1 * nrow(estimate$parts$all$terms)) {
-    fail_degenerate(sprintf("the importance weights leave only %.0f draws", size))
-  }
-  noise <- Reduce(`+`, lapply(estimate$parts, function(part) {
-    crossprod(part$terms) * max(1, apply(part$terms, 2, cpp_correlation_time))
-  }))
-  start$covariance <- tcrossprod(covariance_root(estimate))
-  start$monte_carlo <- start$covariance %*% noise %*% start$covariance
+#' Add the covariance, and that of the Monte Carlo error
+#' @param moments Function of a pattern's number, giving `tilted()` of `all` its draws and the `seen`.
+#' @noRd
+with_draws <- function(start, estimate, moments) {
+  least_share <- 0.1
+  noise <- pool_sums(start$problem$pooling, function(k) {
+    parts <- moments(k)
+    if (parts$all$size < least_share * nrow(parts$all$terms)) {
+      fail_degenerate(sprintf("the importance weights leave only %.0f draws", parts$all$size))
+    }
+    list(noise = Reduce(`+`, lapply(parts, function(part) {
+      crossprod(part$terms) * max(1, apply(part$terms, 2, cpp_correlation_time))
+    })))
+  })$noise
+  root <- blocked_root(estimate$information, estimate$free)
+  start$covariance <- colour_blocked(root)
+  start$monte_carlo <- colour_blocked(root, whiten_blocked(noise, root))
   with_estimate(start, estimate)
 }
 
@@ -251,7 +266,8 @@ path_log_likelihood <- function(fit) {
   local_seed(1)
   spec <- fit$spec
   theta <- or_zero(fit$theta)
-  constant <- coef_rules(spec)$constant %||% fail("The likelihood needs a trend with an intercept.")
+  constant <- coef_rules(lone_study(spec))$constant %||%
+    fail("The likelihood needs a trend with an intercept.")
   layouts <- likelihood_layouts(spec, model_at(spec, theta))
   data <- sites_at(spec_sites(spec), spec$used)
   seen <- statistic_draws(spec, likelihood_job(spec, theta, layouts$process), data, 0)

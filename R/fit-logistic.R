@@ -1,88 +1,92 @@
 # The logistic composite likelihood (Baddeley, Coeurjolly, Rubak and
 # Waagepetersen 2014): a logistic regression of data points against random
 # dummy points of known intensity rho, with log odds log(lambda / rho).
+#
+# The dummy points' part of it is in quad-sums.R. The types share their locations.
 
-#' @param start Result of `fit_pseudolikelihood()`.
-#' @return It, with the new estimate and the `dummy` points' part.
-#' @noRd
-fit_logistic <- function(start, args) {
-  spec <- start$spec
-  scene <- spec_scene(spec)
-  data <- data_rows(spec, data_statistics(spec, scene))
-  boxes <- dummy_boxes(spec, args$nd)
-  log_rho <- -log(box_areas(boxes)[1])
-  dummy <- stratified_rows(spec, scene, boxes)
-  x <- rbind(data$x, dummy$x)
-  offset <- c(data$offset, dummy$offset) - log_rho
-  is_data <- seq_along(offset) <= length(data$offset)
-  objective <- function(theta) {
-    odds <- log(row_intensity(list(x = x, offset = offset), theta))
-    p <- stats::plogis(odds)
-    list(
-      value = sum(stats::plogis(ifelse(is_data, odds, -odds), log.p = TRUE)),
-      score = drop(crossprod(x, is_data - p)), information = cpp_weighted_cross(x, p * (1 - p), x)
-    )
-  }
-  estimate <- maximise(objective, or_zero(start$theta), continued_rules(start, args$emend))
-  warn_of_few_dummies(start, estimate)
-  # Each cell's dummy point against a second one shows the variance they add.
-  term <- function(rows) rows$x * stats::plogis(log(row_intensity(rows, estimate$theta)) - log_rho)
-  variance <- crossprod(term(dummy) - term(stratified_rows(spec, scene, boxes))) / 2
-  start$dummy <- list(log_rho = log_rho, variance = variance, n = sum(dummy$offset > -Inf))
-  # The pseudolikelihood's error is not this estimate's, whose noise is in its covariance.
-  start$error <- NULL
-  with_estimate(start, estimate)
+data_log_odds <- function(part, theta) {
+  linear_predictor(part$rows$x, theta) + part$rows$offset - part$scheme$log_rho
 }
 
-dummy_boxes <- function(spec, nd) {
-  frame <- window_frame(spec$domain)
-  side <- sqrt(area(spec$domain) / max(4 * sum(spec$used), 4096))
-  nd <- nd %||% ceiling((frame[c(2, 4)] - frame[c(1, 3)]) / side)
-  nd <- check_grid(nd, spec$setting$types, "nd")
-  even_boxes(frame, nd[1], nd[2])
-}
-
-#' A scheme of one uniform point in each box, for each type
+#' What the data points add to `design_integrals()`
 #' @noRd
-stratified_scheme <- function(spec, boxes) {
-  types <- seq_len(max(1, length(spec$setting$types))) - 1
-  n <- length(boxes$x0) * length(types)
-  range <- spec$setting$mark_range
-  sites <- list(
-    x = stats::runif(n, boxes$x0, boxes$x1), y = stats::runif(n, boxes$y0, boxes$y1),
-    mark = rep(types, each = length(boxes$x0))
+logistic_data_sums <- function(part, theta) {
+  odds <- data_log_odds(part, theta)
+  p <- stats::plogis(odds)
+  list(
+    total = sum(part$scheme$log_rho - stats::plogis(-odds, log.p = TRUE)),
+    first = sparse_total(part$rows$x, p), second = sparse_cross(part$rows$x, p * (1 - p))
   )
-  if (!is.null(range)) sites$mark <- stats::runif(n, range[1], range[2])
-  inside <- which(window_covers(spec$domain, sites$x, sites$y))
-  scheme <- point_scheme(sites_at(sites, inside), rep(box_areas(boxes)[1], length(inside)))
-  c(scheme, list(stratum = inside, strata = n))
 }
 
-#' Design rows at such points; a box without one has an offset of minus infinity
+#' @param estimate Result of `fit_pseudolikelihood()` on dummy points.
+#' @return It, with each part's `dummy` points and log pseudolikelihood `value`.
 #' @noRd
-stratified_rows <- function(spec, scene, boxes) {
-  scheme <- stratified_scheme(spec, boxes)
-  nodes <- located_nodes(spec, scene, scheme)
-  stratum <- scheme$stratum[nodes$points]
-  rows <- list(x = matrix(0, scheme$strata, ncol(nodes$x)), offset = rep(-Inf, scheme$strata))
-  rows$x[stratum, ] <- nodes$x
-  rows$offset[stratum] <- nodes$offset
-  rows
+finish_logistic <- function(estimate, args) {
+  warn_of_few_dummies(estimate)
+  jobs <- Map(function(part, link) {
+    list(part = part, theta = linked_coefs(link, estimate$theta))
+  }, estimate$parts, estimate$problem$pooling$links)
+  how <- list(nd = args$nd, share = 1 / length(jobs), is_sparse = has_sparsity(estimate$study))
+  found <- each_pattern(jobs, logistic_facts, how, random = TRUE)
+  estimate$parts <- Map(c, estimate$parts, found)
+  estimate$plain_value <- sum(vapply(found, `[[`, 0, "value"))
+  estimate
+}
+
+# The sum of lambda / (lambda + rho) over the data and the dummy points estimates the integral.
+logistic_facts <- function(job, how) {
+  part <- job$part
+  scheme <- part$scheme
+  coefs <- type_coefs(part$design$layout, job$theta)
+  dummies <- sum_blocks(part$design, add = `+`, function(block) {
+    odds <- dummy_odds(block, coefs)$odds
+    c(sum(odds / (1 + odds)), length(block$types) * sum(block$offset[block$rows$cell] > -Inf))
+  })
+  odds <- data_log_odds(part, job$theta)
+  list(
+    value = sum(odds + scheme$log_rho - stats::plogis(odds)) - dummies[1],
+    dummy = list(
+      log_rho = scheme$log_rho, n = dummies[2],
+      variance = if (!how$is_sparse) dummy_variance(part, coefs, how)
+    )
+  )
+}
+
+# The variance from the dummy points is a small part of the whole when types are many. Then it is
+# found from every so many strata, to keep a study's arithmetic within this.
+most_dummy_work <- 2e9
+
+#' The variance that the dummy points add to the score: each stratum's, against a second one
+#' @noRd
+dummy_variance <- function(part, coefs, how) {
+  spec <- part$spec
+  layout <- part$design$layout
+  scene <- spec_scene(spec)
+  entries <- layout$types * (layout$basis + length(part$rows$x$value) / max(1, part$data$n))
+  work <- part$scheme$strata * min(entries, layout$map$width)^2
+  step <- ceiling(work / (most_dummy_work * how$share))
+  count <- part$scheme$strata %/% max(step, 1)
+  terms <- lapply(list(part$scheme, dummy_scheme(spec, how$nd)), function(scheme) {
+    points <- which(scheme$stratum %% max(step, 1) == 0)
+    sparse_sum(lapply(scheme_blocks(spec, scene, scheme, points, layout$classes), function(block) {
+      at <- dummy_odds(block, coefs)
+      group <- scheme$stratum[points] %/% max(step, 1)
+      group_scores(block, layout, coefs, at$trend / (1 + at$odds), group, count)$scores
+    }))
+  })
+  sparse_cross(sparse_sum(terms, c(1, -1)), step / 2)
 }
 
 # With a share of the information below this, a few dummy points stand against many data points,
 # and neither the estimate nor its standard error can be trusted.
 least_logistic_efficiency <- 0.05
 
-#' @param start,estimate The pseudolikelihood and the logistic estimates.
-#' @noRd
-warn_of_few_dummies <- function(start, estimate) {
-  root <- estimated_root(start)
-  if (ncol(root) == 0) {
-    return(invisible())
-  }
-  kept <- crossprod(root, estimate$information %*% root)
-  if (min(eigen(kept, TRUE, only.values = TRUE)$values) < least_logistic_efficiency) {
+# The data's cross-product stands for the information that endless dummy points would give.
+warn_of_few_dummies <- function(estimate) {
+  margin <- add_blocked(estimate$information, data_cross(estimate$problem), -least_logistic_efficiency)
+  stuck <- estimate$drifting & estimate$theta > 0
+  if (any(stuck) || !is_positive_blocked(blocked_part(margin, is_estimated(estimate)))) {
     caution(c(
       "Too few dummy points fell where the intensity is highest, so the estimate is unreliable.",
       i = "Give a larger {.arg nd}, or use {.code method = \"mpl\"}."

@@ -21,16 +21,6 @@ fail_not_nested <- function(cause) {
   ), "not_nested")
 }
 
-#' A matrix with the cross-product of `x`, and no more rows than columns
-#' @noRd
-condensed <- function(x) {
-  if (nrow(x) <= ncol(x)) {
-    return(x)
-  }
-  parts <- qr(x, LAPACK = TRUE)
-  qr.R(parts)[, order(parts$pivot), drop = FALSE]
-}
-
 #' The designs of two comparable fits, side by side
 #' @return List of two condensed matrices, whose columns are those of `large`, those of `small`,
 #'   and the difference of their offsets. `dead` is for the places where an infinite coefficient
@@ -40,8 +30,11 @@ joint_design <- function(small, large) {
   fits <- list(large, small)
   specs <- lapply(fits, function(fit) with_first_cutoffs(fit$spec))
   scenes <- list(spec_scene(specs[[1]]), spec_scene(specs[[2]]))
+  if (is_conditional(large$spec)) {
+    return(joint_choices(fits, scenes))
+  }
   at_nodes <- function(nodes, changes = lapply(scenes, change_statistics, nodes$sites)) {
-    joint_rows(fits, lapply(specs, joint_trend_rows, nodes), changes)
+    joint_rows(fits, lapply(lapply(specs, joint_trend_rows, nodes), dense_rows), changes)
   }
   gibbs <- Filter(function(spec) !is_poisson(spec$interaction), specs)
   pieces <- over_joint_nodes(specs, fine = length(gibbs) > 0, function(nodes) {
@@ -60,10 +53,33 @@ joint_design <- function(small, large) {
       })
     )
   })
-  near <- if (is_plan(fit_scheme(large)) && length(used) > 0) {
+  near <- if (is.null(large$spec$quad) && length(used) > 0) {
     lapply(gibbs, function(spec) at_nodes(nodes_about(spec, used, near_nodes)["sites"]))
   }
   stack_designs(c(pieces, at_data, near))
+}
+
+#' The same for conditional fits: each type's row at each data point, less that of its own type
+#' @noRd
+joint_choices <- function(fits, scenes) {
+  spec <- fits[[1]]$spec
+  marks <- mark_nodes(spec$setting, 1)
+  used <- which(spec$used)
+  stack_designs(lapply(batches(length(used), batch_size %/% length(marks)^2 + 1), function(some) {
+    own <- sites_at(spec_sites(spec), used[some])
+    sites <- cross_sites(own, marks)
+    chosen <- rep(seq_along(some) + length(some) * own$mark, length(marks))
+    relative <- function(m) m - m[chosen, , drop = FALSE]
+    trends <- lapply(fits, function(fit) {
+      design <- trend_design(fit$spec$trend, sites)
+      list(x = relative(design$x), offset = design$offset - design$offset[chosen])
+    })
+    changes <- lapply(scenes, function(scene) {
+      change <- change_statistics(scene, sites, rep(used[some], length(marks)))
+      replace(change, "statistic", list(relative(change$statistic)))
+    })
+    joint_rows(fits, trends, changes)
+  }))
 }
 
 # A cut-off follows the estimate, but is no part of the model.
@@ -106,11 +122,11 @@ joint_rows <- function(fits, trends, changes) {
 }
 
 #' What `embedding()` needs to know of the coefficients of a fit, to one pattern or several
-#' @param reported Logical: those that are not fixed by the interaction.
 #' @return List of `theta`, and the flags `reported`, `estimated` and `spans`. A column that only
 #'   repeats others spans nothing.
 #' @noRd
-coefficient_roles <- function(fit, reported = is_reported(fit$spec)) {
+coefficient_roles <- function(fit) {
+  reported <- study_reported(fit_study(fit))
   list(
     theta = fit$theta, reported = reported, estimated = is_estimated(fit),
     spans = reported & !is.na(effective_theta(fit))

@@ -1,27 +1,95 @@
-# The object that ppm() returns.
+# The objects that ppm() and mppm() return.
 
-#' The fitted model, after warning of whatever is amiss with the estimate
-#' @param estimate Result of `fit_pseudolikelihood()`.
+estimate_flags <- c("free", "drifting", "held", "moot")
+
+#' The fitted model of one pattern, after warning of whatever is amiss with the estimate
+#' @param estimate Result of `estimate_model()`.
 #' @noRd
 new_ppm <- function(estimate, args) {
-  spec <- estimate$spec
-  spec$used[estimate$data$lost] <- FALSE
+  fit <- pattern_fit(first_spec(estimate$study), estimate$parts[[1]], args, c(
+    estimate[c("theta", estimate_flags, "information")],
+    list(maxlogpl = estimate$plain_value, error = stored_error(estimate$error, colour_blocked))
+  ))
+  finished_fit(fit, estimate, args)
+}
+
+#' @param own List: the entries that hold the estimate.
+#' @noRd
+pattern_fit <- function(spec, part, args, own) {
   environment(args$formula) <- baseenv()
   args$Q <- NULL
   args$test_functions <- lapply(args$test_functions, detached_test)
   args$interaction <- detached_interaction(args$interaction)
-  fit <- structure(list(
-    spec = spec, args = args, window = spec$X$window,
-    theta = estimate$theta, free = estimate$free, drifting = estimate$drifting,
-    information = estimate$information, maxlogpl = estimate$plain_value,
-    plan = estimate$plan, error = estimate$error, format = format_version
-  ), class = "gpp_ppm")
-  extras <- c("covariance", "monte_carlo", "dummy", "equations", "irregular", "held", "moot")
-  fit[intersect(extras, names(estimate))] <- estimate[intersect(extras, names(estimate))]
-  warn_of_losses(estimate$data$lost, estimate$design$lost, spec$domain)
+  fit <- c(
+    list(spec = spec, args = args, window = spec$X$window), own,
+    list(plan = if (is_plan(part$scheme)) part$scheme, format = format_version)
+  )
+  fit$dummy <- part$dummy
+  structure(fit, class = "gpp_ppm")
+}
+
+#' The fit with what only some estimators give, once any warnings are given
+#' @noRd
+finished_fit <- function(fit, estimate, args) {
+  extras <- intersect(c("covariance", "monte_carlo", "equations", "irregular", "total"), names(estimate))
+  fit[extras] <- estimate[extras]
+  if (!is.null(estimate$equation_error)) fit$error[names(estimate$equation_error)] <- estimate$equation_error
+  fit$penalty <- stored_penalty(estimate$study)
+  warn_of_losses(estimate$parts, names(fit[["fits"]]))
   if (args$emend) fit$theta <- or_zero(fit$theta)
   warn_of_estimate(fit)
   fit
+}
+
+stored_penalty <- function(study) {
+  penalty <- study[["penalty"]]
+  if (!is.null(penalty)) {
+    names(penalty$weights) <- study_names(study)
+    penalty$coefficients <- matrix(
+      apply(penalty$thetas, 2, study_coef, study = study),
+      ncol = nrow(penalty$path), dimnames = list(reported_names(study), NULL)
+    )
+  }
+  penalty
+}
+
+#' The fitted model of several patterns
+#' @param each List: the arguments for each pattern, named after it.
+#' @param call List of the `response`, a string, and the `iformula`.
+#' @noRd
+new_mppm <- function(estimate, each, call) {
+  study <- estimate$study
+  fits <- lapply(seq_along(each), function(k) {
+    pattern_fit(study$specs[[k]], estimate$parts[[k]], each[[k]], pattern_estimate(estimate, k, each[[k]]))
+  })
+  fit <- c(estimate[c("theta", estimate_flags, "information")], list(
+    maxlogpl = estimate$plain_value, fits = stats::setNames(fits, names(each)),
+    study = study[setdiff(names(study), c("specs", "penalty"))],
+    error = stored_error(estimate$error, function(root, variance) variance),
+    response = call$response, iformula = `environment<-`(call$iformula, baseenv()),
+    format = format_version
+  ))
+  finished_fit(structure(fit, class = "gpp_mppm"), estimate, each[[1]])
+}
+
+#' One pattern's share of a study's estimate
+#' @noRd
+pattern_estimate <- function(estimate, k, args) {
+  link <- estimate$problem$pooling$links[[k]]
+  theta <- local_coefs(link, if (args$emend) or_zero(estimate$theta) else estimate$theta)
+  own <- estimate$problem$objectives[[k]](linked_coefs(link, estimate$theta))
+  flags <- lapply(estimate[estimate_flags], linked_flags, link = link)
+  flags$free <- flags$free & is.finite(theta)
+  # A coefficient that the study cannot identify leaves each pattern's model as it is.
+  flags$moot <- is.na(theta)
+  variance_of <- function(root, variance) linked_square(link, colour_blocked(root, variance, link$target))
+  c(list(theta = theta), flags, list(
+    information = own$information, maxlogpl = estimate$parts[[k]][["value"]] %||% own$value,
+    error = stored_error(estimate$error, variance_of), irregular = estimate$irregular,
+    monte_carlo = if (!is.null(estimate$monte_carlo)) {
+      linked_square(link, estimate$monte_carlo[link$target, link$target, drop = FALSE])
+    }
+  ))
 }
 
 detached_test <- function(test) {
@@ -42,31 +110,43 @@ detached_interaction <- function(interaction) {
 # where it is defined, leave less than this share of the area.
 least_lost_share <- 1e-7
 
-warn_of_losses <- function(points, area, domain) {
-  if (length(points) == 0 && (area == 0 || area < least_lost_share * area(domain))) {
+#' @param labels Character: the names of the patterns, if there are several.
+#' @noRd
+warn_of_losses <- function(parts, labels) {
+  points <- lapply(parts, function(part) part$data$lost)
+  areas <- vapply(parts, function(part) part$design$lost, 0)
+  is_lost <- function(part) part$design$lost > 0 && part$design$lost >= least_lost_share * area(part$spec$domain)
+  amiss <- lengths(points) > 0 | vapply(parts, is_lost, NA)
+  if (!any(amiss)) {
     return(invisible())
   }
   caution(c(
-    "Covariates are NA at {length(points)} data point{?s} and over an area of
-     {figures(area, 3)}, which the fit leaves out.",
-    i = if (length(points) > 0) "The points are {some_of(points)}."
+    "Covariates are NA at {sum(lengths(points))} data point{?s} and over an area of
+     {figures(sum(areas), 3)}, which the fit leaves out.",
+    i = if (!is.null(labels)) {
+      "That is in patterns {some_of(labels[amiss])}."
+    } else if (length(points[[1]]) > 0) {
+      "The points are {some_of(points[[1]])}."
+    }
   ), "missing")
 }
 
 warn_of_estimate <- function(fit) {
-  names <- all_coef_names(fit$spec)
-  unknown <- names[is.na(effective_theta(fit))]
+  study <- fit_study(fit)
+  names <- reported_names(study)
+  unknown <- names[reported_flags(study, is.na(effective_theta(fit)))]
   if (length(unknown) > 0) {
     caution(c(
-      "Not identifiable, and so NA: {.field {unknown}}.",
+      "Not identifiable, and so NA: {.field {some_of(unknown)}}.",
       i = "Such a term is zero everywhere, or repeats the terms before it."
     ), "not_identifiable")
   }
-  infinite <- is.infinite(fit$theta) & names %in% fit$spec$trend$names
-  drifting <- names[fit$drifting | infinite]
+  in_trend <- which(study_reported(study)) <= trend_size(study)
+  infinite <- is.infinite(study_coef(study, fit$theta)) & in_trend
+  drifting <- names[reported_flags(study, fit$drifting) | infinite]
   if (length(drifting) > 0) {
     caution(c(
-      "No finite estimate exists for {.field {drifting}}.",
+      "No finite estimate exists for {.field {some_of(drifting)}}.",
       i = "A type, level or region has no points, or the interaction separates
            the points from the rest of the window."
     ), "boundary")

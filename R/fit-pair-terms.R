@@ -3,32 +3,41 @@
 # Beyond this much repulsion, pairs are too rare in the data to speak for A2.
 most_pair_energy <- log(20)
 
-#' The `slope` and `variance` of the estimating function, from the data points
+# The nodes that integrate over those pairs: in a study, and at least in each pattern.
+unseen_nodes <- c(study = 4e4, pattern = 2000)
+
+#' The `slope` and `variance` of one pattern's estimating function, without any penalty
+#' @param share Number: its part of the study.
 #' @noRd
-score_terms <- function(fit) {
+score_terms <- function(fit, share = 1) {
   spec <- fit$spec
+  if (is_conditional(spec)) {
+    return(conditional_terms(fit))
+  }
   scene <- spec_scene(spec)
-  data <- data_rows(spec, data_statistics(spec, scene))
+  data <- spec_rows(spec, scene)
   log_rho <- fit$dummy$log_rho %||% Inf
   log_odds <- linear_predictor(data$x, fit$theta) + data$offset - log_rho
-  f <- data$x * stats::plogis(-log_odds)
-  penalty <- coef_rules(spec)$penalty
-  terms <- list(
-    slope = crossprod(f, data$x) + penalty,
-    variance = crossprod(f) + penalty + (fit$dummy$variance %||% 0)
-  )
-  if (is_poisson(spec$interaction) || nrow(f) == 0) {
+  weight <- stats::plogis(-log_odds)
+  terms <- list(slope = sparse_cross(data$x, weight))
+  terms$variance <- if (is.null(fit$dummy)) terms$slope else sparse_cross(data$x, weight^2) + fit$dummy$variance
+  if (is_poisson(spec$interaction) || length(data$used) == 0) {
     return(terms)
   }
-  row <- replace(rep(-1L, spec$X$n), data$used, seq_along(data$used) - 1L)
-  pairs <- cpp_pair_sums(
-    scene, row, t(data$x), log_odds, or_zero(fit_psi(fit)), most_pair_energy,
-    new_runner("Summing over pairs")
-  )
-  pairs <- matrix(pairs, ncol(f)) + unseen_pairs(fit, scene, data$used, f, log_rho) / 2
+  pairs <- cpp_pair_sums(scene, list(
+    row = row_numbers(spec, data$used), design = data$x, log_odds = log_odds,
+    psi = or_zero(fit_psi(fit)), most_energy = most_pair_energy,
+    is_typed = !is.null(spec$setting$types)
+  ), new_runner("Summing over pairs"))
+  count <- max(ceiling(share * unseen_nodes[["study"]]), unseen_nodes[["pattern"]])
+  pairs <- pairs + unseen_pairs(fit, scene, data$used, scale_rows(data$x, weight), log_rho, count) / 2
   terms$variance <- terms$variance + pairs + t(pairs)
   terms
 }
+
+#' The row of each data point among those `used`, from 0; or -1
+#' @noRd
+row_numbers <- function(spec, used) replace(rep(-1L, spec$X$n), used, seq_along(used) - 1L)
 
 #' The part of A2 from pairs that repel too much to be seen
 #'
@@ -37,26 +46,24 @@ score_terms <- function(fit) {
 #' lambda(v, x without x_j) - lambda(v, x), over the v that x_j repels that much.
 #' @param used,f The points in the sum, and their rows.
 #' @noRd
-unseen_pairs <- function(fit, scene, used, f, log_rho) {
+unseen_pairs <- function(fit, scene, used, f, log_rho, count) {
   spec <- fit$spec
-  nodes <- nodes_about(spec, used, 4e4)
-  rows <- function(absent) {
-    if (length(spec$trend$table) == 0) {
-      return(site_rows(spec, scene, nodes$sites, absent))
-    }
-    # A tabled covariate is known only at the point itself.
-    own <- used[nodes$owner]
-    trend <- trend_design(spec$trend, nodes$sites, lapply(spec$trend$table, `[`, own))
-    change <- change_statistics(scene, nodes$sites, absent)
-    list(x = cbind(trend$x, change$statistic), offset = trend$offset + log(change$allowed))
-  }
-  without <- rows(used[nodes$owner])
+  nodes <- nodes_about(spec, used, count)
+  own <- used[nodes$owner]
+  changes <- lapply(list(own, integer()), site_statistics, spec = spec, scene = scene, sites = nodes$sites)
+  energy <- lapply(changes, function(change) {
+    linear_predictor(change$statistic, fit_psi(fit)) + log(change$allowed)
+  })
+  some <- which(energy[[1]] - energy[[2]] > most_pair_energy)
+  # A tabled covariate is known only at the point itself.
+  without <- trend_rows(
+    spec$trend, sites_at(nodes$sites, some), lapply(spec$trend$table, `[`, own[some]),
+    sparse_rows(changes[[1]]$statistic, some)
+  )
   lambda <- row_intensity(without, fit$theta)
-  left <- row_intensity(rows(integer()), fit$theta)
-  mass <- nodes$weight * (lambda - left) * (lambda > exp(most_pair_energy) * left) *
+  mass <- nodes$weight[some] * lambda * -expm1(energy[[2]] - energy[[1]])[some] *
     stats::plogis(log_rho - log(lambda))
-  some <- mass > 0
-  crossprod(f[nodes$owner[some], , drop = FALSE], mass[some] * without$x[some, , drop = FALSE])
+  sparse_cross(sparse_rows(f, nodes$owner[some]), ifelse(lambda > 0, mass, 0), without$x)
 }
 
 #' About `count` nodes in the domain, in discs about the points `used`

@@ -46,9 +46,12 @@
 #'   the reach outside the window as missing data.
 #'
 #' @section Methods:
-#' Each starts from the pseudolikelihood estimate, `"mpl"`.
+#' * `"mpl"`: maximum pseudolikelihood. `"mle"`, `"ho"` and `"tf"` start from it.
 #' * `"logi"`: logistic regression against stratified random dummy points, about
-#'   four for each data point, or one in each cell of the `nd` grid.
+#'   four for each data point, or one in each cell of the `nd` grid. Each serves
+#'   for every type. Nothing is integrated, so `maxlogpl` has their noise;
+#'   `logLik()` does the integral.
+#' * `"conditional"`: the pseudolikelihood of the types alone; see below.
 #' * `"mle"`: Monte Carlo maximum likelihood. It takes Newton steps from `nsim`
 #'   draws of the sufficient statistic, and ends by importance sampling. The
 #'   border correction conditions on the points in the border. The fit prints
@@ -62,6 +65,23 @@
 #'   pseudolikelihood estimate back.
 #'
 #' An irregular parameter given as a [search_range()] is estimated too.
+#'
+#' @section The types, given the locations:
+#' `method = "conditional"` maximises, and gives as `maxlogpl`,
+#' \deqn{\sum_i \log \frac{\lambda((u_i, m_i), x \setminus x_i)}{\sum_k \lambda((u_i, k), x
+#' \setminus x_i)},}
+#' a multinomial logit for the type \eqn{m_i} of each point. A factor that all the
+#' types share cancels, such as gaps in a tissue or the density of a population,
+#' and nothing is integrated.
+#'
+#' So only contrasts are identified, and only they are reported. The trend's are
+#' against the first type, and a term without `marks` drops out. A [MultiStrauss()]
+#' with one radius is known up to a constant, so its coefficients are differences
+#' from the first pair that was seen; [interaction_table()] takes them from the
+#' average pair. The printed fit says what cancelled.
+#'
+#' `predict()` gives the chance of each type, and `simulate()` new types at the same
+#' locations. There is no intensity, so there are no residual diagnostics.
 #'
 #' @section Estimates on the boundary:
 #' A coefficient is `-Inf` when the data have none of what it counts: a Strauss
@@ -97,6 +117,11 @@
 #' @param test_functions For `"tf"`, a list. An entry is a one-sided formula, an
 #'   interaction, or a function of two patterns `(u, X)` that gives a value or a
 #'   row of values for each point of `u`.
+#' @param penalty `"lasso"`, `"ridge"` or `"group"`: see [ppm_penalties].
+#' @param penalise `"interaction"`, `"trend"` or `"both"`: what the penalty acts on.
+#'   By default the interaction, if it has coefficients.
+#' @param lambda Positive numbers: the strengths of the penalty to choose from. By
+#'   default, a path from all shrunk to hardly any.
 #' @return A fitted model: see [ppm_methods], [predict.gpp_ppm()] and [rmh()].
 #'   Its entry `maxlogpl` is the log pseudolikelihood at the estimate.
 #' @references Baddeley, A. and Turner, R. (2000) Practical maximum
@@ -109,6 +134,9 @@
 #'   Baddeley, A., Coeurjolly, J.-F., Rubak, E. and Waagepetersen, R. (2014)
 #'   Logistic regression for spatial Gibbs point processes. *Biometrika* 101,
 #'   377-392.
+#'
+#'   Jensen, I. T., Coeurjolly, J.-F. and Waagepetersen, R. (2025) arXiv:2510.11226,
+#'   for the conditional method.
 #' @examples
 #' ppm(swedishpines ~ 1, Strauss(7))
 #' ppm(redwood, ~ polynom(x, y, 2), Hybrid(Hardcore(), Geyer(0.05, 2)))
@@ -119,7 +147,8 @@ ppm <- function(Q, trend = ~1, interaction = Poisson(), ..., data = NULL,
                 covariates = NULL, covfunargs = list(), correction = "border",
                 rbord = NULL, subset = NULL, nd = NULL, tol = 0.05,
                 use.gam = FALSE, emend = FALSE, mark_range = NULL,
-                method = "mpl", nsim = NULL, nrmh = NULL, test_functions = NULL) {
+                method = "mpl", nsim = NULL, nrmh = NULL, test_functions = NULL,
+                penalty = NULL, penalise = NULL, lambda = NULL) {
   fit_model(read_ppm_call(environment()))
 }
 
@@ -195,7 +224,7 @@ check_ppm_args <- function(args) {
     length(smooth_labels(args$formula)) > 0) {
     fail("Smooth terms need {.code use.gam = TRUE}.")
   }
-  check_method_args(args)
+  check_penalty_args(check_method_args(args))
 }
 
 args_spec <- function(args) {
@@ -206,13 +235,28 @@ args_spec <- function(args) {
   new_spec(args$Q, args, quad)
 }
 
-fit_model <- function(args) {
-  widest <- args
-  widest$interaction <- at_widest(args$interaction)
-  cores <- vapply(Filter(is_core, open_parameters(args$interaction)), `[[`, 0, "upper")
-  spec <- args_spec(widest)
-  if (is.null(args$rbord) && spec$rbord > 0 && any(cores > spec$rbord)) {
-    spec <- with_domain(spec, max(cores), args$subset)
-  }
-  new_ppm(estimate_model(spec, args), args)
+#' The study of some specifications, with a trend that suits the estimator
+#' @noRd
+args_study <- function(specs, args) {
+  is_penalised <- penalised_parts(args, specs[[1]]$interaction)$trend
+  settled_study(specs, list(
+    penalty = if (is_penalised) args$penalty, is_relative = args$method == "conditional"
+  ))
 }
+
+#' The study for a list of each pattern's arguments, at the greatest reach that they search
+#' @noRd
+widest_study <- function(each) {
+  specs <- run_tasks(each, label = "Reading the patterns", here = TRUE, function(args) {
+    cores <- vapply(Filter(is_core, open_parameters(args$interaction)), `[[`, 0, "upper")
+    args$interaction <- at_widest(args$interaction)
+    spec <- args_spec(args)
+    if (is.null(args$rbord) && spec$rbord > 0 && any(cores > spec$rbord)) {
+      spec <- with_domain(spec, max(cores), args$subset)
+    }
+    spec
+  })
+  args_study(specs, each[[1]])
+}
+
+fit_model <- function(args) new_ppm(estimate_model(widest_study(list(args)), args), args)

@@ -12,6 +12,10 @@ mapped_mark_slices <- 24
 #' A location that coincides with a point of `X` is treated
 #' as a further point there; [fitted()] gives the values at the data.
 #'
+#' After `method = "conditional"` the values are the chances of the types: from the
+#' trend alone, or with `type = "cif"` given the neighbours too. Locations without
+#' marks get a matrix, with a column for each type.
+#'
 #' @param object,x Fitted model.
 #' @param window Window for the grid; by default that of the data.
 #' @param ngrid One or two whole numbers: the rows and columns of the grid.
@@ -51,33 +55,50 @@ predict.gpp_ppm <- function(object, window = NULL, ngrid = NULL,
   fit <- with_new_coef(check_fit(object), new.coef)
   spec <- fit$spec
   type <- check_prediction_type(type, spec, X)
-  where <- prediction_sites(spec$setting, window, ngrid, locations)
-  trend <- swap_covariates(spec$trend, covariates, spec$X$window)
-  table <- prediction_table(trend, where, covariates)
-  eta <- log_trend(trend, trend_part(spec, fit$theta), where$sites, table)
-  if (is.null(c(window, ngrid, locations, covariates))) warn_of_coarse_grid(fit, eta, where$grid)
-  statistic <- matrix(0, length(eta), length(fit_psi(fit)))
-  if (type == "cif") {
-    given <- if (is.null(X)) spec$X else check_marked_like(X, spec$setting, "X")
-    sites <- as_sites(given, spec$setting)
-    change <- change_statistics(
-      local_scene(spec$interaction, spec$setting, sites, spec$correction), where$sites
-    )
-    statistic <- change$statistic
-    eta <- eta + linear_predictor(statistic, fit_psi(fit)) + log(change$allowed)
-  }
   interval <- check_choice(interval, c("none", "confidence"))
-  if (!check_flag(se) && interval == "none") {
-    return(shape_prediction(exp(eta), where, spec$setting))
+  is_uncertain <- check_flag(se) || interval != "none"
+  fit$spec$trend <- swap_covariates(spec$trend, covariates, spec$X$window)
+  scene <- if (type == "cif") {
+    given <- if (is.null(X)) spec$X else check_marked_like(X, spec$setting, "X")
+    local_scene(spec$interaction, spec$setting, as_sites(given, spec$setting), spec$correction)
   }
-  design <- cbind(trend_design(trend, where$sites, table)$x, statistic)
-  uncertain_prediction(fit, exp(eta), design, where, se, if (interval != "none") level)
+  if (is_conditional(spec)) {
+    if (is_uncertain) fail("The chances of the types have no {.arg se} or {.arg interval} here.")
+    return(predicted_chances(fit, chance_sites(spec$setting, window, ngrid, locations), scene))
+  }
+  where <- prediction_sites(spec$setting, window, ngrid, locations)
+  table <- prediction_table(fit$spec$trend, where, covariates)
+  if (is.null(c(window, ngrid, locations, covariates))) warn_of_coarse_grid(object, where)
+  value <- exp(log_intensity(fit$spec, scene, effective_theta(fit), where$sites, table = table))
+  if (!is_uncertain) {
+    return(shape_prediction(value, where, spec$setting))
+  }
+  design <- if (is.null(scene)) {
+    trend_rows(fit$spec$trend, where$sites, table, empty_sparse(length(value), length(fit_psi(fit))))
+  } else {
+    site_rows(fit$spec, scene, where$sites, table = table)
+  }
+  fit$spec <- spec
+  uncertain_prediction(fit, value, design$x, where, se, if (interval != "none") level)
+}
+
+#' As `prediction_sites()`, but locations with no marks are given back as they are
+#' @noRd
+chance_sites <- function(setting, window, ngrid, locations) {
+  locations <- from_gis(locations)
+  is_bare <- !is.null(locations) && !inherits(locations, c("owin", "im")) &&
+    is.null(c(window, ngrid, if (is.list(locations)) locations[["marks"]]))
+  if (is_bare) {
+    check_marked_like(locations, new_setting(setting$window), "locations")
+  } else {
+    prediction_sites(setting, window, ngrid, locations)
+  }
 }
 
 #' Warn if the default grid misses so much of a stepwise trend that the data's count would show it
-#' @param eta Numeric: the log trend at the pixels' centres, for each mark.
+#' @param where Result of `prediction_sites()`.
 #' @noRd
-warn_of_coarse_grid <- function(fit, eta, grid) {
+warn_of_coarse_grid <- function(fit, where) {
   least_share <- 0.02
   spec <- fit$spec
   partition <- spec_partition(spec)
@@ -92,7 +113,8 @@ warn_of_coarse_grid <- function(fit, eta, grid) {
     trend <- exp(log_trend(spec$trend, trend_part(spec, fit$theta), sites))
     sum(trend * cells$area[cells$area > 0], na.rm = TRUE)
   })))
-  share <- sum(exp(eta), na.rm = TRUE) * area(W) / sum(grid$inside) / total
+  eta <- log_trend(spec$trend, trend_part(spec, fit$theta), where$sites)
+  share <- sum(exp(eta), na.rm = TRUE) * area(W) / sum(where$grid$inside) / total
   if (isTRUE(abs(share - 1) > max(least_share, 1 / sqrt(spec$X$n)))) {
     caution(c(
       "The trend has features finer than the pixels, whose centres show
@@ -109,10 +131,10 @@ uncertain_prediction <- function(fit, value, design, where, se, level) {
   setting <- fit$spec$setting
   if (!is.null(where$grid) && !is.null(setting$mark_range)) {
     pixel <- rep_len(seq_len(sum(where$grid$inside)), length(value))
-    design <- rowsum(value * design, pixel) / pmax(drop(rowsum(value, pixel)), 1e-300)
+    design <- as_sparse(rowsum(or_zero(value) * as_dense(design), pixel) / pmax(drop(rowsum(or_zero(value), pixel)), 1e-300))
     value <- rowMeans(matrix(value, max(pixel)))
   }
-  log_se <- sqrt(pmax(rowSums((design %*% fit_covariance(fit)) * design), 0))
+  log_se <- sqrt(pmax(row_variances(design, fit_covariance(fit)), 0))
   parts <- list(estimate = value)
   if (se) parts$se <- value * log_se
   if (!is.null(level)) {
@@ -122,8 +144,19 @@ uncertain_prediction <- function(fit, value, design, where, se, level) {
   if (is.null(where$grid)) as.data.frame(parts) else lapply(parts, shape_prediction, where, setting)
 }
 
+#' The diagonal of `x %*% covariance %*% t(x)`, for a sparse `x`
+#' @noRd
+row_variances <- function(x, covariance) {
+  size <- ceiling(10 * batch_size / max(1, x$width))
+  as.double(unlist(lapply(batches(row_count(x), size), function(rows) {
+    own <- sparse_rows(x, rows)
+    rowSums(sparse_times(own, covariance) * as_dense(own))
+  })))
+}
+
 check_prediction_type <- function(type, spec, X) {
   type <- check_choice(type, c("trend", "cif", "lambda", "intensity"))
+  if (type == "intensity") check_intensity(spec, "The intensity")
   if (type == "intensity" && !is_poisson(spec$interaction)) {
     fail(c(
       "The intensity of a Gibbs model has no closed form.",
@@ -181,59 +214,4 @@ shape_prediction <- function(values, where, setting) {
     fill_im(where$grid, values[, k])
   })
   new_panels(stats::setNames(images, setting$types))
-}
-
-#' @rdname predict.gpp_ppm
-#' @export
-plot.gpp_ppm <- function(x, ngrid = NULL, trend = TRUE, cif = TRUE,
-                         how = "image", superimpose = TRUE, covariates = NULL,
-                         ...) {
-  how <- vapply(how, check_choice, "", c("image", "contour", "persp"), "how")
-  check_flag(superimpose)
-  types <- plotted_types(x, check_flag(trend), check_flag(cif))
-  ngrid <- ngrid %||% if (identical(unname(how), "persp")) 48 else 192
-  images <- lapply(types, function(type) {
-    stats::predict(x, ngrid = ngrid, type = type, covariates = covariates)
-  })
-  X <- x$spec$X
-  points <- if (is.factor(X$marks)) unclass(split(X)) else list(unmark(X))
-  shown <- list()
-  for (title in names(images)) {
-    parts <- if (is.factor(X$marks)) unclass(images[[title]]) else images[title]
-    titles <- paste0(title, sprintf(": %s", levels(X$marks)))
-    for (style in how) {
-      panels <- Map(list, image = parts, points = points, style = style)
-      shown <- c(shown, stats::setNames(panels, titles))
-    }
-  }
-  plot_surfaces(shown, superimpose, ...)
-  invisible(stats::setNames(images, types))
-}
-
-plotted_types <- function(fit, trend, cif) {
-  if (!trend && !cif) fail("{.arg trend} and {.arg cif} are both FALSE.")
-  cif <- cif && !(trend && is_poisson(fit$spec$interaction))
-  c("Fitted trend" = "trend", "Conditional intensity" = "cif")[c(trend, cif)]
-}
-
-plot_surfaces <- function(shown, superimpose, ..., main = NULL) {
-  images <- new_panels(lapply(shown, `[[`, "image"))
-  drawn <- 0
-  draw <- function(image, ...) {
-    drawn <<- drawn + 1
-    panel <- shown[[drawn]]
-    switch(panel$style,
-      image = plot(image, ...),
-      contour = graphics::contour(image, ...),
-      persp = graphics::persp(image, ...)
-    )
-    if (superimpose && panel$style != "persp") draw_data(panel$points)
-  }
-  draw_panels(images, draw, main, NULL, NULL, NULL, ...)
-}
-
-# White with a black rim shows on any colour.
-draw_data <- function(X) {
-  size <- clamp(8 / sqrt(max(X$n, 1)), 0.1, 0.8)
-  graphics::points(X$x, X$y, pch = 21, bg = "white", cex = size, lwd = size)
 }

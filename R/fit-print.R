@@ -2,131 +2,210 @@
 #' @export
 print.gpp_ppm <- function(x, ...) {
   check_no_dots(...)
-  writeLines(c(model_headline(x), ""))
+  spec <- x$spec
+  writeLines(c(sprintf(
+    "%s %s, fitted to %s (%s)", if (is_stationary(spec$trend)) "Stationary" else "Nonstationary",
+    process_title(spec), x$args$label, counted(spec$X$n, "point")
+  ), ""))
   print_trend(x)
   writeLines(c(fit_interaction_lines(x), "", method_lines(x), fault_lines(x)))
   invisible(x)
 }
 
-model_headline <- function(fit) {
-  spec <- fit$spec
+#' @export
+print.gpp_mppm <- function(x, ...) {
+  check_no_dots(...)
+  x <- check_any_fit(x)
+  study <- fit_study(x)
+  writeLines(c(sprintf(
+    "Model for %s (%s): %s", counted(length(x$fits), "pattern"),
+    counted(study_points(study), "point"), process_title(first_spec(study))
+  ), ""))
+  print_trend_coefs(x)
+  writeLines(fit_interaction_lines(x))
+  if (ncol(study$groups$weights) > 1) {
+    print_coefs(stats::coef(x)[which(study_reported(study)) > trend_size(study)])
+  }
+  writeLines(c("", method_lines(x), fault_lines(x)))
+  invisible(x)
+}
+
+process_title <- function(spec) {
   title <- interaction_title(spec$interaction)
   typed <- !is.null(spec$setting$types) && !grepl("multitype", title)
-  sprintf(
-    "%s %s%s process, fitted to %s (%s)",
-    if (is_stationary(spec$trend)) "Stationary" else "Nonstationary",
-    if (typed) "multitype " else "", title, fit$args$label,
-    counted(spec$X$n, "point")
-  )
+  paste0(if (typed) "multitype ", title, " process")
 }
 
 print_trend <- function(fit) {
   spec <- fit$spec
-  theta <- trend_part(spec, fit$theta)
-  if (is_stationary(spec$trend) && is.null(spec$setting$mark_range)) {
-    sites <- cross_sites(list(x = 0, y = 0), mark_nodes(spec$setting, 1))
-    beta <- exp(log_trend(spec$trend, theta, sites))
-    names(beta) <- paste0("beta", sprintf("_%s", spec$setting$types))
-    return(writeLines(paste(
-      "Trend:", name_values(beta), "per", unit_label(spec$X, 2, FALSE)
-    )))
+  if (!is_stationary(spec$trend) || !is.null(spec$setting$mark_range) || is_conditional(spec)) {
+    return(print_trend_coefs(fit))
   }
-  writeLines(paste("Log trend:", deparse1(spec$trend$formula)))
-  plain <- seq_along(spec$trend$assign)
-  if (length(plain) > 0) print(signif(stats::coef(fit)[plain], 4))
-  if (length(theta) > length(plain)) {
-    df <- model_df(fit) - sum(!is.na(stats::coef(fit))) + length(theta)
-    writeLines(sprintf(
-      "Smooth terms: %.1f effective degrees of freedom", df - length(plain)
-    ))
+  sites <- cross_sites(list(x = 0, y = 0), mark_nodes(spec$setting, 1))
+  beta <- exp(log_trend(spec$trend, trend_part(spec, fit$theta), sites))
+  names(beta) <- paste0("beta", sprintf("_%s", spec$setting$types))
+  unit <- paste("per", unit_label(spec$X, 2, FALSE))
+  if (length(beta) <= most_listed) {
+    return(writeLines(paste("Trend:", name_values(beta), unit)))
+  }
+  writeLines(c(sprintf("Trend: %s, %s", counted(length(beta), "type"), unit), extreme_lines(beta)))
+}
+
+print_trend_coefs <- function(fit) {
+  study <- fit_study(fit)
+  column <- which(study_reported(study))
+  writeLines(paste("Log trend:", deparse1(first_spec(study)$trend$formula)))
+  print_coefs(stats::coef(fit)[column <= length(study$trend$assign)])
+  smooth <- setdiff(seq_len(trend_size(study)), seq_along(study$trend$assign))
+  if (length(smooth) > 0) {
+    df <- effective_df(fit, fit_rules(fit))
+    writeLines(sprintf("Smooth terms: %.1f effective degrees of freedom", sum(df[smooth])))
+  }
+}
+
+print_coefs <- function(coefs) {
+  most_printed <- 40
+  if (length(coefs) > most_printed) {
+    writeLines(c(sprintf("  %s; see coef()", counted(length(coefs), "coefficient")), extreme_lines(coefs)))
+  } else if (length(coefs) > 0) {
+    print(signif(coefs, 4))
   }
 }
 
 fit_interaction_lines <- function(fit) {
-  lines <- interaction_lines(fit$spec$interaction, fit_psi(fit))
-  if (length(lines) > 0) c("Interaction:", paste0("  ", lines))
+  fits <- pattern_fits(fit)
+  interaction <- joint_interaction(lapply(fits, function(own) own$spec$interaction))
+  is_shared <- ncol(fit_study(fit)$groups$weights) == 1
+  lines <- interaction_lines(fits[[1]]$spec$interaction, if (is_shared) fit_psi(fits[[1]]), interaction)
+  title <- if (is_shared) "Interaction:" else paste0("Interaction, by ", deparse1(fit[["iformula"]] %||% "groups"), ":")
+  if (length(lines) > 0) c(title, paste0("  ", lines))
+}
+
+#' The first of some interactions, with a range for each number that differs between them
+#' @noRd
+joint_interaction <- function(interactions) {
+  joint <- interactions[[1]]
+  for (i in seq_along(joint$components)) {
+    for (name in names(Filter(is.numeric, joint$components[[i]]$par))) {
+      values <- lapply(interactions, function(own) own$components[[i]]$par[[name]])
+      if (!differ(values, identity)) next
+      ends <- range(unlist(values), na.rm = TRUE)
+      joint$components[[i]]$par[[name]] <- paste(figures(ends[1]), "to", figures(ends[2]), "by pattern")
+    }
+  }
+  joint
 }
 
 method_lines <- function(fit) {
-  spec <- fit$spec
+  spec <- first_fit(fit)$spec
   correction <- if (spec$rbord > 0) {
     paste0(spec$correction, ", ", figures(spec$rbord), " wide")
   } else {
     sub("border", "none", spec$correction)
   }
+  domains <- vapply(pattern_fits(fit), function(own) area(own$spec$domain), 0)
   c(
-    paste("Method:", method_title(fit)),
+    paste("Method:", method_title(fit)), penalty_line(fit),
     if (!is_poisson(spec$interaction) || spec$rbord > 0) {
       paste("Edge correction:", correction)
     },
-    if (!is.null(spec$subset)) paste("Subset: an area of", figures(area(spec$domain))),
+    if (!is.null(spec$subset)) paste("Subset: an area of", figures(sum(domains))),
     if (!is.null(fit$irregular)) paste("Found by search:", name_values(fit$irregular)),
-    choices_text(held_choices(fit)),
+    choices_text(held_choices(first_fit(fit))),
     error_line(fit)
   )
 }
 
 method_title <- function(fit) {
-  if (is_maximum_likelihood(fit) && is.null(fit$monte_carlo)) {
+  method <- first_fit(fit)$args$method
+  if (method != "conditional" && is_exact_poisson(fit)) {
     return("maximum likelihood")
   }
-  switch(fit$args$method,
+  switch(method,
     mpl = "maximum pseudolikelihood",
-    logi = sprintf("logistic composite likelihood, with %d dummy points", fit$dummy$n),
+    logi = sprintf(
+      "logistic composite likelihood, with %.0f dummy points",
+      sum(vapply(pattern_fits(fit), function(own) own$dummy$n, 0))
+    ),
+    conditional = "pseudolikelihood of the types, given the locations",
     mle = "Monte Carlo maximum likelihood",
     ho = "Huang-Ogata",
     tf = "Takacs-Fiksel"
   )
 }
 
+penalty_line <- function(fit) {
+  penalty <- fit[["penalty"]]
+  if (is.null(penalty)) {
+    return(NULL)
+  }
+  shrunk <- fit$theta[penalty$groups > 0]
+  paste0(
+    "Penalty: ", penalty$kind, ", lambda = ", figures(penalty$lambda, 3),
+    if (nrow(penalty$path) > 1) sprintf(", chosen from %d", nrow(penalty$path)),
+    if (has_sparsity(fit)) sprintf("; it keeps %d of %d coefficients", sum(shrunk != 0), length(shrunk))
+  )
+}
+
 error_line <- function(fit) {
-  if (!is.null(fit$monte_carlo)) {
+  if (!is.null(fit[["monte_carlo"]])) {
     share <- sqrt(diag(fit$monte_carlo) / diag(fit$covariance))
-    worst <- figures(max(0, share[fit$free]), 2)
+    worst <- figures(max(0, share[fit$free], na.rm = TRUE), 2)
     return(paste("Monte Carlo error:", worst, "standard errors"))
   }
-  if (is.null(fit$dummy)) paste("Integration:", integration_text(fit))
+  first <- first_fit(fit)
+  if (is.null(first$dummy) && !is_conditional(first$spec)) paste("Integration:", integration_text(fit))
 }
 
 integration_text <- function(fit) {
-  if (is.null(fit$error)) {
-    return(sprintf(
-      "Berman-Turner on %d points; error unknown", length(fit$spec$quad$w)
-    ))
+  fits <- pattern_fits(fit)
+  worst <- (fit[["error"]] %||% fits[[1]]$error)$worst
+  if (is.null(worst)) {
+    points <- sum(vapply(fits, function(own) length(own$spec$quad$w), 0))
+    return(sprintf("Berman-Turner on %.0f points; error unknown", points))
   }
-  if (fit$error$worst < 1e-6) {
+  if (worst < 1e-6) {
     return("exact")
   }
   sprintf(
     "%s; error at most %s standard errors",
-    if (fit$error$worst <= fit$args$tol) "converged" else "NOT converged",
-    figures(fit$error$worst, 2)
+    if (worst <= fits[[1]]$args$tol) "converged" else "NOT converged", figures(worst, 2)
   )
 }
 
 fault_lines <- function(fit) {
-  names <- all_coef_names(fit$spec)
-  empty <- names[is.infinite(fit$theta)]
-  held <- names[!fit$free & is.finite(fit$theta) & is_reported(fit$spec)]
-  faults <- fit_faults(fit)
+  study <- fit_study(fit)
+  names <- study_names(study)
+  note <- function(flags, text) if (any(flags)) sprintf(text, some_of(names[flags], 4))
+  is_shrunk <- !is.null(first_fit(fit)$args[["penalty"]]) & fit$theta %in% 0
   strwrap(exdent = 2, c(
-    if (length(empty) > 0) {
-      paste0(
-        "Note: the estimate of ", toString(empty), " is on the boundary, as ",
-        "the data have none of what it counts."
-      )
-    },
-    if (length(held) > 0) {
-      paste0("Note: ", toString(held), " is held at the edge of the valid range.")
-    },
-    if (any(fit$drifting)) {
-      paste0("Note: ", toString(names[fit$drifting]), " has no finite estimate.")
-    },
-    if (length(faults) > 0) {
-      paste(
-        "This model is NOT VALID.", paste(faults, collapse = " "),
-        "emend() finds the best valid one."
-      )
-    }
+    note(
+      is.infinite(fit$theta),
+      "Note: the estimate of %s is on the boundary, as the data have none of what it counts."
+    ),
+    note(
+      !fit$free & is.finite(fit$theta) & study_reported(study) & !is_shrunk,
+      "Note: %s is held at the edge of the valid range."
+    ),
+    note(fit$drifting, "Note: %s has no finite estimate."),
+    note(
+      study[["cancelled"]] %||% FALSE,
+      "Note: what all the types share cancels, so %s cannot be estimated. Any others of their kind are
+       relative to them."
+    ),
+    validity_text(fit)
   ))
+}
+
+validity_text <- function(fit) {
+  faults <- lapply(pattern_fits(fit), fit_faults)
+  invalid <- lengths(faults) > 0
+  if (!any(invalid)) {
+    return(NULL)
+  }
+  where <- if (!all(invalid)) paste(" for patterns", some_of(names(faults)[invalid]))
+  paste(
+    paste0("This model is NOT VALID", where, "."),
+    paste(utils::head(faults[invalid][[1]], 3), collapse = " "), "emend() finds the best valid one."
+  )
 }

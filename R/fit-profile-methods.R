@@ -62,8 +62,8 @@ profile_title <- "Profile log pseudolikelihood"
 
 profile_axis <- function(x, curves) {
   label <- attr(curves, "label")
-  is_distance <- label %in% c("r", "hc", "delta", "rho") &&
-    !any(vapply(x$fit$spec$interaction$components, function(v) startsWith(v$family, "ord"), NA))
+  roles <- lapply(x$fit$spec$interaction$components, function(own) names(family_of(own)$roles))
+  is_distance <- label %in% unlist(roles)
   if (is_distance) with_unit(label, x$fit) else label
 }
 

@@ -96,20 +96,20 @@ is_failure <- function(x) inherits(x, "condition")
 #' The profile over `rows`, and the best fit
 #' @noRd
 profile_values <- function(rows, aic = FALSE, verbose = TRUE) {
-  specs <- profile_specs(rows)
-  possible <- which(!vapply(specs, is_failure, NA))
-  args <- attr(specs, "args")
-  from <- shared_start(specs[possible], args)
+  studies <- profile_studies(rows)
+  possible <- which(!vapply(studies, is_failure, NA))
+  args <- attr(studies, "args")
+  if (!is.null(args[["penalty"]])) fail_penalised_search()
+  from <- shared_start(studies[possible], args)
+  fits <- profile_fits(studies[possible], args, from, verbose)
   values <- rep(-Inf, length(rows))
-  values[possible] <- vapply(profile_fits(specs[possible], args, from, verbose), function(fit) {
-    fit$value - aic * sum(!is.na(fit$theta))
-  }, 0)
+  values[possible] <- vapply(fits, function(fit) fit$value - aic * sum(!is.na(fit$theta)), 0)
   best <- if (any(values > -Inf)) which.max(values) else possible[1]
   own <- c("formula", "interaction", "covfunargs")
   args[own] <- rows[[best]][own]
   args$row <- NULL
   args$chosen <- c(args[["chosen"]], profile_choices(rows[[best]], rows[possible]))
-  list(values = values, fit = new_ppm(estimate_model(specs[[best]], args, from), args))
+  list(values = values, fit = new_ppm(estimate_model(studies[[best]], args, from), args))
 }
 
 #' The values in the `best` row's arguments that some of the `rows` do not share
@@ -130,32 +130,39 @@ profile_choices <- function(best, rows) {
   )
 }
 
-#' A plan for all of `specs`: the one that the greatest reach needs
+#' The arguments for a profile's fits: dummy points would make it rough
 #' @noRd
-shared_start <- function(specs, args) {
-  reaches <- vapply(specs, function(spec) finite_reach(spec$interaction), 0)
-  if (!spec_partition(specs[[1]])$smooth && cpp_scene_facts(spec_scene(specs[[1]]))$is_step) {
+profiled_args <- function(args) {
+  list(tol = args$tol, emend = args$emend, method = if (args$method == "conditional") args$method else "mpl")
+}
+
+#' Plans for all of `studies`: those that the greatest reach needs
+#' @noRd
+shared_start <- function(studies, args) {
+  reaches <- vapply(studies, function(study) finite_reach(first_spec(study)$interaction), 0)
+  is_exact <- function(spec) !spec_partition(spec)$smooth && cpp_scene_facts(spec_scene(spec))$is_step
+  if (args$method == "conditional" || all(vapply(studies[[1]]$specs, is_exact, NA))) {
     return(NULL)
   }
-  from <- if_possible(fit_pseudolikelihood(specs[[which.max(reaches)]], args))
-  if (!is_failure(from)) from[c("plan", "theta")]
+  from <- if_possible(fit_pseudolikelihood(studies[[which.max(reaches)]], profiled_args(args)))
+  if (!is_failure(from)) list(theta = from$theta, parts = lapply(from$parts, `[`, "scheme"))
 }
 
-#' The `value`, `theta` and data `total` of each specification
+#' The `value`, `theta` and data `total` of each study
 #' @noRd
-profile_fits <- function(specs, args, from, verbose = TRUE) {
-  groups <- lapply(spec_batches(specs), function(group) specs[group])
+profile_fits <- function(studies, args, from, verbose = TRUE) {
+  groups <- lapply(study_batches(studies), function(group) studies[group])
   label <- if (verbose) "Profiling"
-  do.call(c, run_tasks(groups, profile_group, args = args, from = from, label = label))
+  do.call(c, run_tasks(groups, profile_group, args = profiled_args(args), from = from, label = label))
 }
 
-spec_batches <- function(specs, most = 16) {
-  batches(length(specs), clamp(floor(2e6 / max(1, specs[[1]]$X$n)), 1, most))
+study_batches <- function(studies, most = 16) {
+  batches(length(studies), clamp(floor(2e6 / max(1, study_points(studies[[1]]))), 1, most))
 }
 
-#' A specification for each row, on one border, sharing what they can
+#' A study for each row, on one border, sharing what they can
 #' @noRd
-profile_specs <- function(rows) {
+profile_studies <- function(rows) {
   first <- Find(Negate(is_failure), rows) %||% stop(rows[[1]])
   X <- if (inherits(first$Q, "quad")) first$Q$data else first$Q
   bare <- list(X = X, correction = first$correction, setting = pattern_setting(
@@ -171,40 +178,56 @@ profile_specs <- function(rows) {
     reaches <- lapply(specs[possible], function(s) finite_reach(s$interaction))
     first$rbord <- max(unlist(reaches))
   }
-  shared <- args_spec(first)
+  shared <- args_study(list(args_spec(first)), first)
   last <- first
   for (i in possible) {
     if (!identical(rows[[i]]$row, last$row)) {
       last <- rows[[i]]
-      shared$trend <- spec_trend(shared, last)
+      spec <- first_spec(shared)
+      spec$trend <- resolved_trend(last$formula, last$data, spec, last$covfunargs, last$tol)
+      shared <- args_study(list(spec), first)
     }
-    shared$interaction <- specs[[i]]$interaction
+    shared$specs[[1]]$interaction <- specs[[i]]$interaction
     specs[[i]] <- shared
   }
   structure(specs, args = first)
 }
 
-#' The profile at some specifications, with one search for their data
+#' The profile at some studies, with one search for their data
 #' @noRd
-profile_group <- function(specs, args, from) {
-  statistics <- shared_statistics(specs)
-  fits <- rep(list(list(value = -Inf)), length(specs))
-  for (i in seq_along(specs)) {
+profile_group <- function(studies, args, from) {
+  statistics <- shared_statistics(studies)
+  trends <- function(i) lapply(studies[[i]]$specs, `[[`, "trend")
+  fits <- rep(list(list(value = -Inf)), length(studies))
+  designs <- NULL
+  for (i in seq_along(studies)) {
+    start <- from
     # Each fit adds smooths of its own to the trend.
-    same_trend <- i > 1 && identical(specs[[i]]$trend, specs[[i - 1]]$trend)
-    if (!same_trend || has_smooths(specs[[i]]$trend)) from$design <- NULL
-    found <- if_possible(fit_pseudolikelihood(specs[[i]], args, from, statistics[[i]]))
+    if (!is.null(designs) && identical(trends(i), trends(i - 1)) && !has_smooths(trends(i)[[1]])) {
+      start$parts <- Map(c, from$parts %||% list(NULL), designs)
+    }
+    found <- if_possible(fit_pseudolikelihood(studies[[i]], args, start, statistics[[i]]))
+    designs <- if (!is_failure(found)) lapply(found$parts, `[`, "design")
     if (is_failure(found)) next
-    from[c("theta", "drifting", "design")] <- found[c("theta", "drifting", "design")]
-    fits[[i]] <- list(value = found$plain_value, theta = found$theta, total = found$data$total)
+    from[c("theta", "drifting")] <- found[c("theta", "drifting")]
+    fits[[i]] <- list(value = found$plain_value, theta = found$theta, total = found$total)
   }
   fits
 }
 
 #' The data's statistics under several interactions, taken as one hybrid
-#' @return List of matrices, or `NULL` if one of them forbids the data.
+#' @return For each study, a list of each pattern's; or `NULL` if one of them forbids the data.
 #' @noRd
-shared_statistics <- function(specs) {
+shared_statistics <- function(studies) {
+  each <- lapply(seq_along(studies[[1]]$specs), function(k) {
+    hybrid_statistics(lapply(studies, function(study) study$specs[[k]]))
+  })
+  if (all(lengths(each) > 0)) lapply(seq_along(studies), function(i) lapply(each, `[[`, i))
+}
+
+#' @param specs List: specifications for one pattern.
+#' @noRd
+hybrid_statistics <- function(specs) {
   spec <- specs[[1]]
   parts <- lapply(specs, function(s) unname(s$interaction$components))
   spec$interaction <- interaction_of(do.call(c, parts))
@@ -212,11 +235,11 @@ shared_statistics <- function(specs) {
   if (length(unique(ranks)) > 1) {
     return(NULL)
   }
-  change <- change_statistics(spec_scene(spec))
+  change <- site_statistics(spec, spec_scene(spec))
   if (!all(change$allowed)) {
     return(NULL)
   }
   owner <- rep(seq_along(specs), lengths(parts))
   owner <- owner[coef_layout(spec$interaction)$component]
-  lapply(seq_along(specs), function(i) change$statistic[, owner == i, drop = FALSE])
+  lapply(seq_along(specs), function(i) sparse_columns(change$statistic, owner == i))
 }

@@ -1,88 +1,99 @@
 # Compares the results of mppm().
 
-check_comparable_studies <- function(fits) {
-  sizes <- vapply(fits, function(fit) if (inherits(fit, "gpp_mppm")) length(fit$fits) else -1, 0)
-  if (any(sizes != sizes[1])) {
-    fail("The fits must all be from {.fn mppm}, on the same patterns.", "incomparable")
-  }
-  for (k in seq_len(sizes[1])) check_comparable(lapply(fits, function(fit) fit$fits[[k]]))
-}
-
-pooled_df <- function(fit) attr(stats::logLik(fit), "df")
-
-#' @export
-AIC.gpp_mppm <- function(object, ..., k = 2) {
-  fits <- list(object, ...)
-  check_comparable_studies(fits)
-  aic_table(vapply(fits, function(fit) {
-    penalty <- if (is_pooled_poisson(fit)) pooled_df(fit) else sandwich_df(fit, pooled_terms(fit))
-    c(pooled_df(fit), -2 * fit$maxlogpl + check_number(k, min = 0) * penalty)
-  }, c(0, 0)), substitute(list(object, ...)))
-}
-
-#' @export
-BIC.gpp_mppm <- function(object, ...) {
-  check_comparable_studies(list(object, ...))
-  NextMethod()
-}
-
-#' @export
-anova.gpp_mppm <- function(object, ...) {
-  fits <- list(object, ...)
-  if (length(fits) == 1) caution("There is nothing to test: give two or more fits.", "one_fit")
-  check_comparable_studies(fits)
-  pairs <- Map(nested_studies, fits[-length(fits)], fits[-1])
-  # An infinite estimate has no Wald statistic, but it has a ratio.
-  wald <- !any(unlist(lapply(pairs, function(pair) tested_at_infinity(pair$large, pair$inner))))
-  tests <- test_table(lapply(pairs, test_studies, wald))
-  ratio <- if (all(vapply(fits, is_pooled_poisson, NA))) "Deviance" else "AdjDeviance"
-  names(tests) <- c("Df", if (wald) "Wald" else ratio, "Pr(>Chi)")
-  heading <- if (wald) "Wald tests\n" else "Ratio tests, since a tested estimate is infinite\n"
-  structure(tests, heading = heading, class = c("anova", "data.frame"))
-}
-
-#' @return List of the `large` fit, the other's embedding `inner` in it, and the flag `reversed`
-#'   if that other is `b`.
-#' @noRd
-nested_studies <- function(a, b, reversed = FALSE) {
-  if (pooled_df(a) > pooled_df(b)) {
-    return(nested_studies(b, a, TRUE))
-  }
-  design <- stack_designs(Map(function(small, large, small_map, large_map) {
-    lapply(joint_design(small, large), pooled_columns, small_map, large_map)
-  }, a$fits, b$fits, a$maps, b$maps))
-  inner <- embedding(design, coefficient_roles(a, a$reported), coefficient_roles(b, b$reported))
-  list(large = b, inner = inner, reversed = reversed)
-}
-
-#' One pattern's rows of a joint design, with a column for each pooled coefficient
-#' @noRd
-pooled_columns <- function(rows, small_map, large_map) {
-  large <- rows[, seq_len(nrow(large_map)), drop = FALSE]
-  small <- rows[, nrow(large_map) + seq_len(nrow(small_map)), drop = FALSE]
-  cbind(large %*% large_map, small %*% small_map, rows[, ncol(rows), drop = FALSE])
-}
-
+#' The test between two comparable fits to several patterns
 #' @param pair Result of `nested_studies()`.
 #' @param wald Flag: use Wald's statistic, and not the ratio.
 #' @noRd
-test_studies <- function(pair, wald) {
+test_studies <- function(pair, wald = !is_tested_at_infinity(pair)) {
+  if (!is.null(pair$test)) {
+    return(if (pair$reversed) reversed_test(pair$test) else pair$test)
+  }
   fit <- pair$large
   inner <- pair$inner
-  is_trend <- seq_along(fit$theta) <= length(fit$fits[[1]]$spec$trend$names)
+  is_trend <- seq_along(fit$theta) <= trend_size(fit_study(fit))
+  if (!wald && first_fit(fit)$args$method %in% c("logi", "tf", "mle", "ho") && !is_exact_poisson(fit)) {
+    fail_not_nested('a tested estimate is infinite, which only method = "mpl" allows')
+  }
   test <- chi_test(inner, if (wald) {
-    wald_statistic(fit, inner, pooled_covariance(fit))
+    wald_statistic(fit, inner, fit_covariance(fit))
   } else {
     adjusted_ratio(fit, inner, pooled_null_terms(fit, inner$theta), is_trend)
   })
   if (pair$reversed) reversed_test(test) else test
 }
 
+is_exact_poisson <- function(fit) is_maximum_likelihood(fit) && is.null(fit[["monte_carlo"]])
+
+is_tested_at_infinity <- function(pair) {
+  !is.null(pair$inner) && any(tested_at_infinity(pair$large, pair$inner))
+}
+
+#' @return List of the `large` fit, the other's embedding `inner` in it, and the flag `reversed`
+#'   if that other is `b`. Where there is no embedding, it has the `test` itself.
+#' @noRd
+nested_studies <- function(a, b, reversed = FALSE) {
+  if (model_df(a) > model_df(b)) {
+    return(nested_studies(b, a, TRUE))
+  }
+  test <- untestable_pair(a, b) %||% if (length(b$theta) > most_conditioned) test_by_names(a, b)
+  if (!is.null(test)) {
+    return(list(test = test, reversed = reversed))
+  }
+  poolings <- lapply(list(b, a), fit_pooling)
+  design <- stack_designs(lapply(seq_along(a$fits), function(k) {
+    lapply(joint_design(a$fits[[k]], b$fits[[k]]), pooled_columns, poolings, k)
+  }))
+  list(large = b, inner = embedding(design, coefficient_roles(a), coefficient_roles(b)), reversed = reversed)
+}
+
+#' One pattern's rows of a joint design, with a column for each pooled coefficient
+#' @param poolings List: those of the larger model and the smaller.
+#' @noRd
+pooled_columns <- function(rows, poolings, k) {
+  links <- lapply(poolings, function(pooling) pooling$links[[k]])
+  part <- function(i, before) {
+    in_study(rows[, before + seq_len(links[[i]]$size), drop = FALSE], links[[i]], poolings[[i]]$size)
+  }
+  cbind(part(1, 0), part(2, links[[1]]$size), rows[, ncol(rows), drop = FALSE])
+}
+
 pooled_null_terms <- function(fit, theta) {
-  each <- Map(function(own, map) {
-    null <- null_terms(own, linear_predictor(map, theta))
-    matrices <- lapply(Filter(is.matrix, null), function(m) crossprod(map, m %*% map))
-    c(list(value = null$value, score = drop(null$score %*% map)), matrices)
-  }, fit$fits, fit$maps)
-  Reduce(function(a, b) Map(`+`, a, b), each)
+  pooling <- study_pooling(fit_study(fit), seq_along(theta))
+  sums <- pool_sums(pooling, function(k) null_terms(fit$fits[[k]], linked_coefs(pooling$links[[k]], theta)))
+  lapply(sums, function(sum) if (is.list(sum)) sum$core else sum)
+}
+
+#' Wald's test of the coefficients that `large` adds, where the designs are too large to compare
+#' @noRd
+test_by_names <- function(small, large) {
+  coefs <- lapply(list(small, large), function(fit) stats::na.omit(stats::coef(fit)))
+  kept <- names(coefs[[1]])
+  if (!is_written_within(small, large)) {
+    fail_not_nested("the smaller model's terms are not among the larger's as they are written")
+  }
+  added <- setdiff(names(coefs[[2]]), kept)
+  if (!all(is.finite(coefs[[2]][added])) || !all(kept %in% names(stats::coef(large)))) {
+    fail_not_nested("a tested estimate is infinite, or the models have other reference levels")
+  }
+  covariance <- quietly(stats::vcov(large))[added, added, drop = FALSE]
+  inner <- list(added = diag(length(added)))
+  chi_test(inner, quadratic_form(coefs[[2]][added], inner$added, covariance))
+}
+
+is_written_within <- function(small, large) {
+  offsets <- function(trend) variable_calls(trend$terms)[attr(trend$terms, "offset")]
+  is_within <- function(a, b) {
+    a <- a$spec
+    b <- b$spec
+    shared <- names(a$trend$covariates)
+    all(is_among(a$interaction$components, b$interaction$components)) &&
+      all(attr(a$trend$terms, "term.labels") %in% attr(b$trend$terms, "term.labels")) &&
+      identical(a$trend$covariates[shared], b$trend$covariates[shared]) &&
+      identical(offsets(a$trend), offsets(b$trend))
+  }
+  all(mapply(is_within, small$fits, large$fits))
+}
+
+is_among <- function(items, others) {
+  vapply(items, function(item) any(vapply(others, identical, NA, item)), NA)
 }

@@ -1,45 +1,101 @@
-# Methods for the result of mppm().
+#' Methods for fits to several patterns
+#'
+#' A model from [mppm()] answers to the generics that one from [ppm()] does: `print()`, `summary()`,
+#' `coef()`, `vcov()`, `confint()`, `logLik()`, `AIC()`, `BIC()`, `nobs()`, `formula()`, `drop1()`,
+#' `add1()` and `step()`, the [tidiers], and those below.
+#'
+#' The variance of the score is the sum \eqn{\sum_k V_k} of the patterns' own; see [vcov.gpp_ppm()].
+#'
+#' `predict()`, `fitted()`, `residuals()` and `simulate()` give a list with the result for each pattern.
+#'
+#' `anova()` tests each fit against the one before it; with one fit, it adds the terms of the trend in
+#' turn. The tests are Wald's, or ratios as in [anova.gpp_ppm()] if a tested estimate is infinite.
+#' Beyond 400 coefficients, the smaller model's terms must be among the larger's as they are written.
+#'
+#' `update()` refits with some arguments of [mppm()] changed, as for [ppm_methods].
+#'
+#' @param object,x Result of [mppm()].
+#' @param which Names or numbers of the patterns. `plot()` shows the first four by default.
+#' @param ... For `update()` the changes, and for `anova()` more fits. Otherwise passed to the method
+#'   for one pattern.
+#' @param nsim,seed As for [simulate.gpp_ppm()].
+#' @param test `"Chisq"`, or `"none"` or `NULL` to leave out the p-values.
+#' @param evaluate Flag: `FALSE` returns a call that would do the update.
+#' @return As for the generics.
+#' @inherit mppm references
+#' @examples
+#' plots <- list(Y = rpoispp(function(x, y) 100 * exp(x), nsim = 3))
+#' fit <- mppm(Y ~ id + x, plots)
+#' anova(fit)
+#' update(fit, . ~ . - id)
+#' plot(fit)
+#' @name mppm_methods
+NULL
 
-pooled_terms <- function(fit) {
-  each <- Map(function(own, map) {
-    lapply(score_terms(own), function(m) crossprod(map, m %*% map))
-  }, fit$fits, fit$maps)
-  Reduce(function(a, b) Map(`+`, a, b), each)
-}
-
-is_pooled_poisson <- function(fit) is_poisson(fit$fits[[1]]$spec$interaction)
-
-pooled_covariance <- function(fit) {
-  if (is_pooled_poisson(fit)) {
-    return(tcrossprod(estimated_root(fit)))
-  }
-  sandwich(pooled_terms(fit), is_estimated(fit))
-}
+# `subfits()` gives each pattern all the coefficients if that takes no more bytes than this.
+most_subfit_bytes <- 2e8
 
 #' @rdname mppm
 #' @export
 subfits <- function(object) {
-  if (!inherits(object, "gpp_mppm")) fail_argument(object, "object", "a result of mppm()")
-  covariance <- pooled_covariance(check_format(object))
-  Map(function(fit, map) {
-    fit$covariance <- map %*% covariance %*% t(map)
-    fit
-  }, object$fits, object$maps)
+  if (!is_pooled(object)) fail_argument(object, "object", "a result of mppm()")
+  fit <- check_any_fit(object)
+  matrices <- 3
+  if (8 * matrices * length(fit$fits) * length(fit$theta)^2 <= most_subfit_bytes) {
+    fit$fits <- Map(widened_fit, fit$fits, seq_along(fit$fits), MoreArgs = list(pooled = fit))
+  }
+  with_covariances(fit)
+}
+
+#' The patterns' fits, each with its part of the study's covariance
+#' @noRd
+with_covariances <- function(fit) {
+  covariance <- if (has_sparsity(fit)) function(wanted) NA * diag(length(wanted)) else covariance_of(fit)
+  Map(function(own, link) {
+    replace(own, "covariance", list(linked_square(link, covariance(link$target))))
+  }, fit$fits, study_pooling(fit_study(fit))$links)
+}
+
+#' The fit of pattern `k`, with all the coefficients of the study's trend
+#' @noRd
+widened_fit <- function(own, k, pooled) {
+  shared <- fit_study(pooled)$trend
+  narrow <- trend_columns(own$spec$trend)
+  all <- seq_along(shared$names)
+  if (length(narrow) == length(all)) {
+    return(own)
+  }
+  size <- length(own$theta) - length(narrow) + length(all)
+  places <- c(narrow, setdiff(seq_len(size), all))
+  spread <- function(values, others) replace(rep_len(others[all], size), places, values)
+  square <- function(m, at = places, side = size) if (!is.null(m)) `[<-`(diag(0, side), at, at, m)
+  for (name in c("theta", estimate_flags)) own[[name]] <- spread(own[[name]], pooled[[name]])
+  own$moot <- is.na(own$theta)
+  own[c("information", "monte_carlo")] <- lapply(own[c("information", "monte_carlo")], square)
+  if (!is.null(own$error$variance)) own$error$variance <- square(own$error$variance)
+  if (!is.null(own$dummy$variance)) own$dummy$variance <- square(own$dummy$variance)
+  if (is_conditional(own$spec)) own$spec$cancelled <- spread(own$spec$cancelled, pooled$study$cancelled)
+  trend <- with_study_columns(own$spec$trend, shared, all, k)
+  trend$split$entries$column <- narrow[trend$split$entries$column]
+  trend$penalty <- square(trend$penalty, narrow, length(all))
+  own$spec$trend <- trend
+  own
+}
+
+#' Some of the patterns' fits
+#' @param which Names or numbers; `NULL` for all.
+#' @noRd
+chosen_fits <- function(fits, which) {
+  known <- if (is.character(which)) names(fits) else seq_along(fits)
+  if (!all(which %in% known)) fail("There is no pattern {.val {setdiff(which, known)}}.")
+  fits[which %||% known]
 }
 
 #' @export
-coef.gpp_mppm <- function(object, ...) {
-  check_no_dots(...)
-  coefs <- stats::setNames(linear_predictor(object$to_user, object$theta), rownames(object$to_user))
-  replace(coefs, is.na(object$theta)[object$reported], NA)
-}
+coef.gpp_mppm <- function(object, ...) coef.gpp_ppm(object, ...)
 
 #' @export
-vcov.gpp_mppm <- function(object, ...) {
-  check_no_dots(...)
-  lacking <- (!object$free | object$drifting)[object$reported]
-  user_covariance(object$to_user, pooled_covariance(object), lacking)
-}
+vcov.gpp_mppm <- function(object, ...) vcov.gpp_ppm(object, ...)
 
 #' @export
 confint.gpp_mppm <- function(object, ...) confint.gpp_ppm(object, ...)
@@ -48,12 +104,62 @@ confint.gpp_mppm <- function(object, ...) confint.gpp_ppm(object, ...)
 summary.gpp_mppm <- function(object, ...) summary.gpp_ppm(object, ...)
 
 #' @export
-logLik.gpp_mppm <- function(object, ...) {
-  df <- sum(!is.na(stats::coef(object, ...)))
-  nobs <- sum(vapply(object$fits, stats::nobs, 0))
-  structure(object$maxlogpl, df = df, nobs = nobs, class = "logLik")
+logLik.gpp_mppm <- function(object, ...) logLik.gpp_ppm(object, ...)
+
+#' @export
+nobs.gpp_mppm <- function(object, ...) sum(vapply(object$fits, stats::nobs, 0, ...))
+
+#' @export
+extractAIC.gpp_mppm <- function(fit, ...) extractAIC.gpp_ppm(fit, ...)
+
+#' @export
+AIC.gpp_mppm <- function(object, ..., k = 2) {
+  criterion_table(list(object, ...), substitute(list(object, ...)), "AIC", k)
 }
 
+#' @export
+BIC.gpp_mppm <- function(object, ...) {
+  criterion_table(list(object, ...), substitute(list(object, ...)), "BIC")
+}
+
+#' @export
+formula.gpp_mppm <- function(x, ...) {
+  own <- stats::formula(x$fits[[1]], ...)
+  stats::as.formula(call("~", response_of(x), own[[2]]), environment(own))
+}
+
+response_of <- function(fit) str2lang(fit[["response"]] %||% "Y")
+
+#' @export
+terms.gpp_mppm <- function(x, ...) terms.gpp_ppm(x, ...)
+
+#' @export
+labels.gpp_mppm <- function(object, ...) labels.gpp_ppm(object, ...)
+
+#' @rdname mppm_methods
+#' @export
+predict.gpp_mppm <- function(object, ..., which = NULL) {
+  if ("new.coef" %in% ...names()) fail("Give {.arg new.coef} for one pattern, from {.fn subfits}.")
+  fit <- check_any_fit(object)
+  fits <- if (any(c("se", "interval") %in% ...names())) with_covariances(fit) else fit$fits
+  each <- lapply(chosen_fits(fits, which), stats::predict, ...)
+  if (inherits(each[[1]], "im")) new_panels(each) else each
+}
+
+#' @rdname mppm_methods
+#' @export
+fitted.gpp_mppm <- function(object, ..., which = NULL) {
+  lapply(chosen_fits(check_format(object)$fits, which), stats::fitted, ...)
+}
+
+#' @rdname mppm_methods
+#' @export
+residuals.gpp_mppm <- function(object, ..., which = NULL) {
+  fits <- chosen_fits(check_format(object)$fits, which)
+  run_tasks(fits, stats::residuals, ..., label = "Finding residuals")
+}
+
+#' @rdname mppm_methods
 #' @export
 simulate.gpp_mppm <- function(object, nsim = 1, seed = NULL, ...) {
   local_seed(seed)
@@ -61,19 +167,67 @@ simulate.gpp_mppm <- function(object, nsim = 1, seed = NULL, ...) {
   if (nsim == 1) new_panels(each) else each
 }
 
+#' @rdname mppm_methods
 #' @export
-print.gpp_mppm <- function(x, ...) {
-  spec <- x$fits[[1]]$spec
-  invalid <- names(Filter(Negate(valid.ppm), x$fits))
-  writeLines(c(
-    sprintf(
-      "Model for %s: %s process", counted(length(x$fits), "pattern"),
-      interaction_title(spec$interaction)
-    ),
-    paste("Log trend:", deparse1(spec$trend$formula)),
-    interaction_lines(x$fits[[1]]$args$interaction),
-    if (length(invalid) > 0) paste("It is NOT VALID for patterns", some_of(invalid))
-  ))
-  print(signif(stats::coef(x, ...), 4))
-  invisible(x)
+plot.gpp_mppm <- function(x, ..., which = NULL) {
+  most_shown <- 4
+  fits <- chosen_fits(check_format(x)$fits, which %||% seq_len(min(most_shown, length(x$fits))))
+  plot_fits(fits, ...)
+}
+
+#' @rdname mppm_methods
+#' @export
+update.gpp_mppm <- function(object, ..., evaluate = TRUE) {
+  changes <- read_changes(list(...), parent.frame())
+  if (!check_flag(evaluate)) {
+    return(update_call(update.gpp_mppm, object, changes, parent.frame()))
+  }
+  changes <- named_changes(changes, setdiff(names(formals(mppm)), "..."))
+  call <- list(response = deparse1(response_of(object)), iformula = changes$iformula %||% stored_iformula(object))
+  changes$iformula <- NULL
+  formula <- changes$formula
+  left <- if (length(formula) == 3) deparse1(formula[[2]]) else "."
+  if (is.null(changes$data) && left %in% c(".", call$response)) {
+    if (length(formula) == 3) changes$formula <- formula[-2]
+    subsets <- per_pattern(changes$subset, length(object$fits), "subset")
+    return(fit_models(call = call, Map(function(own, subset) {
+      updated_args(own, if ("subset" %in% names(changes)) replace(changes, "subset", list(subset)) else changes)
+    }, object$fits, subsets)))
+  }
+  formula <- stats::update(stats::formula(object), formula %||% . ~ .)
+  if (!is.null(changes$formula)) environment(formula) <- environment(changes$formula)
+  fit_models(
+    pattern_args(formula, changes$data %||% stored_columns(object), shared_args(object, changes)),
+    replace(call, "response", deparse1(formula[[2]]))
+  )
+}
+
+stored_iformula <- function(fit) {
+  if (is.null(fit[["iformula"]]) && ncol(fit_study(fit)$groups$weights) > 1) {
+    fail("This fit was saved without its {.arg iformula}: give it again.")
+  }
+  fit[["iformula"]] %||% ~1
+}
+
+#' The columns of `data` that a fit was made with, less the patterns
+#' @noRd
+stored_columns <- function(fit) {
+  each <- lapply(unname(fit$fits), function(own) own$args$data)
+  lapply(stats::setNames(nm = names(each[[1]])), function(name) {
+    column <- lapply(each, `[[`, name)
+    if (inherits(column[[1]], "gpp_constant")) join_values(lapply(column, `[[`, "value")) else column
+  })
+}
+
+#' The arguments of `mppm()` that hold for all of some new patterns
+#' @noRd
+shared_args <- function(fit, changes) {
+  names <- setdiff(names(formals(mppm)), c("formula", "data", "iformula", "..."))
+  args <- without_outdated(fit$fits[[1]]$args, changes)
+  subsets <- lapply(unname(fit$fits), function(own) own$args$subset)
+  if (differ(subsets, identity)) args$subset <- subsets
+  # It was that of the old patterns' marks.
+  if (!isTRUE(args[["has_mark_range"]])) args$mark_range <- NULL
+  args[names(changes)] <- changes
+  args[intersect(names, names(args))]
 }

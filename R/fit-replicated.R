@@ -1,27 +1,35 @@
 #' Fit one model to several point patterns
 #'
-#' Maximises the sum \eqn{\sum_k \log PL_k(\theta)} over independent patterns,
-#' which may have different windows and covariates.
+#' Maximises the sum \eqn{\sum_k \log PL_k(\theta)} over independent patterns, which may have
+#' different windows and covariates. With one pattern it is [ppm()], and it takes all the same
+#' estimators, corrections and penalties.
 #'
-#' Coefficients are shared unless the formulas say otherwise. The factor `id`
-#' numbers the patterns, so `Y ~ id + x` gives each its own intercept and
-#' `iformula = ~ id` its own interaction. The integrals converge as in [ppm()],
-#' and `vcov()` adds up the patterns' sandwich terms.
+#' Coefficients are shared unless the formulas say otherwise. The factor `id` numbers the patterns, so
+#' `Y ~ id * marks` gives each type its own level in each, and `iformula = ~ id` gives each pattern its
+#' own interaction. Such coefficients are eliminated pattern by pattern, so the cost is linear. The
+#' patterns are integrated on any future plan (see [gibbspp_options]), with the same result.
 #'
-#' @param formula Formula `Y ~ trend`, where `Y` is a list of point patterns.
-#' @param data List or data frame whose columns have an entry for each pattern:
-#'   patterns, numbers, factors, images or functions. Or just a list of patterns,
-#'   under any name that the formula uses.
-#' @param iformula One-sided formula in the columns of `data` and `id`: how the
-#'   interaction's coefficients differ between patterns.
-#' @param interaction,correction,rbord,tol As in [ppm()]. A hard core that is
-#'   left to the data is estimated for each pattern.
+#' The types are those of all the patterns, and numeric marks have the range of them all. The patterns
+#' must have one unit of length.
+#'
+#' A type that one pattern lacks has the level `-Inf` there, if the trend allows it one of its own. If
+#' that is the first pattern or the first type, the contrasts against it are infinite too; the other
+#' estimates are not affected. `Y ~ 0 + id:marks` gives the levels themselves.
+#'
+#' @param formula Formula `Y ~ trend`, where `Y` is a list of point patterns or of [quadscheme()]s.
+#' @param data List or data frame whose columns have an entry for each pattern: patterns, numbers,
+#'   factors, images or functions; or vectors with a value for each point of a scheme. Or just a list
+#'   of patterns, under any name that the formula uses.
+#' @param iformula One-sided formula in the columns of `data` and `id`: how the interaction's
+#'   coefficients differ between patterns.
+#' @param interaction,correction,rbord,tol,covfunargs,nd,use.gam,emend,mark_range As in [ppm()]. A hard
+#'   core that is left to the data is estimated for each pattern.
+#' @param method,nsim,nrmh,test_functions,penalty,penalise,lambda As in [ppm()].
+#' @param subset Window, or a list of one for each pattern: fit only within it.
+#' @param ... Must be empty.
 #' @param object Result of `mppm()`.
-#' @return A fit with methods for `print()`, `summary()`, `coef()`, `vcov()`,
-#'   `confint()`, `logLik()`, `AIC()`, `simulate()` and `anova()`, whose tests are
-#'   Wald's, or ratios as in [anova.gpp_ppm()] if a tested estimate is infinite.
-#'   `subfits()` gives the model for
-#'   each pattern, for prediction and diagnostics.
+#' @return A fit: see [mppm_methods]. `subfits()` gives the model of each pattern, for diagnostics. If
+#'   together they would take over 200 MB, each has only the coefficients that act in its pattern.
 #' @references Diggle, P. J., Mateu, J. and Clough, H. E. (2000) A comparison
 #'   between parametric and non-parametric approaches to the analysis of
 #'   replicated spatial point patterns. *Advances in Applied Probability* 32,
@@ -36,28 +44,50 @@
 #' subfits(fit)[[1]]
 #' @export
 mppm <- function(formula, data = NULL, interaction = Poisson(), iformula = ~1,
-                 correction = "border", rbord = NULL, tol = 0.05) {
+                 correction = "border", rbord = NULL, tol = 0.05, ..., covfunargs = list(),
+                 subset = NULL, nd = NULL, use.gam = FALSE, emend = FALSE, mark_range = NULL,
+                 method = "mpl", nsim = NULL, nrmh = NULL, test_functions = NULL, penalty = NULL,
+                 penalise = NULL, lambda = NULL) {
+  check_no_dots(...)
+  shared <- mget(setdiff(names(formals(mppm)), c("formula", "data", "iformula", "...")))
+  fit_models(pattern_args(formula, data, shared), list(response = deparse1(formula[[2]]), iformula = iformula))
+}
+
+#' The arguments of `ppm()` for each pattern, named after it
+#' @param shared List: those that are the same for all.
+#' @noRd
+pattern_args <- function(formula, data, shared) {
   study <- read_study(formula, data)
-  args <- lapply(seq_along(study$patterns), function(k) {
-    ppm_args(study$patterns[[k]], formula[-2], interaction,
-      data = lapply(study$columns, pattern_covariate, k), correction = correction, rbord = rbord,
-      tol = tol
+  patterns <- alike_patterns(study$patterns)
+  shared$has_mark_range <- !is.null(shared$mark_range)
+  shared$mark_range <- shared$mark_range %||% joint_mark_range(patterns)
+  subsets <- per_pattern(shared$subset, length(patterns), "subset")
+  each <- lapply(seq_along(patterns), function(k) {
+    own <- list(
+      Q = patterns[[k]], label = "one of several patterns", formula = formula[-2],
+      data = pattern_covariates(study$columns, k, patterns[[k]], all.vars(formula)), subset = subsets[[k]]
     )
+    check_ppm_args(c(own, shared[setdiff(names(shared), "subset")]))
   })
-  specs <- pooled_specs(args)
-  maps <- pattern_maps(specs[[1]], iformula, study$columns)
-  pooled <- fit_pooled_with_cutoffs(specs, maps$each, tol)
-  fits <- Map(subfit, pooled$parts, args, maps$each, list(pooled))
-  names(fits) <- make.unique(as.character(study$columns$id))
-  fit <- structure(c(pooled[c("theta", "free", "drifting", "held", "moot", "information")], list(
-    maxlogpl = pooled$plain_value, fits = fits, maps = maps$each, to_user = maps$to_user,
-    reported = maps$reported, format = format_version
-  )), class = "gpp_mppm")
-  amiss <- (!is.finite(effective_theta(fit)) | fit$drifting)[fit$reported]
-  if (any(amiss)) {
-    caution("No finite estimate exists for {.field {rownames(fit$to_user)[amiss]}}.", "boundary")
+  stats::setNames(each, make.unique(as.character(study$columns$id)))
+}
+
+per_pattern <- function(value, count, arg) {
+  if (!is.list(value) || (is.object(value) && !inherits(value, "list"))) {
+    return(rep(list(value), count))
   }
-  fit
+  if (length(value) != count) fail("{.arg {arg}} must have an entry for each of {count} patterns.")
+  value
+}
+
+fit_models <- function(each, call) {
+  study <- widest_study(unname(each))
+  study$groups <- study_groups(study, each, call$iformula)
+  if (each[[1]]$emend && !has_plain_groups(study)) {
+    fail("{.arg emend} needs an {.arg iformula} that only sorts the patterns into groups.")
+  }
+  args <- c(each[[1]], list(each_data = unname(lapply(each, `[[`, "data"))))
+  new_mppm(estimate_model(study, args), each, call)
 }
 
 #' @return List of the `patterns` and the other `columns`, with `id`.
@@ -66,7 +96,7 @@ read_study <- function(formula, data) {
   if (!inherits(formula, "formula") || length(formula) != 3) {
     fail_argument(formula, "formula", "a formula such as Y ~ x")
   }
-  kinds <- c("ppp", "sf", "sfc", "SpatVector")
+  kinds <- c("ppp", "quad", "sf", "sfc", "SpatVector")
   is_patterns <- function(x) is.list(x) && length(x) > 0 && all(vapply(x, inherits, NA, kinds))
   if (inherits(data, "hyperframe")) data <- as.list(data)
   patterns <- if (is_patterns(data)) data else eval(formula[[2]], data, environment(formula))
@@ -80,140 +110,96 @@ read_study <- function(formula, data) {
     )
   }
   labels <- make.unique(as.character(names(patterns) %||% seq_along(patterns)))
-  columns$id <- columns$id %||% factor(labels, labels)
-  columns <- lapply(columns, function(v) if (is.character(v)) factor(v) else v)
+  columns$id <- columns[["id"]] %||% factor(labels, labels)
+  columns <- lapply(columns, function(v) {
+    if (is.list(v) && all(lengths(v) == 1) && all(vapply(v, is.atomic, NA))) v <- unlist(v)
+    if (is.character(v)) factor(v) else v
+  })
   list(patterns = unname(unclass(patterns)), columns = columns)
 }
 
-pattern_covariate <- function(column, k) {
-  if (is.list(column)) column[[k]] else constant_covariate(column[k])
-}
-
-#' A specification for each pattern, with one basis for the trend
+#' The covariates of pattern `k`: a list, or a table if some are given at the points of its scheme
+#' @param used Character: the names in the formula.
 #' @noRd
-pooled_specs <- function(args) {
-  specs <- lapply(args, function(own) {
-    spec <- args_spec(replace(own, "formula", list(~1)))
-    spec$trend <- resolved_trend(own$formula, own$data, spec, tol = own$tol)
-    spec
-  })
-  if (length(unique(lapply(specs, function(spec) spec$trend$setting))) > 1) {
-    fail("The patterns must all have the same types, or none.")
+pattern_covariates <- function(columns, k, Q, used) {
+  own <- lapply(columns, function(column) if (is.list(column)) column[[k]] else column[k])
+  tabled <- names(own)[vapply(own, is.atomic, NA) & vapply(columns, is.list, NA)]
+  if (!any(tabled %in% used)) {
+    return(Map(function(value, column) if (is.list(column)) value else constant_covariate(value), own, columns))
   }
-  pooled <- function(f) do.call(rbind, lapply(specs, function(spec) f(spec$trend, spec)))
-  shared <- settle_trend(specs[[1]]$trend, pooled(survey_variables), pooled(data_variables))
-  lapply(specs, function(spec) {
-    own <- c("covariates", "partition")
-    spec$trend <- replace(shared, own, spec$trend[own])
-    spec
-  })
+  own <- own[intersect(used, names(own))]
+  size <- if (inherits(Q, "quad")) length(Q$w) else -1
+  if (!all(vapply(own, is.atomic, NA) & lengths(own) %in% c(1, size)) || size < 0) {
+    fail(c(
+      "{.field {intersect(tabled, used)}} must hold an image, a function or one value for each pattern.",
+      i = "Vectors serve only with schemes, and only if no covariate is an image or a function."
+    ), "covariate")
+  }
+  list2DF(lapply(own, rep, length.out = size))
 }
 
-#' The matrices from the pooled coefficients to `each` pattern's, and `to_user`
+#' The patterns or schemes, checked, with one unit and one set of types
 #' @noRd
-pattern_maps <- function(spec, iformula, columns) {
+alike_patterns <- function(patterns) {
+  is_scheme <- vapply(patterns, inherits, NA, "quad")
+  if (any(is_scheme) && !all(is_scheme)) fail("Give a scheme for every pattern, or for none.")
+  patterns <- lapply(patterns, if (any(is_scheme)) check_quad else check_pattern, "formula")
+  points <- lapply(patterns, data_points)
+  common_units(lapply(points, `[[`, "window"))
+  kinds <- vapply(Filter(function(X) X$n > 0, points), function(X) class(c(X$marks))[1], "")
+  if (length(unique(sub("integer", "numeric", sub("ordered", "factor", kinds)))) > 1) {
+    fail("The patterns must all have types, or all have numeric marks, or all have none.")
+  }
+  types <- joint_types(lapply(points, function(X) levels(X$marks)))
+  lapply(patterns, with_marks_like, types, any(kinds %in% c("numeric", "integer")))
+}
+
+data_points <- function(Q) if (inherits(Q, "quad")) Q$data else Q
+
+#' The types of several patterns: sorted if each has them so, and otherwise as they first come
+#' @noRd
+joint_types <- function(each) {
+  types <- unique(unlist(each[order(-lengths(each))]))
+  if (any(vapply(each, is.unsorted, NA)) || length(types) == max(lengths(each))) types else sort(types)
+}
+
+with_marks_like <- function(Q, types, is_numeric) {
+  X <- data_points(Q)
+  if (is_numeric && X$n == 0) X$marks <- numeric()
+  if (is.null(types) || identical(levels(X$marks), types)) {
+    return(if (inherits(Q, "quad")) Q else new_ppp(X$x, X$y, X$window, X$marks))
+  }
+  if (inherits(Q, "quad")) fail("The schemes must all have the same types, in the same order.")
+  new_ppp(X$x, X$y, X$window, factor(as.character(X$marks), types))
+}
+
+joint_mark_range <- function(patterns) {
+  marks <- lapply(patterns, function(Q) data_points(Q)$marks)
+  if (all(vapply(marks, is.numeric, NA)) && !anyNA(unlist(marks))) range(marks)
+}
+
+#' The `groups` of a study
+#' @param each List: the arguments for each pattern.
+#' @noRd
+study_groups <- function(study, each, iformula) {
   if (!inherits(iformula, "formula") || length(iformula) != 2) {
     fail_argument(iformula, "iformula", "a formula with no left side")
   }
-  table <- data.frame(Filter(is.atomic, columns))
-  unknown <- setdiff(all.vars(iformula), names(Filter(Negate(anyNA), table)))
+  columns <- lapply(stats::setNames(nm = all.vars(iformula)), function(name) {
+    values <- lapply(each, function(args) {
+      own <- args$data[[name]]
+      if (inherits(own, "gpp_constant")) own$value else if (is.atomic(own)) unique(own)
+    })
+    if (all(lengths(values) == 1)) join_values(values)
+  })
+  unknown <- names(Filter(function(values) is.null(values) || anyNA(values), columns))
   if (length(unknown) > 0) {
     fail("{.field {unknown}} in {.arg iformula} must be a column of {.arg data}, with no NA.")
   }
-  frame <- stats::model.frame(iformula, table)
-  groups <- stats::model.matrix(iformula, frame)
-  layout <- coef_layout(spec$interaction)
-  if (ncol(groups) > 1 && (length(layout$name) == 0 || !all(is.na(layout$fixed)))) {
-    fail("{.arg iformula} needs an interaction whose strengths are all estimated.")
+  design <- stats::model.matrix(iformula, droplevels(list2DF(columns, length(each))))
+  fixed <- coef_layout(first_spec(study)$interaction)$fixed
+  if (ncol(design) != 1 && (length(fixed) == 0 || !all(is.na(fixed)) || ncol(design) == 0)) {
+    fail("{.arg iformula} needs an interaction whose strengths are all estimated, and a term.")
   }
-  beside <- function(a, b) {
-    rbind(cbind(a, matrix(0, nrow(a), ncol(b))), cbind(matrix(0, nrow(b), ncol(a)), b))
-  }
-  q <- length(layout$name)
-  each <- lapply(seq_len(nrow(groups)), function(k) {
-    beside(diag(1, length(spec$trend$names)), kronecker(t(groups[k, ]), diag(1, q)))
-  })
-  to_user <- beside(spec$trend$to_user, diag(1, q * ncol(groups)))
-  suffix <- sub("^:\\(Intercept\\)$", "", paste0(":", colnames(groups)))
-  rownames(to_user) <- c(spec$trend$names, sprintf("%s%s", layout$name, rep(suffix, each = q)))
-  reported <- c(rep(TRUE, length(spec$trend$names)), rep(is.na(layout$fixed), ncol(groups)))
-  list(each = each, to_user = to_user[reported, , drop = FALSE], reported = reported)
-}
-
-#' Fit, refine each pattern's scheme at that estimate, and fit again
-#' @noRd
-fit_pooled <- function(specs, maps, tol) {
-  parts <- run_tasks(specs, function(spec) {
-    scene <- spec_scene(spec)
-    plan <- first_plan(spec, scene)
-    list(
-      spec = spec, plan = plan, design = scheme_design(spec, scene, plan),
-      data = data_totals(spec, data_statistics(spec, scene))
-    )
-  }, label = "Integrating")
-  first <- maximise_pooled(parts, maps)
-  parts <- Map(function(part, map) {
-    at <- list(theta = linear_predictor(map, first$theta), root = map %*% estimated_root(first))
-    found <- converge(
-      part$spec, spec_scene(part$spec), part$plan, part$data, tol / sqrt(length(parts)),
-      part$design, function(design) at
-    )
-    replace(part, c("plan", "design", "error"), found[c("plan", "design", "error")])
-  }, parts, maps)
-  c(maximise_pooled(parts, maps), list(parts = parts))
-}
-
-maximise_pooled <- function(parts, maps) {
-  objectives <- lapply(parts, function(part) pseudolikelihood(part$design, part$data))
-  add_up <- function(f) Reduce(`+`, Map(f, seq_along(parts), maps))
-  objective <- function(theta) {
-    each <- Map(function(f, map) f(linear_predictor(map, theta)), objectives, maps)
-    list(
-      value = add_up(function(k, map) each[[k]]$value),
-      score = add_up(function(k, map) drop(each[[k]]$score %*% map)),
-      information = add_up(function(k, map) crossprod(map, each[[k]]$information %*% map))
-    )
-  }
-  own <- coef_rules(parts[[1]]$spec)
-  source <- apply(add_up(function(k, map) abs(map)), 2, which.max)
-  rules <- lapply(own[c("fixed", "lower", "upper")], `[`, source)
-  rules$penalty <- diag(0, length(source))
-  empty <- add_up(function(k, map) drop((!parts[[k]]$data$empty) %*% abs(map))) == 0
-  infinite <- fix_infinite(rules, empty, function(theta) {
-    Reduce(join_extents, Map(pooled_extents, parts, maps, list(theta), list(source)))
-  })
-  rules$fixed <- infinite$fixed
-  stacked <- do.call(rbind, maps)
-  n <- sum(vapply(parts, function(part) part$data$n, 0))
-  level <- log(max(n, 1) / sum(vapply(parts, function(part) area(part$spec$domain), 0)))
-  start <- rep(own$start + level * (own$constant %||% 0), length(maps))
-  theta <- or_zero(qr.coef(qr(stacked), start))
-  estimate <- maximise(objective, ifelse(is.na(rules$fixed), theta, rules$fixed), rules)
-  estimate$held <- held_columns(estimate, add_up(function(k, map) {
-    spec <- parts[[k]]$spec
-    crossprod(data_rows(spec, data_statistics(spec, spec_scene(spec)))$x %*% map)
-  }))
-  c(estimate, infinite["moot"])
-}
-
-#' One pattern's `column_extents()`, for the pooled coefficients
-#' @param source Integer: the pattern's column that each of those multiplies.
-#' @noRd
-pooled_extents <- function(part, map, theta, source) {
-  extents <- lapply(column_extents(part$design, linear_predictor(map, theta)), `[`, source)
-  factor <- map[cbind(source, seq_along(source))]
-  extents$occurs <- extents$occurs & factor != 0
-  ends <- list(factor * extents$low, factor * extents$high)
-  replace(extents, c("low", "high"), list(do.call(pmin, ends), do.call(pmax, ends)))
-}
-
-subfit <- function(part, args, map, pooled) {
-  theta <- linear_predictor(map, pooled$theta)
-  own <- pseudolikelihood(part$design, part$data)(theta)
-  free <- is.finite(theta) & is_reported(part$spec)
-  args$label <- "one of several patterns"
-  suppressWarnings(classes = "gpp_warning_boundary", new_ppm(c(part, list(
-    theta = theta, free = free, drifting = FALSE & free, information = own$information,
-    plain_value = own$value
-  )), args))
+  interaction_groups(design)
 }

@@ -48,8 +48,9 @@ open_parameters <- function(interaction) {
   for (i in seq_along(labels)) {
     par <- interaction$components[[i]]$par
     for (name in names(Filter(function(x) inherits(x, "gpp_search_range"), par))) {
+      role <- unname(family_of(interaction$components[[i]])$roles[name])
       label <- if (several) paste0(labels[i], ".", name) else name
-      found[[label]] <- c(list(component = i, name = name), unclass(par[[name]]))
+      found[[label]] <- c(list(component = i, name = name, role = role), unclass(par[[name]]))
     }
   }
   found
@@ -68,29 +69,32 @@ at_widest <- function(interaction) {
   with_values(interaction, open, lapply(open, function(p) if (is_core(p)) p$lower else p$upper))
 }
 
-#' @return List of the best `spec`, the `values` found and a start `from`.
+#' @return List of the best `study`, the `values` found and a start `from`.
 #' @noRd
-search_irregular <- function(spec, args) {
+search_irregular <- function(study, args) {
   open <- open_parameters(args$interaction)
   if (length(open) == 0) {
-    return(list(spec = spec))
+    return(list(study = study))
   }
-  spec_at <- function(values) with_interaction(spec, with_values(args$interaction, open, values))
+  study_at <- function(values) {
+    with_specs(study, with_interaction, list(with_values(args$interaction, open, values)))
+  }
   values <- vapply(open, function(p) if (is_core(p)) p$lower else (p$lower + p$upper) / 2, 0)
-  from <- shared_start(list(spec_at(values)), args)
+  from <- shared_start(list(study_at(values)), args)
   steady <- 0
   for (turn in seq_len(4 * length(open))) {
     k <- (turn - 1) %% length(open) + 1
-    best <- search_one(open[[k]], values[k], function(v) spec_at(replace(values, k, v)), args, from)
+    at <- function(value) study_at(replace(values, k, value))
+    best <- search_one(open[[k]], values[k], at, args, from)
     steady <- if (best == values[k]) steady + 1 else 1
     values[k] <- best
     if (steady >= length(open)) break
   }
   warn_of_ends(open, values)
-  list(spec = spec_at(values), values = values, from = from)
+  list(study = study_at(values), values = values, from = from)
 }
 
-is_core <- function(parameter) parameter$name %in% c("hc", "delta")
+is_core <- function(parameter) parameter$role %in% core_roles
 
 warn_of_ends <- function(open, values) {
   at_end <- mapply(function(p, value) value %in% c(p$lower, p$upper), open, values)
@@ -100,31 +104,32 @@ warn_of_ends <- function(open, values) {
 }
 
 #' The best value of one parameter
-#' @param spec_at Function from a value to a specification.
+#' @param study_at Function from a value to a study.
 #' @noRd
-search_one <- function(parameter, current, spec_at, args, from) {
+search_one <- function(parameter, current, study_at, args, from) {
   ends <- c(parameter$lower, parameter$upper)
-  spec <- spec_at(current)
+  study <- study_at(current)
   # The profile of a hard core rises until the data break it.
-  if (parameter$name == "hc") {
-    return(clamp(smallest_distance(spec$X, "hc"), ends[1], ends[2]))
+  if (parameter$role %in% "hard core") {
+    patterns <- lapply(study$specs, `[[`, "X")
+    patterns <- Filter(function(X) X$n >= min(2, max(vapply(patterns, `[[`, 0, "n"))), patterns)
+    return(clamp(min(vapply(patterns, smallest_distance, 0, parameter$name)), ends[1], ends[2]))
   }
-  alone <- spec
-  alone$interaction <- interaction_of(spec$interaction$components[parameter$component])
-  jumps <- parameter$name == "r" && has_jumps(alone)
+  # Only where the integral is smooth in the radius do the data's totals foretell the jumps.
+  jumps <- parameter$role %in% "radius" && args$method != "conditional"
   known <- list(at = numeric(), fits = list())
   trial <- unique(c(seq(ends[1], ends[2], length.out = 13), current))
   for (round in seq_len(if (jumps) 12 else 5)) {
-    trial <- possible_values(trial, spec_at)
+    trial <- possible_values(trial, study_at)
     if (length(trial) == 0) break
-    known$fits <- c(known$fits, profile_fits(lapply(trial, spec_at), args, from))
+    known$fits <- c(known$fits, profile_fits(lapply(trial, study_at), args, from))
     known$at <- c(known$at, trial)
     known <- lapply(known, `[`, order(known$at))
     value <- vapply(known$fits, `[[`, 0, "value")
     best <- which.max(value)
     around <- known$at[clamp(best + c(-1, 1), 1, length(value))]
     trial <- if (jumps) {
-      promising(known, value, candidate_radii(spec, ends, around), spec_at)
+      promising(known, value, candidate_radii(study, ends, around), study_at)
     } else {
       setdiff(seq(around[1], around[2], length.out = 6), known$at)
     }
@@ -133,13 +138,8 @@ search_one <- function(parameter, current, spec_at, args, from) {
 }
 
 # A distance within the hard core, say, is left out.
-possible_values <- function(values, spec_at) {
-  Filter(function(value) !is_failure(if_possible(spec_at(value))), values)
-}
-
-has_jumps <- function(spec) {
-  family <- spec$interaction$components[[1]]$family
-  family == "fiksel" || cpp_scene_facts(spec_scene(spec, "none"))$is_step
+possible_values <- function(values, study_at) {
+  Filter(function(value) !is_failure(if_possible(study_at(value))), values)
 }
 
 #' The data's distances in `ends`, each with and without its pair
@@ -147,12 +147,14 @@ has_jumps <- function(spec) {
 #' If they are too many to rank, a grid stands in for them until the search has
 #' narrowed `around` the best.
 #' @noRd
-candidate_radii <- function(spec, ends, around) {
-  most <- clamp(floor(2e6 / spec$X$n), 50, 1000)
-  scene <- spec_scene(spec)
-  gap <- 4 * cpp_tie_slack(window_frame(spec$X$window)) + 1e-10 * ends[2]
+candidate_radii <- function(study, ends, around) {
+  most <- clamp(floor(2e6 / study_points(study)), 50, 1000)
+  slack <- vapply(study$specs, function(spec) cpp_tie_slack(window_frame(spec$X$window)), 0)
+  gap <- 4 * max(slack) + 1e-10 * ends[2]
   within <- function(range) {
-    found <- cpp_pair_distances(scene, range[1], range[2], most)
+    found <- unlist(lapply(study$specs, function(spec) {
+      cpp_pair_distances(spec_scene(spec), range[1], range[2], most)
+    }))
     if (length(found) < most) c(found, found - gap) else seq(range[1], range[2], length.out = most)
   }
   found <- sort(c(within(ends), within(around)))
@@ -164,20 +166,19 @@ candidate_radii <- function(spec, ends, around) {
 #' Between two fitted values the profile is predicted as the line through them,
 #' plus the coefficients times the data's statistic's departure from its line.
 #' @noRd
-promising <- function(known, value, candidates, spec_at) {
+promising <- function(known, value, candidates, study_at) {
   candidates <- setdiff(candidates[candidates > known$at[1]], known$at)
   good <- is.finite(value)
   if (length(candidates) == 0 || sum(good) < 2) {
     return(numeric())
   }
-  specs <- lapply(candidates, spec_at)
-  totals <- do.call(rbind, lapply(spec_batches(specs, 100), function(group) {
-    used <- specs[[1]]$used
-    do.call(rbind, lapply(shared_statistics(specs[group]), function(t) drop(used %*% t)))
+  studies <- lapply(candidates, study_at)
+  totals <- do.call(rbind, lapply(study_batches(studies, 100), function(group) {
+    do.call(rbind, Map(interaction_totals, studies[group], shared_statistics(studies[group])))
   }))
   line <- function(y) stats::approx(known$at[good], y, candidates, rule = 2)$y
   column <- function(name, k) {
-    vapply(known$fits[good], function(fit) interaction_part(specs[[1]], fit[[name]])[k], 0)
+    vapply(known$fits[good], function(fit) fit[[name]][trend_size(studies[[1]]) + k], 0)
   }
   predicted <- line(value[good])
   for (k in seq_len(ncol(totals))) {
@@ -187,4 +188,12 @@ promising <- function(known, value, candidates, spec_at) {
   # The margin allows for the curvature that the prediction leaves out.
   ranked <- order(-predicted)
   utils::head(candidates[ranked][predicted[ranked] > max(value) - 0.5], 8)
+}
+
+#' The data's total of each of a study's columns for the interaction
+#' @param statistics List of each pattern's `data_statistics()`.
+#' @noRd
+interaction_totals <- function(study, statistics) {
+  each <- Map(function(spec, own) sparse_total(own, spec$used), study$specs, statistics)
+  c(do.call(cbind, each) %*% study$groups$weights)
 }

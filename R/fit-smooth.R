@@ -10,75 +10,130 @@ marked_knot_side <- 32
 # The most values that the grid missed to add to it, so that they do not take over the centring.
 most_missed_values <- 500
 
-#' The trend with its smooth terms, chosen while the interaction is held at its first estimate
+# The pilot has this many of the trend's other columns at most. Beyond that, and in those of single
+# patterns, they stay at their first estimates.
+most_pilot_columns <- 40
+
+#' The study with its smooth terms, chosen while the interaction is held at its first estimate
 #' @param estimate The fit without them.
 #' @noRd
-pilot_smooths <- function(spec, estimate) {
-  # Format 1 did not settle them.
-  if (is.null(spec$trend[["arguments"]])) {
-    spec <- with_partitions(spec)
-    spec$trend <- settle_smooth_arguments(spec$trend, survey_variables(spec$trend, spec))
-  }
-  scheme <- estimate$design$scheme
-  if (is_plan(scheme)) {
-    rows <- binned_rows(spec, estimate)
-    sample <- knot_sample(spec, estimate, rows$arguments)
-  } else {
-    block <- estimate$design$held[[1]]
-    rows <- block_pilot_rows(spec, estimate, block, count = block$points <= scheme$data)
+pilot_smooths <- function(study, estimate) {
+  study <- with_specs(study, function(spec) {
+    # Format 1 did not settle them.
+    if (is.null(spec$trend[["arguments"]])) {
+      spec <- with_partitions(spec)
+      spec$trend <- settle_smooth_arguments(spec$trend, survey_variables(spec$trend, spec))
+    }
+    spec
+  })
+  pilots <- new_pilots(study, estimate)
+  if (identical(pilots[[1]]$scheme$kind, "points")) {
+    rows <- stack_pilot_rows(lapply(pilots, scheme_pilot_rows))
     sample <- rows$arguments
+  } else {
+    rows <- binned_rows(pilots)
+    sample <- knot_sample(pilots, rows$arguments)
   }
   if (sum(rows$count) == 0) fail("There are no points to fit the smooth terms to.", "smooth")
-  bases <- build_smooths(spec$trend, sample)
-  add_smooths(spec$trend, bases, reml_strengths(bases, rows))
+  bases <- build_smooths(first_spec(study)$trend, sample)
+  add_smooths(study, bases, reml_strengths(bases, rows))
+}
+
+#' For each pattern: its `spec`, `scheme`, `layout` and `theta`; the `columns` of its trend that the
+#' pilot has; and whether it `adds_level`, as it lacks some
+#' @noRd
+new_pilots <- function(study, estimate) {
+  links <- estimate$problem$pooling$links
+  estimated <- which(is_estimated(estimate)[seq_len(trend_size(study))])
+  shared <- Reduce(intersect, lapply(links, `[[`, "target"), estimated)
+  if (length(shared) > most_pilot_columns) shared <- integer()
+  Map(function(spec, part, link) {
+    list(
+      spec = spec, scheme = part$scheme, layout = part$design$layout,
+      theta = linked_coefs(link, estimate$theta), columns = link$source[match(shared, link$target)],
+      adds_level = length(shared) < length(estimated) &&
+        !all(which(study$trend$constant != 0) %in% shared)
+    )
+  }, study$specs, estimate$parts, links)
 }
 
 #' A pilot's rows at some sites, less those where a covariate is NA or the intensity is zero
-#' @param design Result of `trend_design()` at the sites.
 #' @param table List of the covariates that are given row by row.
 #' @noRd
-pilot_rows <- function(spec, estimate, sites, count = 0, exposure = 0, table = list(),
-                       design = trend_design(spec$trend, sites, table)) {
-  arguments <- smooth_arguments(spec$trend, trend_variables(spec$trend, sites, table))
-  factor <- row_intensity(design, trend_part(spec, infinite_part(estimate$theta)))
+pilot_rows <- function(pilot, sites, count = 0, exposure = 0, table = list()) {
+  trend <- pilot$spec$trend
+  design <- trend_rows(trend, sites, table)
+  arguments <- smooth_arguments(trend, trend_variables(trend, sites, table))
+  factor <- row_intensity(design, replace(trend_part(pilot$spec, pilot$theta), pilot$columns, 0))
   kept <- factor > 0 & stats::complete.cases(arguments)
+  x <- as_dense(sparse_columns(sparse_rows(design$x, kept), seq_along(trend$names) %in% pilot$columns))
   list(
-    arguments = list2DF(lapply(arguments, `[`, kept)),
-    x = design$x[kept, trend_part(spec, is_estimated(estimate)), drop = FALSE],
+    arguments = list2DF(lapply(arguments, `[`, kept)), x = if (pilot$adds_level) cbind(x, rep(1, nrow(x))) else x,
     count = rep_len(as.double(count), length(kept))[kept], exposure = (exposure * factor)[kept]
   )
 }
 
-block_pilot_rows <- function(spec, estimate, block, count = 0) {
-  exposure <- rep(block_moments(block, estimate$theta)$mass, block$nodes) / block$nodes
-  table <- lapply(spec$trend$table, `[`, block$points)
-  pilot_rows(spec, estimate, block$sites, count, exposure, table, block)
+stack_pilot_rows <- function(parts) {
+  each <- function(name) lapply(parts, `[[`, name)
+  list(
+    arguments = do.call(rbind, each("arguments")), x = do.call(rbind, each("x")),
+    count = unlist(each("count")), exposure = unlist(each("exposure"))
+  )
 }
 
-#' The pilot's rows for a plan: its nodes and the data points, in bins of like values
+#' The pilot's rows at the nodes of one batch
+#'
+#' For choices, a node's exposure is divided by the first estimate of the types' total there.
 #' @noRd
-binned_rows <- function(spec, estimate) {
+batch_pilot_rows <- function(pilot, scene, batch) {
+  spec <- pilot$spec
+  scheme <- pilot$scheme
+  coefs <- type_coefs(pilot$layout, pilot$theta)
+  blocks <- scheme_blocks(spec, scene, scheme, batch, pilot$layout$classes)
+  share <- if (identical(scheme$kind, "choices")) exp(-type_chances(blocks, coefs)$log_total) else 1
+  stack_pilot_rows(lapply(blocks, function(block) {
+    mass <- t(cell_masses(block, coefs))[rep(seq_len(cell_count(block)), block$nodes), , drop = FALSE]
+    sites <- if (length(block$types) > 1) cross_sites(block$sites, block$types - 1) else block$sites
+    count <- if (identical(scheme$kind, "points")) block$points <= scheme$data else 0
+    table <- lapply(spec$trend$table, `[`, block$points)
+    pilot_rows(pilot, sites, count, c(mass * share) / block$nodes, table)
+  }))
+}
+
+scheme_pilot_rows <- function(pilot) batch_pilot_rows(pilot, spec_scene(pilot$spec), NULL)
+
+#' The pilot's rows for the nodes and the data points, in bins of like values
+#' @noRd
+binned_rows <- function(pilots) {
+  bins <- new_bins(stack_pilot_rows(lapply(pilots, function(pilot) pilot_rows(pilot, basis_sites(pilot$spec)))))
+  for (pilot in pilots) bins <- add_pattern_to_bins(bins, pilot)
+  bin_rows(bins)
+}
+
+add_pattern_to_bins <- function(bins, pilot) {
+  spec <- pilot$spec
   scene <- spec_scene(spec)
-  plan <- estimate$design$scheme
-  bins <- new_bins(pilot_rows(spec, estimate, basis_sites(spec)))
-  for (tiles in scheme_batches(plan)) {
-    rows <- block_pilot_rows(spec, estimate, scheme_block(spec, scene, plan, tiles))
-    bins <- add_to_bins(bins, rows)
+  for (batch in design_batches(spec, scene, pilot$layout, pilot$scheme)) {
+    bins <- add_to_bins(bins, batch_pilot_rows(pilot, scene, batch))
   }
   data <- sites_at(spec_sites(spec), spec$used)
   for (some in batches(length(data$x), batch_size)) {
-    bins <- add_to_bins(bins, pilot_rows(spec, estimate, sites_at(data, some), count = 1))
+    bins <- add_to_bins(bins, pilot_rows(pilot, sites_at(data, some), count = 1))
   }
-  bin_rows(bins)
+  bins
 }
 
 #' The arguments on an even grid, and in the bins that hold what the grid misses
 #' @param binned Data frame: the arguments in each bin.
 #' @noRd
-knot_sample <- function(spec, estimate, binned) {
-  marks <- mark_nodes(spec$setting, basis_marks)
-  grid <- grid_nodes(spec$domain, if (length(marks) > 1) marked_knot_side else knot_side)
-  seen <- pilot_rows(spec, estimate, cross_sites(grid, marks))$arguments
+knot_sample <- function(pilots, binned) {
+  least_side <- 8
+  marks <- mark_nodes(pilots[[1]]$spec$setting, basis_marks)
+  side <- if (length(marks) > 1) marked_knot_side else knot_side
+  side <- max(least_side, ceiling(side / sqrt(length(pilots))))
+  seen <- do.call(rbind, lapply(pilots, function(pilot) {
+    pilot_rows(pilot, cross_sites(grid_nodes(pilot$spec$domain, side), marks))$arguments
+  }))
   missed <- Reduce(union, Map(missed_values, binned, seen))
   rbind(seen, binned[missed, , drop = FALSE])
 }

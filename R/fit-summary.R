@@ -39,11 +39,17 @@ coef_table <- function(estimate, covariance) {
 #' @export
 summary.gpp_ppm <- function(object, ...) {
   check_no_dots(...)
-  tests <- wald_tests(object, stats::vcov(object))
+  tests <- wald_tests(object, covariance_if_any(object))
   structure(
     list(fit = object, coefficients = tests$table, notes = c(tests$smooth, tests$chosen)),
     class = "gpp_fit_summary"
   )
+}
+
+#' A fit's covariance, which is all `NA` for the lasso
+#' @noRd
+covariance_if_any <- function(fit) {
+  if (has_sparsity(fit)) diag(NA_real_, length(stats::coef(fit))) else stats::vcov(fit)
 }
 
 #' The `table` of a fit's coefficients, with any notes on `smooth` terms and what was `chosen`
@@ -53,13 +59,16 @@ summary.gpp_ppm <- function(object, ...) {
 #' @noRd
 wald_tests <- function(fit, covariance) {
   tests <- list(table = coef_table(stats::coef(fit), covariance))
-  if (!inherits(fit, "gpp_ppm")) {
+  if (!inherits(fit, c("gpp_ppm", "gpp_mppm"))) {
     return(tests)
   }
-  trend <- fit$spec$trend
-  if (is_penalised(trend)) {
-    basis <- setdiff(seq_along(trend$names), seq_along(trend$assign))
-    tests$table[basis, c("Zval", "p.value")] <- NA
+  study <- fit_study(fit)
+  is_smooth <- diagonal_of(study_penalty(replace(study, "penalty", NULL))) > 0
+  if (is_penalised(first_spec(study)$trend)) {
+    is_smooth[setdiff(seq_len(trend_size(study)), seq_along(study$trend$assign))] <- TRUE
+  }
+  if (any(is_smooth)) {
+    tests$table[is_smooth[study_reported(study)], c("Zval", "p.value")] <- NA
     tests$smooth <- "The coefficients of a smooth have no p-values: the penalty shrinks them, and
                      none means anything alone."
   }

@@ -16,18 +16,31 @@ check_test_functions <- function(tests) {
   tests
 }
 
-# A formula becomes a trend, and each test holds only what it needs.
-prepare_tests <- function(tests, spec, args) {
-  lapply(tests, function(test) {
+#' A list of the tests for each pattern, each holding only what it needs
+#'
+#' A formula becomes a trend, which has the `size` of that for the whole study.
+#' @noRd
+prepare_tests <- function(tests, study, args) {
+  each <- lapply(tests, function(test) {
     if (inherits(test, "formula")) {
-      return(new_trend(test, args$data, spec, tol = args$tol))
+      return(test_trends(test, study, args))
     }
-    if (is.function(test)) {
-      return(self_contained(test))
-    }
-    spec$correction <- "none"
-    with_interaction(spec, test)$interaction
+    lapply(study$specs, function(spec) {
+      if (is.function(test)) {
+        return(self_contained(test))
+      }
+      spec$correction <- "none"
+      with_interaction(spec, test)$interaction
+    })
   })
+  lapply(seq_along(study$specs), function(k) if (!is.null(tests)) lapply(each, `[[`, k))
+}
+
+test_trends <- function(formula, study, args) {
+  own <- settled_study(Map(function(spec, data) {
+    replace(spec, "trend", list(resolved_trend(formula, data, spec, tol = args$tol)))
+  }, study$specs, args[["each_data"]] %||% list(args$data)))
+  lapply(own$specs, function(spec) c(spec$trend, list(size = trend_size(own))))
 }
 
 #' The test functions at `sites`, and at the data points `used`
@@ -43,7 +56,11 @@ test_values <- function(test, spec, sites, used) {
     ))
   }
   if (!is.function(test)) {
-    return(list(nodes = trend_design(test, sites)$x, data = trend_design(test, own)$x))
+    link <- column_link(trend_columns(test))
+    size <- test[["size"]] %||% link$size
+    return(lapply(list(nodes = sites, data = own), function(at) {
+      in_study(trend_design(test, at)$x, link, size)
+    }))
   }
   evaluate <- function(sites, X) {
     value <- as.matrix(test(sites_pattern(sites, spec$setting), X)) + 0
@@ -58,12 +75,28 @@ test_values <- function(test, spec, sites, used) {
   list(nodes = evaluate(sites, spec$X), data = do.call(rbind, data))
 }
 
-#' The nodes of a scheme, with the tests `f` there and their `total` over the data
+#' A pattern's design, with a column for each of a study's `size` coefficients
 #' @noRd
-tf_equations <- function(spec, tests, scheme) {
+in_study <- function(x, link, size) {
+  if (identical(link, column_link(seq_len(size)))) {
+    return(x)
+  }
+  check_dense(nrow(x), size)
+  whole <- matrix(0, nrow(x), size)
+  whole[, link$target] <- x[, link$source] * rep(link$weight, each = nrow(x))
+  whole
+}
+
+#' The nodes of one pattern's scheme, with the tests `f` there and their `total` over the data
+#' @param k Count: the pattern.
+#' @noRd
+tf_equations <- function(spec, tests, scheme, pooling, k) {
   scene <- spec_scene(spec)
-  data <- data_rows(spec, data_statistics(spec, scene))
-  nodes <- located_nodes(spec, scene, scheme)
+  widen <- function(rows) {
+    replace(rows, "x", list(in_study(as_dense(rows$x), pooling$links[[k]], pooling$size)))
+  }
+  data <- widen(spec_rows(spec, scene))
+  nodes <- widen(located_nodes(spec, scene, scheme))
   if (is.null(tests)) {
     return(c(nodes, list(f = nodes$x, total = colSums(data$x))))
   }
@@ -75,50 +108,82 @@ tf_equations <- function(spec, tests, scheme) {
   c(nodes, list(f = f, total = colSums(at_data)))
 }
 
+#' The equations of all the patterns as one, with their tiles numbered through
+#' @param tiles Integer: how many each has.
+#' @noRd
+stack_equations <- function(each, tiles) {
+  if (length(each) == 1) {
+    return(each[[1]])
+  }
+  parts <- function(name) lapply(each, `[[`, name)
+  check_dense(length(unlist(parts("weight"))), ncol(each[[1]]$x) + ncol(each[[1]]$f))
+  c(bind_columns(each, c("weight", "offset", "draw")), list(
+    x = do.call(rbind, parts("x")), f = do.call(rbind, parts("f")), total = Reduce(`+`, parts("total")),
+    tile = unlist(Map(`+`, parts("tile"), cumsum(tiles) - tiles))
+  ))
+}
+
 tf_residual <- function(equations, mass) equations$total - drop(crossprod(equations$f, mass))
 
 node_mass <- function(nodes, theta) nodes$weight * row_intensity(nodes, theta)
 
-#' @inheritParams fit_logistic
+#' @inheritParams fit_likelihood
 #' @noRd
 fit_takacs <- function(start, args) {
-  spec <- start$spec
-  tests <- if (!is.null(args$test_functions)) prepare_tests(args$test_functions, spec, args)
-  formulas <- Filter(function(test) is.list(test) && !is.object(test), tests)
-  followed <- with_fitted_peaks(spec, trend_part(spec, start$theta))
-  for (test in formulas) followed <- with_partitions(followed, test$partition)
+  study <- start$study
+  pooling <- start$problem$pooling
+  tests <- prepare_tests(args$test_functions, study, args)
+  schemes <- Map(takacs_scheme, study$specs, tests, lapply(pooling$links, linked_coefs, start$theta))
   rules <- continued_rules(start, args$emend)
-  found <- refine_until(
-    first_scheme(followed, spec_scene(spec), located = TRUE),
-    function(scheme) takacs_pass(spec, tests, scheme, or_zero(start$theta), rules),
-    function(plan, found, share) refine_plan(plan, found$variance, share, found$room), args$tol
-  )
-  estimate <- found$estimate
-  gain <- tcrossprod(covariance_root(estimate)) %*% t(estimate$whiten %*% estimate$slope)
-  plan <- if (is_plan(found$scheme)) found$scheme
-  if (!is.null(plan)) {
-    start$error$worst <- found$worst + start$error$traced
-    start$error$variance <- tcrossprod(gain %*% t(found$errors))
+  pass <- function(schemes) {
+    each <- Map(tf_equations, study$specs, tests, schemes, list(pooling), seq_along(schemes))
+    takacs_pass(each, schemes, or_zero(start$theta), rules)
   }
-  start$equations <- list(tests = tests, plan = plan, gain = gain)
+  finer <- function(plans, found, share) {
+    refined <- Map(refine_plan, plans, found$variance, share, found$room)
+    if (any(lengths(refined) > 0)) Map(`%||%`, refined, plans)
+  }
+  found <- refine_until(schemes, pass, finer, args$tol)
+  estimate <- found$estimate
+  gain <- square_of(covariance_root(estimate)) %*% t(estimate$whiten %*% estimate$slope)
+  plans <- lapply(found$scheme, function(scheme) if (is_plan(scheme)) scheme)
+  if (!is.na(found$worst)) {
+    start$equation_error <- list(
+      worst = found$worst + start$error$traced, variance = tcrossprod(gain %*% t(found$errors))
+    )
+  }
+  start$equations <- list(each_tests = tests, plans = plans, gain = gain)
   with_estimate(start, estimate)
 }
 
-#' The estimate on one scheme, as a pass for `refine_until()`
-#' @return Also each tile's `errors` in the equations, their `variance`, and the `room` to grow.
+#' The first scheme, which follows the fitted trend and the tests' formulas
 #' @noRd
-takacs_pass <- function(spec, tests, scheme, theta, rules) {
-  equations <- tf_equations(spec, tests, scheme)
+takacs_scheme <- function(spec, tests, theta) {
+  followed <- with_fitted_peaks(spec, trend_part(spec, theta))
+  for (test in Filter(function(test) is.list(test) && !is.object(test), tests)) {
+    followed <- with_partitions(followed, test$partition)
+  }
+  first_scheme(followed, spec_scene(spec), located = TRUE)
+}
+
+#' The estimate on some schemes, as a pass for `refine_until()`
+#' @param each List: the equations of each pattern.
+#' @return Also each tile's `errors` in the equations, their `variance` by pattern, and the `room` to
+#'   grow.
+#' @noRd
+takacs_pass <- function(each, schemes, theta, rules) {
+  tiles <- vapply(schemes, function(scheme) length(scheme$tiles$x0), 0)
+  equations <- stack_equations(each, tiles)
   estimate <- solve_takacs(equations, theta, rules)
-  if (!is_plan(scheme)) {
+  if (!is_plan(schemes[[1]])) {
     return(list(estimate = estimate, worst = NA))
   }
   signed <- equations$draw * node_mass(equations, estimate$theta) * equations$f
-  errors <- group_sums(signed, equations$tile, length(scheme$tiles$x0))
+  errors <- group_sums(signed, equations$tile, sum(tiles))
   scaled <- errors %*% estimate$whiten
   list(
     estimate = estimate, errors = errors, worst = 2 * sqrt(largest_eigenvalue(crossprod(scaled))),
-    variance = list(lines = rowSums(scaled^2)),
+    variance = lapply(split(rowSums(scaled^2), rep(seq_along(tiles), tiles)), function(own) list(lines = own)),
     room = limit("nodes") / (length(equations$weight) * max(4, ncol(scaled)))
   )
 }
@@ -150,13 +215,20 @@ solve_takacs <- function(equations, theta, rules) {
 # The user's functions may depend on points at any distance, so the variance of
 # the equations is found by simulation.
 tf_covariance <- function(fit) {
+  nsim <- 100
   local_seed(1)
   parts <- fit$equations
-  patterns <- stats::simulate(fit, 100)
-  residuals <- run_tasks(patterns, function(X) {
-    spec <- spec_with_data(fit$spec, X, fit$args$nd)
-    equations <- tf_equations(spec, parts$tests, fit_scheme(list(spec = spec), parts$plan))
-    tf_residual(equations, node_mass(equations, fit$theta))
-  }, label = "Simulating the variance")
-  parts$gain %*% stats::cov(do.call(rbind, residuals)) %*% t(parts$gain)
+  pooling <- fit_pooling(fit)
+  variances <- Map(function(own, k) {
+    # Format 1 has the tests and the plan of its one pattern.
+    tests <- if (is.null(parts[["plans"]])) parts$tests else parts$each_tests[[k]]
+    plan <- if (is.null(parts[["plans"]])) parts$plan else parts$plans[[k]]
+    residuals <- run_tasks(stats::simulate(own, nsim), label = "Simulating the variance", function(X) {
+      spec <- spec_with_data(own$spec, X, own$args$nd)
+      equations <- tf_equations(spec, tests, fit_scheme(list(spec = spec), plan), pooling, k)
+      tf_residual(equations, node_mass(equations, fit$theta))
+    })
+    stats::cov(do.call(rbind, residuals))
+  }, pattern_fits(fit), seq_along(pooling$links))
+  parts$gain %*% Reduce(`+`, variances) %*% t(parts$gain)
 }

@@ -40,7 +40,7 @@ wald_statistic <- function(fit, inner, covariance) {
 #' The objective of one pattern at the null's `theta`, and for a Gibbs model the score's `variance`
 #' @noRd
 null_terms <- function(fit, theta) {
-  null <- fit_objective(fit)(theta)
+  null <- fit_objective(fit)(theta)[c("value", "score", "information")]
   if (!is_poisson(fit$spec$interaction)) {
     fit$theta <- theta
     terms <- score_terms(fit)
@@ -60,11 +60,26 @@ adjusted_ratio <- function(fit, inner, null, is_trend) {
     fail_not_nested("an estimate of the interaction is infinite")
   }
   ratio <- max(0, 2 * (fit$maxlogpl - null$value))
-  if (is.null(null$variance) || ratio == 0) {
+  if (is.null(null[["variance"]]) || ratio == 0) {
     return(ratio)
   }
   inverse <- tcrossprod(covariance_root(list(free = inner$free, information = null$information)))
   covariance <- sandwich(list(slope = null$information, variance = null$variance), inner$free)
   step <- crossprod(inner$added, inverse %*% null$score)
   ratio * quadratic_form(step, inner$added, covariance) / quadratic_form(step, inner$added, inverse)
+}
+
+#' What stands for the test between two fits if no chi-squared law holds; or `NULL` if one does
+#'
+#' The null distribution of a penalised fit's deviance depends on how its penalty was chosen.
+#' @noRd
+untestable_pair <- function(a, b) {
+  if (length(b$irregular) + length(a$irregular) > 0) {
+    fail_not_nested("a distance was chosen from the data")
+  }
+  if (!has_penalty(a) && !has_penalty(b)) {
+    return(NULL)
+  }
+  deviance <- if (is_exact_poisson(a) && is_exact_poisson(b)) 2 * (b$maxlogpl - a$maxlogpl) else NA_real_
+  list(df = model_df(b) - model_df(a), statistic = deviance, p = NA_real_)
 }

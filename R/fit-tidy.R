@@ -37,7 +37,7 @@
 tidy.gpp_ppm <- function(x, conf.int = FALSE, conf.level = 0.95, exponentiate = FALSE, ...) {
   check_no_dots(...)
   estimate <- stats::coef(x)
-  covariance <- stats::vcov(x)
+  covariance <- covariance_if_any(x)
   tests <- wald_tests(x, covariance)
   if (!is.null(tests$smooth)) caution(tests$smooth, "smooth")
   wald <- tests$table
@@ -62,7 +62,7 @@ fit_overview <- function(likelihood, fits) {
   first <- fits[[1]]
   data.frame(
     nobs = attr(likelihood, "nobs"), df = attr(likelihood, "df"), logLik = as.double(likelihood),
-    pseudo = !is_poisson(first$spec$interaction) && is.null(first$monte_carlo),
+    pseudo = !is_poisson(first$spec$interaction) && is.null(first[["monte_carlo"]]),
     valid = all(vapply(fits, valid.ppm, NA))
   )
 }

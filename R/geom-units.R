@@ -106,7 +106,13 @@ same_units <- function(a, b) {
 #' @noRd
 common_space <- function(...) {
   crs <- common_crs(list(...))
-  known <- Filter(Negate(is_unitless), lapply(list(...), units_of))
+  list(units = common_units(list(...)), crs = crs)
+}
+
+#' @param objects List of windows or images.
+#' @noRd
+common_units <- function(objects) {
+  known <- Filter(Negate(is_unitless), lapply(objects, units_of))
   for (other in known[-1]) {
     if (!same_units(known[[1]], other)) {
       fail(c(
@@ -116,7 +122,7 @@ common_space <- function(...) {
       ), "units")
     }
   }
-  list(units = c(known, list(new_units()))[[1]], crs = crs)
+  c(known, list(new_units()))[[1]]
 }
 
 #' Give a window or image the unit and projection of `space`

@@ -50,15 +50,34 @@ anova.gpp_ppm <- function(object, ..., test = "Chisq") {
   if (test) table[["Pr(>Chi)"]] <- tests$p
   largest <- fits[[which.max(table$Npar)]]
   if (!is_maximum_likelihood(largest)) {
-    names(table)[3] <- if (largest$args$method == "mpl") "AdjDeviance" else "Wald"
+    names(table)[3] <- if (largest$args$method %in% c("mpl", "conditional")) "AdjDeviance" else "Wald"
   }
-  models <- vapply(fits, function(fit) {
+  new_anova(table, "Analysis of deviance\n", fits, test)
+}
+
+#' @rdname mppm_methods
+#' @export
+anova.gpp_mppm <- function(object, ..., test = "Chisq") {
+  test <- check_test(test)
+  fits <- lapply(if (...length() == 0) term_sequence(object) else list(object, ...), check_any_fit, "...")
+  check_comparable(fits)
+  pairs <- Map(nested_studies, fits[-length(fits)], fits[-1])
+  # An infinite estimate has no Wald statistic, but it has a ratio.
+  wald <- !any(vapply(pairs, is_tested_at_infinity, NA))
+  table <- test_table(lapply(pairs, test_studies, wald))
+  ratio <- if (all(vapply(fits, is_exact_poisson, NA))) "Deviance" else "AdjDeviance"
+  names(table) <- c("Df", if (wald) "Wald" else ratio, "Pr(>Chi)")
+  title <- if (wald) "Wald tests\n" else "Ratio tests, since a tested estimate is infinite\n"
+  new_anova(table[c(TRUE, TRUE, test)], title, fits, test)
+}
+
+new_anova <- function(table, title, fits, test) {
+  models <- vapply(lapply(fits, first_fit), function(fit) {
     paste0(deparse1(fit$spec$trend$formula), ", ", interaction_title(fit$spec$interaction))
   }, "")
   heading <- paste0("Model ", seq_along(fits), ": ", models, collapse = "\n")
   structure(table,
-    heading = c("Analysis of deviance\n", heading, comparison_notes(fits, test)),
-    class = c("anova", "data.frame")
+    heading = c(title, heading, comparison_notes(fits, test)), class = c("anova", "data.frame")
   )
 }
 
@@ -71,11 +90,11 @@ check_test <- function(test) {
 #' @noRd
 comparison_notes <- function(fits, test) {
   notes <- c(
-    if (differ(fits, function(fit) fit$spec$subset)) {
+    if (differ(fits, function(fit) lapply(pattern_fits(fit), function(own) own$spec$subset))) {
       "Every model leaves out the area where a covariate of any is NA."
     },
-    if (test && any(vapply(fits, function(fit) is_penalised(fit$spec$trend), NA))) {
-      "A test with a penalised smooth has no p-value, as its statistic is not chi-squared;
+    if (test && any(vapply(fits, has_penalty, NA))) {
+      "A test with a penalised smooth or a penalty has no p-value, as its statistic is not chi-squared;
        plr_test() gives one by simulation."
     },
     if (test) warn_of_choices(fits)
@@ -95,24 +114,16 @@ term_sequence <- function(fit) {
 #' @return List of `df` and `statistic`, which are negative if `b` is the smaller model, and `p`.
 #' @noRd
 compare_fits <- function(a, b) {
+  if (is_pooled(a)) {
+    return(test_studies(nested_studies(a, b)))
+  }
   if (model_df(a) > model_df(b)) {
     return(reversed_test(compare_fits(b, a)))
   }
-  if (length(b$irregular) + length(a$irregular) > 0) {
-    fail_not_nested("a distance was chosen from the data")
+  untestable_pair(a, b) %||% {
+    inner <- embedding(joint_design(a, b), coefficient_roles(a), coefficient_roles(b))
+    chi_test(inner, nested_statistic(b, inner))
   }
-  if (is_penalised(a$spec$trend) || is_penalised(b$spec$trend)) {
-    return(smooth_comparison(a, b))
-  }
-  inner <- embedding(joint_design(a, b), coefficient_roles(a), coefficient_roles(b))
-  chi_test(inner, nested_statistic(b, inner))
-}
-
-# The null distribution of a penalised fit's deviance depends on how its penalty was chosen.
-smooth_comparison <- function(a, b) {
-  is_exact <- function(fit) is_maximum_likelihood(fit) && is.null(fit$monte_carlo)
-  deviance <- if (is_exact(a) && is_exact(b)) 2 * (b$maxlogpl - a$maxlogpl) else NA_real_
-  list(df = model_df(b) - model_df(a), statistic = deviance, p = NA_real_)
 }
 
 #' The statistic that suits the larger fit's method

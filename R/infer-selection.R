@@ -25,11 +25,18 @@ add1.gpp_ppm <- function(object, scope, scale = 0, test = "none", k = 2, trace =
   single_terms(object, "+", scope, scale, test, k, from)
 }
 
+#' @export
+drop1.gpp_mppm <- drop1.gpp_ppm
+
+#' @export
+add1.gpp_mppm <- add1.gpp_ppm
+
 #' @param sign String: `"+"` or `"-"`.
 #' @param from Environment in which to find the terms' covariates.
 #' @noRd
 single_terms <- function(fit, sign, terms, scale, test, k, from) {
   test <- check_test(test)
+  fit <- check_any_fit(fit)
   refit_with <- if (sign == "-") smaller_fit else stats::update
   others <- lapply(terms, function(term) {
     refit_with(fit, stats::as.formula(paste("~ .", sign, term), from))
@@ -42,11 +49,11 @@ single_terms <- function(fit, sign, terms, scale, test, k, from) {
   )
   if (test) {
     tests <- test_table(lapply(others, compare_fits, fit))
-    table[c("Df", "LRT", "Pr(>Chi)")] <- abs(tests)
+    table[c("Df", if (is_pooled(fit)) "Chisq" else "LRT", "Pr(>Chi)")] <- abs(tests)
   }
   title <- paste("Single term", if (sign == "-") "deletions" else "additions")
   structure(table,
-    heading = c(title, "\nModel:", deparse1(fit$spec$trend$formula), comparison_notes(fits, test)),
+    heading = c(title, "\nModel:", deparse1(stats::formula(fit)), comparison_notes(fits, test)),
     class = c("anova", "data.frame")
   )
 }

@@ -50,6 +50,7 @@ family_area <- function() {
     limits = no_limits,
     ceiling = function(par, theta) max(theta, 0),
     crowded = function(par, theta) theta,
+    roles = c(r = "distance"), marks = function(par) if (is.function(par$r)) "sizes",
     corrections = "periodic",
     cifs = list(areaint = function(eta, r) {
       with_coef(AreaInter(r), log_strength(eta))

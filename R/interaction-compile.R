@@ -77,7 +77,7 @@ prepare_interaction <- function(interaction, setting, X = NULL) {
 #' The rank of each type, from 0, or nothing if there is no hierarchy
 #' @noRd
 type_ranks <- function(interaction, setting) {
-  orders <- unique(lapply(interaction$components, function(x) x$par$archy))
+  orders <- unique(ask_each(interaction, "hierarchy"))
   orders <- Filter(Negate(is.null), orders)
   if (length(orders) > 1) {
     fail("The components put the types in different hierarchies.")
@@ -113,9 +113,7 @@ check_torus <- function(interaction, window) {
   if (!all(vapply(terms, function(term) is.null(term$region), NA))) {
     fail("A clipped area interaction cannot be periodic.", "correction")
   }
-  search <- max(0, vapply(interaction$components, function(component) {
-    ask(component, "reach") / if (is.null(component$par$sat)) 1 else 2
-  }, 0))
+  search <- search_radius(interaction)
   if (2 * search >= shorter_side(window_frame(window))) {
     fail(
       "The interaction distance {figures(search)} must be below half the side
@@ -156,7 +154,7 @@ local_scene <- function(interaction, setting, sites, correction = "none",
     window = if (weighted) window_edges(setting$window)
   ), new_runner())
   on_exit_of(env, function() cpp_release_scene(scene))
-  scene
+  `attr<-`(scene, "points", length(sites$x))
 }
 
 #' The statistic at `sites`, or with `NULL` at each data point
@@ -164,6 +162,7 @@ local_scene <- function(interaction, setting, sites, correction = "none",
 #' @return List of the matrix `statistic` and the flags `allowed`.
 #' @noRd
 change_statistics <- function(scene, sites = NULL, absent = integer()) {
+  check_dense(length(sites$x) + is.null(sites) * attr(scene, "points"), cpp_type_features(scene, 1)$size)
   cpp_change(scene, sites, absent, new_runner("Finding neighbours"))
 }
 
@@ -177,10 +176,8 @@ check_allowed <- function(allowed, interaction, setting, sites,
     return(invisible())
   }
   pair <- forbidden_pair(allowed, interaction, setting, sites, correction)
-  cores <- lapply(interaction$components, function(x) {
-    c(x$par[["hc"]], x$par[["delta"]])
-  })
-  core <- max(0, unlist(cores))
+  cores <- lapply(interaction$components, parameters_in_roles, core_roles)
+  core <- max(0, unlist(Filter(function(value) length(value) == 1, do.call(c, unname(cores)))))
   fail(c(
     if (core > pair$distance) {
       "The hard core distance {figures(core)} is larger than the smallest

@@ -31,6 +31,17 @@
 #'   fit's sum: `par`, with whatever should follow those points alone.
 #' @param scales Character: the parameters that set the unit of the coefficients.
 #'   Fits must share them if they share or compare coefficients.
+#' @param roles Named character: what each parameter is. A `"radius"` is a distance at
+#'   which the statistic jumps, and a `"distance"` any other. The data must clear a
+#'   `"hard core"`, and the pseudolikelihood rises until they do not. They must clear
+#'   an `"inner radius"` too, but it has a maximum before that.
+#' @param marks Function: `"types"` or `"sizes"` if the marks matter, or `NULL`.
+#' @param search Function: the distance within which a location has neighbours.
+#' @param hierarchy Function: the types in their order, or `NULL`.
+#' @param pairs Function: for each coefficient, the types `from` and `to`, their
+#'   `range`, and its `weight` in the pair's strength; or `NULL`.
+#' @param roughness Function: the `matrix` of a penalty on each run of that many
+#'   coefficients, their `strengths`, and whether those are given; or `NULL`.
 #' @param corrections Character: those that apply, beyond none and border.
 #' @param cifs Named list of functions from `rmhmodel()` parameters, which are
 #'   their arguments, to `with_coef()`.
@@ -55,10 +66,18 @@ new_family <- function(title, terms, reach, check = identity,
                        moderate = function(par) 1,
                        counted = function(par, X, used) par,
                        scales = character(),
+                       roles = c(r = "radius", hc = "hard core"),
+                       marks = function(par) NULL,
+                       search = reach,
+                       hierarchy = function(par) NULL,
+                       pairs = function(par) NULL,
+                       roughness = function(par) NULL,
                        corrections = c("periodic", "translate", "isotropic"),
                        cifs = list()) {
   mget(names(formals(new_family)))
 }
+
+core_roles <- c("hard core", "inner radius")
 
 # A fit asks its families hundreds of questions, so each is described only once.
 known_families <- new.env()

@@ -91,6 +91,33 @@ ask_with <- function(interaction, what, psi, ...) {
 
 has_cutoff <- function(component) !is.null(component$par$cutoff)
 
+#' A component's parameters that have one of some roles; see `new_family()`
+#' @noRd
+parameters_in_roles <- function(component, roles) {
+  own <- family_of(component)$roles
+  Filter(is.numeric, component$par[intersect(names(own)[own %in% roles], names(component$par))])
+}
+
+#' The `pairs` of all the components, with `NA` where a coefficient is for none
+#' @noRd
+coef_pairs <- function(interaction) {
+  each <- Map(function(pairs, names) {
+    pairs %||% lapply(list(from = NA, to = NA, range = NA, weight = 1), rep, length(names))
+  }, ask_each(interaction, "pairs"), ask_each(interaction, "coefs"))
+  lapply(c(from = "from", to = "to", range = "range", weight = "weight"), function(name) {
+    unlist(lapply(each, `[[`, name), use.names = FALSE)
+  })
+}
+
+search_radius <- function(interaction) max(0, unlist(ask_each(interaction, "search")))
+
+#' The distance within which one point's type matters to another's
+#' @noRd
+typed_reach <- function(interaction) {
+  is_typed <- lengths(ask_each(interaction, "marks")) > 0
+  working_reach(interaction_of(interaction$components[is_typed]))
+}
+
 #' The reach with which the core computes: a cut-off counts as finite
 #' @noRd
 working_reach <- function(interaction) {
@@ -124,7 +151,7 @@ own_hard_cores <- function(interaction, psi) {
 why_invalid <- function(interaction, psi) {
   if (anyNA(psi)) {
     unknown <- coef_layout(interaction)$name[is.na(psi)]
-    return(sprintf("The coefficient %s is not identifiable.", unknown))
+    return(sprintf("The coefficient %s is not identifiable.", some_of(unknown)))
   }
   stable <- as.logical(ask_with(interaction, "stable", psi))
   if (all(own_hard_cores(interaction, psi) > 0)) {
@@ -134,72 +161,7 @@ why_invalid <- function(interaction, psi) {
   vapply(which(!stable), function(i) {
     sprintf(
       "The %s interaction with %s attracts without limit, and has no hard core.",
-      family_of(interaction$components[[i]])$title, name_values(shown[[i]])
+      family_of(interaction$components[[i]])$title, highest_values(shown[[i]])
     )
   }, "")
-}
-
-name_values <- function(values) {
-  shown <- vapply(values, parameter_text, "")
-  paste(names(values), "=", shown, collapse = ", ")
-}
-
-parameter_text <- function(value) {
-  if (inherits(value, "gpp_search_range")) {
-    return(paste(figures(value$lower), "to", figures(value$upper)))
-  }
-  if (is.function(value) || is.list(value)) {
-    return(if (is.function(value)) "a function" else "a region")
-  }
-  if (is.matrix(value)) {
-    rows <- apply(value, 1, function(row) paste(figures(row), collapse = " "))
-    return(paste0("[", paste(rows, collapse = "; "), "]"))
-  }
-  text <- if (is.numeric(value)) figures(value) else as.character(value)
-  if (length(text) > 1) paste0("(", toString(text), ")") else text
-}
-
-component_text <- function(component) {
-  par <- Filter(function(x) !is.null(x) && !isFALSE(x), component$par)
-  par <- par[!names(par) %in% c("pot", "par", "name", "tables", "bound", "nearest")]
-  title <- component$par$name %||% family_of(component)$title
-  if (length(par) == 0) title else paste0(title, ": ", name_values(par))
-}
-
-#' A line for each component, and with `psi` one for its strength
-#' @noRd
-interaction_lines <- function(interaction, psi = NULL) {
-  lines <- as.list(vapply(interaction$components, component_text, ""))
-  labels <- rlang::names2(interaction$components)
-  shown <- if (!is.null(psi)) ask_with(interaction, "interpret", psi)
-  for (i in seq_along(lines)) {
-    if (labels[i] != "") lines[[i]] <- paste0("[", labels[i], "] ", lines[[i]])
-    if (length(shown[[i]]) > 0) {
-      lines[[i]] <- c(lines[[i]], wrapped_values(shown[[i]]))
-    }
-  }
-  unlist(lines, use.names = FALSE)
-}
-
-wrapped_values <- function(values) {
-  each <- vapply(seq_along(values), function(k) name_values(values[k]), "")
-  line <- cumsum(nchar(each) + 2) %/% 70
-  paste0("  ", vapply(split(each, line), toString, ""))
-}
-
-interaction_title <- function(interaction) {
-  parts <- interaction$components
-  if (length(parts) == 1) {
-    return(family_of(parts[[1]])$title)
-  }
-  if (length(parts) == 0) "Poisson" else "hybrid"
-}
-
-#' @export
-print.gpp_interaction <- function(x, ...) {
-  check_no_dots(...)
-  lines <- interaction_lines(x)
-  if (length(lines) > 1) lines <- c("Hybrid of", paste0("  ", lines))
-  writeLines(lines %||% "Poisson: no interaction")
-  invisible(x)
 }

@@ -16,8 +16,10 @@
 #'
 #' The types may also come first, as in `MultiStrauss(types, radii)`.
 #'
-#' @param radii,iradii Symmetric matrix of interaction distances. `NA` switches
-#'   a pair off. A hierarchical model may give just one triangle.
+#' @param radii,iradii One interaction distance for all pairs of types, or a
+#'   symmetric matrix in which `NA` switches a pair off. A hierarchical model may
+#'   give just one triangle. Types whose distances agree are integrated together,
+#'   so one distance is much the quickest when types are many.
 #' @param hradii The same, of hard core distances. `NULL` estimates each as
 #'   \eqn{n/(n+1)} times the smallest distance between the \eqn{n} points of
 #'   the two types.
@@ -76,165 +78,12 @@ HierStraussHard <- function(iradii, hradii = NULL, types = NULL, archy = NULL) {
   multitype("hier", iradii, hradii, types, archy = archy)
 }
 
-#' Undo the older order of arguments, in which the types came first
-#' @noRd
-types_last <- function(...) {
-  given <- list(...)
-  if (is.matrix(given[[1]]) || !is.matrix(given$types)) {
-    return(given)
-  }
-  stats::setNames(c(given[-1], given[1]), names(given))
-}
-
-#' @param iradii,hradii Matrix, or `FALSE` where the model has no such part.
-#' @noRd
-multitype <- function(family, iradii, hradii, types, ...) {
-  new_interaction(family, iradii = iradii, hradii = hradii, types = types, ...)
-}
-
-check_type_matrix <- function(m, arg, triangle) {
-  if (!is.matrix(m) || nrow(m) != ncol(m) || !(is.numeric(m) || all(is.na(m)))) {
-    fail_argument(m, arg, "a square matrix of distances")
-  }
-  if (any(m < 0 | is.infinite(m), na.rm = TRUE)) {
-    fail("{.arg {arg}} must hold finite distances of at least 0, or NA.")
-  }
-  m[] <- ifelse(m == 0, NA_real_, m)
-  if (triangle) m[] <- ifelse(is.na(m), t(m), m)
-  check_symmetric(m, arg)
-}
-
-check_symmetric <- function(m, arg) {
-  odd <- which(is.na(m) != is.na(t(m)) | m != t(m), arr.ind = TRUE)
-  if (nrow(odd) > 0) {
-    at <- odd[1, ]
-    fail(sprintf(
-      "{.arg {arg}} must be symmetric, but [%d, %d] is %s and [%d, %d] is %s.",
-      at[1], at[2], m[at[1], at[2]], at[2], at[1], m[at[2], at[1]]
-    ))
-  }
-  m
-}
-
-check_multitype <- function(par, triangle) {
-  if (!isFALSE(par$iradii)) {
-    arg <- if (isFALSE(par$hradii)) "radii" else "iradii"
-    par$iradii <- check_type_matrix(par$iradii, arg, triangle)
-  }
-  if (!isFALSE(par$hradii) && !is.null(par$hradii)) {
-    par$hradii <- check_type_matrix(par$hradii, "hradii", triangle)
-  }
-  matrices <- Filter(is.matrix, par[c("iradii", "hradii")])
-  named <- Filter(Negate(is.null), lapply(matrices, rownames))
-  types <- par$types %||% if (length(named) > 0) named[[1]]
-  if (!is.null(types)) par$types <- as.character(types)
-  sizes <- c(vapply(matrices, nrow, 0), if (!is.null(types)) length(types))
-  if (length(unique(sizes)) > 1) {
-    fail("The matrices and {.arg types} differ in size: {sizes}.")
-  }
-  if (length(matrices) == 2 && any(par$hradii >= par$iradii, na.rm = TRUE)) {
-    fail("Each of {.arg iradii} must exceed its hard core.", "hard_core")
-  }
-  par
-}
-
-#' The positions in `own` of the pattern's types
-#' @noRd
-match_types <- function(own, types, arg) {
-  if (length(own) != length(types) || !setequal(own, types)) {
-    fail("{.arg {arg}} has the types {.val {own}}, but the pattern has
-      {.val {types}}.")
-  }
-  match(types, own)
-}
-
-#' One value for each type, in the order of `types`
-#' @noRd
-by_type <- function(values, types, arg) {
-  if (!is.null(names(values)) && length(values) > 1) {
-    return(unname(values[match_types(names(values), types, arg)]))
-  }
-  if (!length(values) %in% c(1, length(types))) {
-    fail("{.arg {arg}} has {length(values)} values, for {length(types)} types.")
-  }
-  rep(unname(values), length.out = length(types))
-}
-
-# Puts the matrices in the order of the pattern's types.
-prepare_multitype <- function(par, setting, X) {
-  types <- setting$types
-  if (is.null(types)) {
-    fail("A multitype interaction needs a pattern whose marks are a factor.")
-  }
-  own <- par$types %||% types
-  order <- match_types(own, types, "interaction")
-  for (name in names(Filter(is.matrix, par))) {
-    if (nrow(par[[name]]) != length(types)) {
-      fail("{.arg {name}} has {nrow(par[[name]])} rows, but the pattern has
-        {length(types)} types.")
-    }
-    par[[name]] <- unname(par[[name]][order, order, drop = FALSE])
-  }
-  par$hradii <- par$hradii %||% estimate_hard_cores(X)
-  par$types <- types
-  if ("archy" %in% names(par)) {
-    archy <- par$archy %||% own
-    par$archy <- if (is.numeric(archy)) own[archy] else as.character(archy)
-    match_types(par$archy, types, "archy")
-  }
-  check_multitype(par, FALSE)
-}
-
-estimate_hard_cores <- function(X) {
-  if (is.null(X)) fail("Give {.arg hradii}: there are no data to estimate it.")
-  smallest_distance(X, "hradii")
-  parts <- unclass(split(X))
-  cores <- matrix(NA_real_, length(parts), length(parts))
-  for (i in seq_along(parts)) {
-    for (j in seq_len(i)) {
-      A <- parts[[i]]
-      B <- parts[[j]]
-      n <- A$n + (i != j) * B$n
-      if (min(A$n, B$n) == 0 || n < 2) next
-      least <- min(if (i == j) nndist(A) else nncross(A, B, what = "dist"))
-      cores[i, j] <- cores[j, i] <- least * n / (n + 1)
-    }
-  }
-  cores
-}
-
-#' The number of each pair's coefficient, or 0
-#' @noRd
-pair_columns <- function(par) {
-  if (isFALSE(par$iradii)) {
-    return(matrix(0, 0, 0))
-  }
-  used <- upper.tri(par$iradii, diag = TRUE) & !is.na(par$iradii)
-  columns <- 0 * used
-  columns[used] <- seq_len(sum(used))
-  pmax(columns, t(columns))
-}
-
-pair_names <- function(par, between, prefix) {
-  columns <- pair_columns(par)
-  used <- upper.tri(columns, diag = TRUE) & columns > 0
-  types <- par$types %||% seq_len(nrow(columns))
-  sprintf(
-    "%s%s%s%s", prefix, types[row(used)[used]], between, types[col(used)[used]]
-  )
-}
-
 multitype_terms <- function(par, setting) {
-  columns <- pair_columns(par)
   c(
     if (is.matrix(par$hradii)) {
       list(term_spec("hard_core", hc = or_zero(par$hradii)))
     },
-    if (any(columns > 0)) {
-      list(term_spec("multi_strauss",
-        radii = or_zero(par$iradii), columns = columns
-      ))
-    }
+    pair_terms("multi_strauss", par)
   )
 }
 
@@ -264,10 +113,8 @@ multitype_family <- function(title, triangle, cifs) {
     },
     check = function(par) check_multitype(par, triangle),
     prepare = prepare_multitype,
-    coefs = function(par) pair_names(par, "x", "mark"),
-    interpret = function(par, theta) {
-      stats::setNames(exp(theta), sprintf("%s]", pair_names(par, ",", "gamma[")))
-    },
+    coefs = pair_coefs, interpret = pair_strengths, pairs = type_pairs, roles = multitype_roles,
+    marks = function(par) "types", hierarchy = function(par) par$archy,
     stable = function(par, theta) all(theta[must_repel(par)] <= 0, theta < Inf),
     limits = function(par) {
       list(lower = -Inf, upper = ifelse(must_repel(par), 0, Inf))
@@ -278,7 +125,8 @@ multitype_family <- function(title, triangle, cifs) {
 }
 
 with_gamma_matrix <- function(interaction, gamma) {
-  par <- interaction$components[[1]]$par
+  par <- with_matrices(interaction$components[[1]]$par, NROW(gamma))
+  interaction$components[[1]]$par <- par
   if (!identical(dim(gamma), dim(par$iradii))) {
     fail_argument(gamma, "gamma", "a matrix the size of the radii")
   }

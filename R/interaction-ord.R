@@ -51,7 +51,7 @@ ord_family <- function(title, tables, prepare = function(par, setting) par,
     sign = function(par) 0,
     stable = function(par, theta) all(is.finite(theta)),
     limits = no_limits,
-    corrections = character(), ...
+    roles = character(), corrections = character(), ...
   )
 }
 

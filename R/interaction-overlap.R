@@ -38,6 +38,7 @@ family_overlap <- function() {
       par$tables <- list(largest = setting$mark_range[2])
       par
     },
+    marks = function(par) "sizes",
     interpret = function(par, theta) c(psi = theta),
     cifs = list(overlap = function(psi, scale = 1) {
       with_coef(DiscOverlap(scale), check_number(psi))

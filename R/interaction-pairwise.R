@@ -109,6 +109,7 @@ family_diggle_gratton <- function() {
       check(estimate_hard_core(par, setting, X, "delta"))
     },
     interpret = function(par, theta) c(kappa = theta),
+    roles = c(delta = "inner radius", rho = "distance"),
     sign = function(par) -1,
     # Below zero the potential is unbounded, which a hard core does not mend.
     hard_core = function(par, theta) if (theta >= 0) par$delta else 0,
@@ -123,7 +124,7 @@ family_dgs <- function() {
     terms = function(par, setting) list(term_spec("log_sine", rho = par$rho)),
     reach = function(par) par$rho,
     check = function(par) check_radius(par, "rho"),
-    fixed = function(par) 1,
+    fixed = function(par) 1, roles = c(rho = "distance"),
     interpret = function(par, theta) NULL,
     sign = function(par) -1,
     cifs = list(dgs = function(rho) with_coef(DiggleGatesStibbard(rho)))
@@ -159,7 +160,7 @@ family_penttinen <- function() {
   new_family("Penttinen",
     terms = function(par, setting) list(term_spec("lens_share", r = par$r)),
     reach = function(par) 2 * par$r,
-    check = check_radius,
+    check = check_radius, roles = c(r = "distance"),
     cifs = list(penttinen = function(gamma, r) {
       with_coef(Penttinen(r), log_strength(gamma))
     })

@@ -61,15 +61,16 @@ check_saturated_steps <- function(par) {
 #' What the saturated families share
 #' @inheritParams new_family
 #' @noRd
-saturated_family <- function(title, reach = function(par) 2 * max(par$r), ...) {
+saturated_family <- function(title, reach = function(par) 2 * max(par$r),
+                             crowded = function(par, theta) sum((theta * par$sat)[theta != 0]),
+                             ...) {
   new_family(title,
-    reach = reach,
+    reach = reach, search = function(par) reach(par) / 2,
     stable = function(par, theta) all(theta <= 0 | is.finite(par$sat)),
     limits = function(par) {
       list(lower = -Inf, upper = ifelse(is.finite(par$sat), Inf, 0))
     },
-    crowded = function(par, theta) sum((theta * par$sat)[theta != 0]),
-    corrections = "periodic", ...
+    crowded = crowded, corrections = "periodic", ...
   )
 }
 

@@ -44,6 +44,7 @@ family_strauss <- function() {
     reach = function(par) par$r,
     check = check_radius,
     hard_core = function(par, theta) if (theta == -Inf) par$r else 0,
+    corrections = c("periodic", "translate", "isotropic", "ripley"),
     cifs = list(strauss = function(gamma, r) {
       with_coef(Strauss(r), log_strength(gamma))
     })

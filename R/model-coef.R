@@ -16,6 +16,7 @@ all_coef_names <- function(spec) {
 user_map <- function(spec) {
   names <- all_coef_names(spec)
   trend <- seq_along(spec$trend$names)
+  check_dense(length(names), length(names))
   map <- diag(1, length(names))
   map[trend, trend] <- spec$trend$to_user
   rownames(map) <- names
@@ -23,13 +24,8 @@ user_map <- function(spec) {
 }
 
 is_reported <- function(spec) {
-  c(rep(TRUE, length(spec$trend$names)), is.na(coef_layout(spec$interaction)$fixed))
-}
-
-user_coef <- function(spec, theta) {
-  map <- user_map(spec)
-  coefs <- stats::setNames(linear_predictor(map, theta), rownames(map))
-  replace(coefs, is.na(theta)[is_reported(spec)], NA)
+  c(rep(TRUE, length(spec$trend$names)), is.na(coef_layout(spec$interaction)$fixed)) &
+    !(spec[["cancelled"]] %||% FALSE)
 }
 
 #' The fit with other coefficients, given as `coef()` reports them
@@ -77,7 +73,8 @@ fit_faults <- function(fit) {
   unknown <- fit$spec$trend$names[is.na(trend_part(fit$spec, effective_theta(fit)))]
   c(
     sprintf("The coefficient %s is not identifiable.", unknown),
-    why_invalid(fit$spec$interaction, fit_psi(fit))
+    # Any strengths give a law for the types of finitely many points.
+    if (!is_conditional(fit$spec)) why_invalid(fit$spec$interaction, fit_psi(fit))
   )
 }
 

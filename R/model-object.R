@@ -26,6 +26,7 @@
 #' | `ordthresh` | `gamma`, `r` | [OrdThresh()] |
 #' | `overlap` | `psi`, `scale` | [DiscOverlap()] |
 #' | `straussm` | `gamma`, `radii` | [MultiStrauss()] |
+#' | `geyerm` | `gamma`, `radii`, `sat` | [MultiGeyer()] |
 #' | `multihard` | `hradii` | [MultiHard()] |
 #' | `straushm` | `gamma`, `iradii`, `hradii` | [MultiStraussHard()] |
 #' | `hierstrauss`, `hierhard`, `hierstraush` | the same, `archy` | |
@@ -103,6 +104,7 @@ new_model <- function(setting, interaction, psi, trend, edge = "border",
 }
 
 fitted_model <- function(fit) {
+  check_intensity(fit$spec, "This simulation")
   refuse_table(fit$spec$trend, "Simulation")
   theta <- trend_part(fit$spec, fit$theta)
   spec <- with_fitted_peaks(fit$spec, theta)

@@ -127,7 +127,7 @@ centred_call <- function(term) {
 #'
 #' The identity holds for any values of the variables. So it is solved at values
 #' that are spread about zero, where the plain powers are well conditioned.
-#' @param design Function from a model frame to its design matrix.
+#' @param design Function of a list of model frames, as `condensed_designs()`.
 #' @param frame Model frame.
 #' @param terms List of `read_polynomial()`, one for each column of `frame`.
 #' @noRd
@@ -148,11 +148,13 @@ centring_map <- function(design, frame, terms) {
     plain[[k]] <- do.call(polynomial_values, at)
     centred[[k]] <- do.call(polynomial_values, c(at, term[c("centre", "scale")]))
   }
-  solve_exactly(design(plain), design(centred))
+  found <- design(list(plain, centred))
+  solve_exactly(found$x[[1]], found$x[[2]], found$same)
 }
 
-solve_exactly <- function(a, b) {
-  same <- colSums(a != b) == 0
+#' @param same Logical: the columns that `a` and `b` share.
+#' @noRd
+solve_exactly <- function(a, b, same) {
   a_size <- pmax(sqrt(colSums(a^2)), 1e-300)
   b_size <- pmax(sqrt(colSums(b^2)), 1e-300)
   parts <- qr(t(t(a) / a_size))

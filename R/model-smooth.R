@@ -60,7 +60,7 @@ settle_smooth_arguments <- function(trend, variables) {
     terms = attr(frame, "terms"), levels = occurring_levels(trend, frame),
     anchors = trend[["anchors"]], written = written
   )
-  check_pointwise(arguments, variables, design_of(arguments, variables))
+  check_pointwise(arguments, variables, with_levels(frame, arguments$levels))
   trend$arguments <- arguments
   trend
 }
@@ -215,29 +215,45 @@ t2_map <- function(smooth, fitting, data) {
   map
 }
 
-#' The trend, with the columns of its smooths after the others
+#' The study, with the columns of its smooths after the trend's others
 #' @param bases Result of `build_smooths()`.
 #' @param strengths Numeric: the multiplier of each penalty.
 #' @noRd
-add_smooths <- function(trend, bases, strengths) {
-  plain <- seq_along(trend$names)
-  added <- length(plain) + seq_along(bases$names)
-  trend$names <- c(trend$names, bases$names)
-  trend$smooths <- bases$smooths
-  trend$penalty <- diag(0, length(trend$names))
-  trend$penalty[added, added] <- Reduce(`+`, Map(`*`, strengths, bases$penalties), 0)
-  to_user <- diag(1, length(trend$names))
-  to_user[plain, plain] <- trend$to_user
-  trend$to_user <- to_user
-  if (!is.null(trend$constant)) trend$constant <- c(trend$constant, numeric(length(added)))
-  trend
+add_smooths <- function(study, bases, strengths) {
+  count <- length(bases$names)
+  added <- trend_size(study) + seq_len(count)
+  penalty <- diag(0, count) + Reduce(`+`, Map(`*`, strengths, bases$penalties), 0)
+  extended <- function(trend) {
+    trend$names <- c(trend$names, bases$names)
+    if (!is.null(trend$constant)) trend$constant <- c(trend$constant, numeric(count))
+    trend
+  }
+  for (map in intersect(c("to_user", "whiten"), names(Filter(length, study$trend)))) {
+    parts <- list(entries_of(study$trend[[map]]), list(row = added, column = added, value = 1 + 0 * added))
+    study$trend[[map]] <- sparse_of_parts(parts, max(added), max(added))
+  }
+  study$trend <- extended(study$trend)
+  with_specs(study, function(spec) {
+    trend <- extended(spec$trend)
+    trend$columns <- c(trend_columns(spec$trend), added)
+    trend$smooths <- bases$smooths
+    trend$penalty <- beside_blocks(0 * trend$to_user, penalty)
+    trend$to_user <- beside_blocks(trend$to_user, diag(count))
+    replace(spec, "trend", list(trend))
+  })
+}
+
+#' The matrix with `a` and `b` along its diagonal
+#' @noRd
+beside_blocks <- function(a, b) {
+  rbind(cbind(a, matrix(0, nrow(a), ncol(b))), cbind(matrix(0, nrow(b), ncol(a)), b))
 }
 
 #' The trend before `add_smooths()`, so that a fit chooses the smoothness again
 #' @noRd
 remove_smooths <- function(trend) {
   plain <- seq_along(trend$assign)
-  trend[c("smooths", "penalty")] <- NULL
+  trend[c("smooths", "penalty", "columns")] <- NULL
   trend$names <- trend$names[plain]
   trend$to_user <- trend$to_user[plain, plain, drop = FALSE]
   trend$constant <- trend$constant[plain]

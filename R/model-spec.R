@@ -38,11 +38,10 @@ pattern_setting <- function(X, uses_marks, mark_range = NULL) {
 }
 
 uses_numeric_marks <- function(formula, interaction) {
-  sized <- function(x) x$family == "overlap" || is.function(x$par[["r"]])
-  "marks" %in% all.vars(formula) ||
-    any(vapply(interaction$components, sized, NA))
+  "marks" %in% all.vars(formula) || "sizes" %in% unlist(ask_each(interaction, "marks"))
 }
 
+#' A specification, whose trend is resolved but not settled
 #' @param X Pattern.
 #' @param args List: the arguments of `ppm()`, checked.
 #' @param quad Quadrature scheme, or `NULL` to integrate to convergence.
@@ -59,15 +58,9 @@ new_spec <- function(X, args, quad = NULL) {
   spec <- with_interaction(spec, args$interaction)
   spec <- with_domain(spec, args$rbord, args$subset)
   if (is.data.frame(args$data)) check_table(args$data, quad)
-  spec$trend <- spec_trend(spec, args)
+  spec$trend <- resolved_trend(args$formula, args$data, spec, args$covfunargs, args$tol)
   if (spec$correction == "ripley") check_ripley(spec)
   spec
-}
-
-spec_trend <- function(spec, args) {
-  spec$trend <- new_trend(args$formula, args$data, spec, args$covfunargs, args$tol)
-  if (!is.null(spec$setting$mark_range)) spec$trend$mark_breaks <- design_mark_breaks(spec)
-  spec$trend
 }
 
 with_interaction <- function(spec, interaction) {
@@ -148,13 +141,30 @@ check_table <- function(table, quad) {
 }
 
 check_ripley <- function(spec) {
-  families <- vapply(spec$interaction$components, `[[`, "", "family")
-  if (!identical(unname(families), "strauss") || !is.null(spec$trend$terms) ||
+  allows <- vapply(spec$interaction$components, function(x) "ripley" %in% family_of(x)$corrections, NA)
+  if (!identical(unname(allows), TRUE) || !identical(spec$trend$formula[[2]], 1) ||
     !is.null(spec$X$marks)) {
     fail(
       "Ripley's hybrid method rests on the K-function, so it applies only to the
        stationary, unmarked Strauss model.", "correction"
     )
+  }
+}
+
+#' Whether a fit is of the types alone, given the locations
+#' @noRd
+is_conditional <- function(spec) !is.null(spec[["cancelled"]])
+
+#' Refuse a fit that has no intensity
+#' @param action String: what needs one.
+#' @noRd
+check_intensity <- function(spec, action) {
+  if (is_conditional(spec)) {
+    fail(c(
+      "{action} needs a model of where the points are.",
+      i = "Method {.val conditional} models only their types. Use {.fn predict}, {.fn simulate} or
+           {.fn cross_validate}, or fit by another method."
+    ), "conditional")
   }
 }
 

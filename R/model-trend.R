@@ -4,22 +4,36 @@
 # be, the columns are orthogonalised. `to_user` maps its coefficients to those
 # of the formula as written.
 
+#' A trend for one pattern
+#' @inheritParams resolved_trend
+#' @noRd
+new_trend <- function(formula, data, spec, extra = list(), tol = 0.05) {
+  spec$trend <- resolved_trend(formula, data, spec, extra, tol)
+  first_spec(settled_study(list(spec)))$trend
+}
+
+#' The study of some specifications, whose trends are from `resolved_trend()`
+#' @inheritParams settle_trends
+#' @noRd
+settled_study <- function(specs, how = list()) {
+  if (identical(specs[[1]]$trend$formula[[2]], 1)) {
+    level <- list(names = "(Intercept)", assign = 0, to_user = diag(1), constant = 1)
+    specs <- lapply(specs, function(spec) replace(spec, "trend", list(c(spec$trend, level))))
+    return(new_study(specs, lone_study(specs[[1]])$trend))
+  }
+  settled <- settle_trends(specs, how)
+  with_specs(new_study(settled$specs, settled$trend), function(spec) {
+    if (!is.null(spec$setting$mark_range)) spec$trend$mark_breaks <- design_mark_breaks(spec)
+    spec
+  })
+}
+
+#' A trend that has its covariates and partition, but no basis yet
 #' @param formula One-sided formula.
 #' @param data Result of `check_covariates()`.
 #' @param spec The specification so far: its pattern, setting, domain and scheme.
 #' @param extra List of further arguments for covariate functions.
 #' @param tol Number: the error allowed, in standard errors.
-#' @noRd
-new_trend <- function(formula, data, spec, extra = list(), tol = 0.05) {
-  trend <- resolved_trend(formula, data, spec, extra, tol)
-  if (identical(formula[[2]], 1)) {
-    return(c(trend, list(names = "(Intercept)", assign = 0, to_user = diag(1), constant = 1)))
-  }
-  settle_trend(trend, survey_variables(trend, spec), data_variables(trend, spec))
-}
-
-#' A trend that has its covariates and partition, but no basis yet
-#' @inheritParams new_trend
 #' @noRd
 resolved_trend <- function(formula, data, spec, extra = list(), tol = 0.05) {
   setting <- spec$setting
@@ -102,138 +116,36 @@ first_frame <- function(formula, variables) {
   frame
 }
 
-#' Give a trend its levels, contrasts and basis
-#' @param variables Data frame: its variables on a sample that holds every class.
-#' @param at_data The same at the data points; evaluated only if it is needed.
-#' @noRd
-settle_trend <- function(trend, variables, at_data) {
-  frame <- first_frame(without_smooths(trend$formula), variables)
-  trend$terms <- attr(frame, "terms")
-  trend$levels <- occurring_levels(trend, frame)
-  trend$anchors <- class_anchors(trend, variables)
-  if (has_smooths(trend)) trend <- settle_smooth_arguments(trend, variables)
-  frame <- with_levels(frame, trend$levels)
-  contrasts <- empty_level_contrasts(frame, settled_frame(trend, at_data))
-  plain <- stats::model.matrix(trend$terms, frame, contrasts.arg = contrasts)
-  trend$contrasts <- attr(plain, "contrasts")
-  trend$names <- as.character(colnames(plain))
-  trend$assign <- attr(plain, "assign")
-  trend$to_user <- diag(ncol(plain))
-  known <- is.finite(rowSums(plain))
-  if (!any(known)) {
-    fail("The covariates are NA all over the window.", "covariate")
-  }
-  trend <- centre_polynomials(trend, variables, frame[known, , drop = FALSE])
-  design <- design_of(trend, variables)
-  check_pointwise(trend, variables, design)
-  condition_trend(trend, design$x[known, , drop = FALSE], design_of(trend, at_data)$x)
-}
-
-centre_polynomials <- function(trend, variables, frame) {
-  calls <- attr(trend$terms, "predvars")
-  found <- lapply(as.list(calls)[-1], read_polynomial, variables, trend$env)
-  if (all(lengths(found) == 0)) {
-    return(trend)
-  }
-  design <- function(frame) {
-    stats::model.matrix(trend$terms, frame, contrasts.arg = trend$contrasts)
-  }
-  map <- centring_map(design, frame, found)
-  centred <- trend
-  for (k in which(lengths(found) > 0)) calls[[k + 1]] <- centred_call(found[[k]])
-  attr(centred$terms, "predvars") <- calls
-  x <- stats::na.omit(design_of(centred, variables)$x)
-  if (is.null(map) || qr(x, tol = 1e-12)$rank < ncol(x)) {
-    return(trend)
-  }
-  centred$to_user <- map
-  centred
-}
-
-# A term such as I(x - mean(x)) would mean one thing at the data and another at
-# the quadrature nodes.
-check_pointwise <- function(trend, variables, whole) {
-  part <- which(variables$x <= stats::median(variables$x) &
-    variables$y <= stats::median(variables$y))
-  part <- utils::head(part, 50)
-  if (length(part) < 2) {
-    return(invisible())
-  }
-  alone <- design_of(trend, variables[part, , drop = FALSE])
-  same <- function(a, b) isTRUE(all.equal(a, b, check.attributes = FALSE))
-  if (!same(alone$x, whole$x[part, , drop = FALSE]) ||
-    !same(alone$offset, whole$offset[part])) {
-    fail(c(
-      "The trend at one location depends on which others it is evaluated at.",
-      i = "Replace summaries such as {.code mean(x)} by numbers.",
-      i = "Give factors fixed levels and {.fn cut} fixed breaks."
-    ), "covariate")
-  }
-}
-
-# A column is nearly collinear if those before it leave less than this share of its length.
-least_independence <- 1e-3
-
-#' Add `whiten` if the columns are nearly collinear, as x and x^2 are in map coordinates, and
-#' `constant`, the coefficients that add 1 everywhere
-#' @param x,at_data The design on the sample, and at the data points.
-#' @noRd
-condition_trend <- function(trend, x, at_data) {
-  if (ncol(x) == 0) {
-    return(trend)
-  }
-  parts <- qr(x, tol = 1e-13)
-  r <- qr.R(parts)[seq_len(parts$rank), seq_len(parts$rank), drop = FALSE]
-  if (any(abs(diag(r)) < least_independence * sqrt(colSums(r^2)))) {
-    trend$whiten <- whitening_map(x, colSums(at_data != 0, na.rm = TRUE) > 0 | nrow(at_data) == 0)
-    trend$to_user <- trend$to_user %*% trend$whiten
-    parts <- qr(x %*% trend$whiten)
-  }
-  ones <- rep(1, nrow(x))
-  if (max(abs(qr.resid(parts, ones))) < 1e-6) {
-    trend$constant <- zapsmall(or_zero(unname(qr.coef(parts, ones))))
-  }
-  trend
-}
-
-#' The matrix that makes the columns of `x` orthogonal
-#'
-#' A column that the sample cannot tell from the others may still differ elsewhere, and one that
-#' the data never have may need an infinite coefficient. Both are left as they are.
-#' @param mixable Logical: the columns that the data have.
-#' @noRd
-whitening_map <- function(x, mixable) {
-  map <- diag(ncol(x))
-  parts <- qr(x[, mixable, drop = FALSE], tol = 1e-13)
-  kept <- which(mixable)[parts$pivot[seq_len(parts$rank)]]
-  if (length(kept) > 0) {
-    r <- qr.R(parts)[seq_along(kept), seq_along(kept), drop = FALSE]
-    map[kept, kept] <- backsolve(r, diag(sqrt(nrow(x)), length(kept)))
-  }
-  map
-}
-
 design_of <- function(trend, variables) {
   frame <- settled_frame(trend, variables)
-  x <- stats::model.matrix(trend$terms, frame, contrasts.arg = trend$contrasts)
+  x <- if (is.null(trend[["split"]])) {
+    stats::model.matrix(trend$terms, frame, contrasts.arg = trend$contrasts)
+  } else {
+    split_design(trend, frame, variables$marks)
+  }
   attributes(x) <- list(dim = dim(x))
   if (!is.null(trend$whiten)) x <- x %*% trend$whiten
   if (!is.null(trend$smooths)) x <- cbind(x, smooth_basis(trend, variables))
   offset <- stats::model.offset(frame) %||% numeric(nrow(x))
+  # A column that is NA may not be among those of one pattern.
+  if (!is.null(trend[["split"]])) offset[!stats::complete.cases(frame)] <- NA
   list(x = x, offset = as.vector(offset))
 }
 
 #' The design at `sites`, in the internal basis
+#' @param evaluate Function like `design_of()`, which gives `width` columns.
 #' @return List of the matrix `x`, the `offset`, and the rows that are
 #'   `missing`. Those are zero, with an offset of minus infinity.
 #' @noRd
-trend_design <- function(trend, sites, table = trend$table) {
+trend_design <- function(trend, sites, table = trend$table, evaluate = design_of,
+                         width = length(trend$names)) {
   n <- length(sites$x)
+  check_dense(n, width)
   if (is.null(trend$terms) || n == 0) {
-    x <- matrix(1, n, length(trend$names))
+    x <- matrix(1, n, width)
     return(list(x = x, offset = numeric(n), missing = integer()))
   }
-  design <- design_of(trend, trend_variables(trend, sites, table))
+  design <- evaluate(trend, trend_variables(trend, sites, table))
   total <- rowSums(design$x) + pmax(design$offset, 0)
   design$missing <- which(is.na(total))
   if (any(is.infinite(total))) {
@@ -250,8 +162,9 @@ trend_design <- function(trend, sites, table = trend$table) {
 log_trend <- function(trend, theta, sites, table = trend$table) {
   n <- length(sites$x)
   eta <- numeric(n)
+  evaluate <- if (is.null(trend[["split"]]$entries)) trend_design else trend_rows
   for (rows in batches(n, batch_size)) {
-    design <- trend_design(trend, sites_at(sites, rows), lapply(table, `[`, rows))
+    design <- evaluate(trend, sites_at(sites, rows), lapply(table, `[`, rows))
     eta[rows] <- linear_predictor(design$x, theta) + design$offset
     eta[rows[design$missing]] <- NA
   }
@@ -266,6 +179,12 @@ swap_covariates <- function(trend, data, window) {
   given <- as.list(data)[intersect(names(data), known)]
   if (length(data) > 0 && length(given) == 0 && !is.data.frame(data)) {
     fail("The trend uses none of {.field {names(data)}}.", "covariate")
+  }
+  if (any(names(given) %in% constant_covariates(trend)) && !is.null(trend[["split"]])) {
+    if (trend$split$is_partial) {
+      fail("This fit has the coefficients of one pattern only, so it keeps its covariates.")
+    }
+    trend$split$entries <- NULL
   }
   trend$covariates[names(given)] <- NULL
   trend$table[names(given)] <- NULL

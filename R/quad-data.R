@@ -1,35 +1,32 @@
 # The data's part of the design.
 
 #' The design rows of the data points, given their statistics
-#' @param statistic Matrix with a row for each data point.
-#' @return List of `x`, `offset`, the points `used` and those `lost` to NA covariates.
+#' @param statistic Sparse matrix with a row for each data point.
+#' @return List of the sparse `x`, `offset`, the points `used` and those `lost` to NA covariates.
 #' @noRd
 data_rows <- function(spec, statistic) {
   used <- which(spec$used)
   table <- lapply(spec$trend$table, `[`, used)
-  trend <- trend_design(spec$trend, sites_at(spec_sites(spec), used), table)
-  known <- replace(rep(TRUE, length(used)), trend$missing, FALSE)
-  zero <- used[known & trend$offset == -Inf]
+  sites <- sites_at(spec_sites(spec), used)
+  rows <- trend_rows(spec$trend, sites, table, sparse_rows(statistic, used))
+  known <- replace(rep(TRUE, length(used)), rows$missing, FALSE)
+  zero <- used[known & rows$offset == -Inf]
   if (length(zero) > 0) {
-    fail(
-      "The offset makes the intensity zero at points {some_of(zero)}.",
-      "covariate"
-    )
+    fail("The offset makes the intensity zero at points {some_of(zero)}.", "covariate")
   }
   list(
-    x = cbind(trend$x, statistic[used, , drop = FALSE])[known, , drop = FALSE],
-    offset = trend$offset[known], used = used[known], lost = used[!known]
+    x = sparse_rows(rows$x, known), offset = rows$offset[known], used = used[known],
+    lost = used[!known]
   )
 }
 
 data_statistics <- function(spec, scene) {
-  change <- change_statistics(scene)
-  check_allowed(
-    change$allowed, spec$interaction, spec$setting, spec_sites(spec),
-    spec$correction
-  )
+  change <- site_statistics(spec, scene)
+  check_allowed(change$allowed, spec$interaction, spec$setting, spec_sites(spec), spec$correction)
   change$statistic
 }
+
+spec_rows <- function(spec, scene = spec_scene(spec)) data_rows(spec, data_statistics(spec, scene))
 
 spec_scene <- function(spec, correction = spec$correction,
                        env = parent.frame()) {
@@ -37,26 +34,25 @@ spec_scene <- function(spec, correction = spec$correction,
 }
 
 #' What the pseudolikelihood needs of the data
-#' @return List of the `total` of the design rows, the total `offset`, the count
-#'   `n`, the columns that are `empty`, the points `lost` to NA covariates, and
-#'   some rows as `witnesses`, with their `sites`.
+#' @param rows Result of `data_rows()`.
+#' @return List of the `total` of the design rows and those of their `squares`, absolute `size`
+#'   and count of `entries`; the total `offset`; the count `n`, and the `counts` by type; the points `used`, and those `lost` to NA covariates;
+#'   and some rows as `witnesses`, with their `sites`.
 #' @noRd
-data_totals <- function(spec, statistic) {
+data_totals <- function(spec, rows) {
   if (spec$correction == "ripley") {
     return(ripley_totals(spec))
   }
-  rows <- data_rows(spec, statistic)
+  sites <- sites_at(spec_sites(spec), rows$used)
+  chosen <- if (spec_partition(spec)$smooth) evenly_chosen(seq_along(rows$used), most_witnesses)
   list(
-    total = colSums(rows$x), offset = sum(rows$offset), n = length(rows$used),
-    empty = colSums(rows$x != 0) == 0, lost = rows$lost, witnesses = witness_rows(spec, rows)
-  )
-}
-
-witness_rows <- function(spec, rows) {
-  chosen <- evenly_chosen(seq_along(rows$used), most_witnesses)
-  list(
-    x = rows$x[chosen, , drop = FALSE], offset = rows$offset[chosen],
-    sites = sites_at(spec_sites(spec), rows$used[chosen]), trend = seq_along(spec$trend$names)
+    total = sparse_total(rows$x), squares = sparse_squares(rows$x), offset = sum(rows$offset),
+    size = sparse_total(absolute(rows$x)),
+    entries = tabulate(rows$x$column + 1L, rows$x$width), n = length(rows$used), used = rows$used, lost = rows$lost,
+    counts = tabulate(site_types(sites, spec$setting), type_count(spec$setting)),
+    witnesses = list(
+      x = sparse_rows(rows$x, chosen), offset = rows$offset[chosen], sites = sites_at(sites, chosen)
+    )
   )
 }
 
@@ -66,7 +62,7 @@ ripley_totals <- function(spec) {
   pairs <- sum(change_statistics(spec_scene(spec, "isotropic"))$statistic)
   total <- c(spec$X$n, pairs) * area(spec$domain) / area(spec$X$window)
   list(
-    total = total, offset = 0, n = total[1], empty = total == 0,
-    lost = integer()
+    total = total, squares = total, size = total, entries = total, offset = 0,
+    n = total[1], counts = total[1], lost = integer()
   )
 }

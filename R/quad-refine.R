@@ -68,5 +68,3 @@ quarter_tiles <- function(tiles, lines = halved) {
 }
 
 halved <- function(count) ceiling(count / 2)
-
-join_columns <- function(a, b) if (is.null(a)) b else Map(c, a, b[names(a)])

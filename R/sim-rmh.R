@@ -56,6 +56,12 @@
 rmh <- function(model, start = NULL, control = NULL, ..., w = NULL, nsim = 1,
                 drop = TRUE, new.coef = NULL, project = FALSE, saveinfo = TRUE,
                 verbose = TRUE, snoop = FALSE) {
+  if (inherits(model, "gpp_ppm") && is_conditional(model$spec)) {
+    if (length(c(start, control, w, list(...))) > 0 || !isFALSE(snoop)) {
+      fail("A conditional fit gives new types at its own locations, so it takes no start, control or window.")
+    }
+    return(draw_types(with_new_coef(model, new.coef), nsim, drop))
+  }
   start <- rmhstart(start)
   control <- rmhcontrol(control, ...)
   if (check_flag(snoop)) {
@@ -167,7 +173,7 @@ step_through <- function(states) {
 #' @export
 simulate.gpp_ppm <- function(object, nsim = 1, seed = NULL, ..., drop = FALSE) {
   local_seed(seed)
-  if (...length() == 0 && is_poisson(object$spec$interaction)) {
+  if (...length() == 0 && is_poisson(object$spec$interaction) && !is_conditional(object$spec)) {
     return(draw_independent(fitted_model(object), NULL, NULL, nsim, drop))
   }
   rmh(object, ..., nsim = nsim, drop = drop)

@@ -37,6 +37,7 @@ fit_data <- function(object) {
 #' The fit by `ppm()` that holds the trend of `object`, or `NULL` if that is not a fit
 #' @noRd
 trend_fit <- function(object) {
+  if (inherits(object, "gpp_ppm")) check_intensity(object$spec, "This summary")
   if (inherits(object, c("gpp_ppm", "gpp_kppm"))) object[["po"]] %||% object
 }
 

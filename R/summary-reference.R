@@ -52,6 +52,7 @@ poisson_reference <- function(object) {
       label = "complete spatial randomness"
     ))
   }
+  check_intensity(object$spec, "This test")
   if (!is_poisson(object$spec$interaction)) {
     fail(c("This needs a Poisson model.", i = "For a Gibbs model, use {.fn envelope}."))
   }

@@ -60,10 +60,12 @@ Other interactions:
 \code{\link{AreaInter}()},
 \code{\link{DiscOverlap}()},
 \code{\link{Hybrid}()},
+\code{\link{MultiGeyer}()},
 \code{\link{MultiStrauss}()},
 \code{\link{OrdThresh}()},
 \code{\link{PairPiece}()},
 \code{\link{Pairwise}()},
+\code{\link{SmoothPair}()},
 \code{\link{Softcore}()},
 \code{\link{Strauss}()},
 \code{\link{Triplets}()}

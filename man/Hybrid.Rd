@@ -40,10 +40,12 @@ Other interactions:
 \code{\link{AreaInter}()},
 \code{\link{DiscOverlap}()},
 \code{\link{Geyer}()},
+\code{\link{MultiGeyer}()},
 \code{\link{MultiStrauss}()},
 \code{\link{OrdThresh}()},
 \code{\link{PairPiece}()},
 \code{\link{Pairwise}()},
+\code{\link{SmoothPair}()},
 \code{\link{Softcore}()},
 \code{\link{Strauss}()},
 \code{\link{Triplets}()}

@@ -22,8 +22,10 @@ HierHard(hradii = NULL, types = NULL, archy = NULL)
 HierStraussHard(iradii, hradii = NULL, types = NULL, archy = NULL)
 }
 \arguments{
-\item{radii, iradii}{Symmetric matrix of interaction distances. \code{NA} switches
-a pair off. A hierarchical model may give just one triangle.}
+\item{radii, iradii}{One interaction distance for all pairs of types, or a
+symmetric matrix in which \code{NA} switches a pair off. A hierarchical model may
+give just one triangle. Types whose distances agree are integrated together,
+so one distance is much the quickest when types are many.}
 
 \item{types}{Character: the types, in the order of the matrices. By default,
 their row names or else the levels of the marks.}
@@ -78,9 +80,11 @@ Other interactions:
 \code{\link{DiscOverlap}()},
 \code{\link{Geyer}()},
 \code{\link{Hybrid}()},
+\code{\link{MultiGeyer}()},
 \code{\link{OrdThresh}()},
 \code{\link{PairPiece}()},
 \code{\link{Pairwise}()},
+\code{\link{SmoothPair}()},
 \code{\link{Softcore}()},
 \code{\link{Strauss}()},
 \code{\link{Triplets}()}

@@ -62,9 +62,11 @@ Other interactions:
 \code{\link{DiscOverlap}()},
 \code{\link{Geyer}()},
 \code{\link{Hybrid}()},
+\code{\link{MultiGeyer}()},
 \code{\link{MultiStrauss}()},
 \code{\link{OrdThresh}()},
 \code{\link{PairPiece}()},
+\code{\link{SmoothPair}()},
 \code{\link{Softcore}()},
 \code{\link{Strauss}()},
 \code{\link{Triplets}()}

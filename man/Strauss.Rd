@@ -52,10 +52,12 @@ Other interactions:
 \code{\link{DiscOverlap}()},
 \code{\link{Geyer}()},
 \code{\link{Hybrid}()},
+\code{\link{MultiGeyer}()},
 \code{\link{MultiStrauss}()},
 \code{\link{OrdThresh}()},
 \code{\link{PairPiece}()},
 \code{\link{Pairwise}()},
+\code{\link{SmoothPair}()},
 \code{\link{Softcore}()},
 \code{\link{Triplets}()}
 }

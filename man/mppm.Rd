@@ -14,40 +14,65 @@ mppm(
   iformula = ~1,
   correction = "border",
   rbord = NULL,
-  tol = 0.05
+  tol = 0.05,
+  ...,
+  covfunargs = list(),
+  subset = NULL,
+  nd = NULL,
+  use.gam = FALSE,
+  emend = FALSE,
+  mark_range = NULL,
+  method = "mpl",
+  nsim = NULL,
+  nrmh = NULL,
+  test_functions = NULL,
+  penalty = NULL,
+  penalise = NULL,
+  lambda = NULL
 )
 }
 \arguments{
 \item{object}{Result of \code{mppm()}.}
 
-\item{formula}{Formula \code{Y ~ trend}, where \code{Y} is a list of point patterns.}
+\item{formula}{Formula \code{Y ~ trend}, where \code{Y} is a list of point patterns or of \code{\link[=quadscheme]{quadscheme()}}s.}
 
-\item{data}{List or data frame whose columns have an entry for each pattern:
-patterns, numbers, factors, images or functions. Or just a list of patterns,
-under any name that the formula uses.}
+\item{data}{List or data frame whose columns have an entry for each pattern: patterns, numbers,
+factors, images or functions; or vectors with a value for each point of a scheme. Or just a list
+of patterns, under any name that the formula uses.}
 
-\item{interaction, correction, rbord, tol}{As in \code{\link[=ppm]{ppm()}}. A hard core that is
-left to the data is estimated for each pattern.}
+\item{interaction, correction, rbord, tol, covfunargs, nd, use.gam, emend, mark_range}{As in \code{\link[=ppm]{ppm()}}. A hard
+core that is left to the data is estimated for each pattern.}
 
-\item{iformula}{One-sided formula in the columns of \code{data} and \code{id}: how the
-interaction's coefficients differ between patterns.}
+\item{iformula}{One-sided formula in the columns of \code{data} and \code{id}: how the interaction's
+coefficients differ between patterns.}
+
+\item{...}{Must be empty.}
+
+\item{subset}{Window, or a list of one for each pattern: fit only within it.}
+
+\item{method, nsim, nrmh, test_functions, penalty, penalise, lambda}{As in \code{\link[=ppm]{ppm()}}.}
 }
 \value{
-A fit with methods for \code{print()}, \code{summary()}, \code{coef()}, \code{vcov()},
-\code{confint()}, \code{logLik()}, \code{AIC()}, \code{simulate()} and \code{anova()}, whose tests are
-Wald's, or ratios as in \code{\link[=anova.gpp_ppm]{anova.gpp_ppm()}} if a tested estimate is infinite.
-\code{subfits()} gives the model for
-each pattern, for prediction and diagnostics.
+A fit: see \link{mppm_methods}. \code{subfits()} gives the model of each pattern, for diagnostics. If
+together they would take over 200 MB, each has only the coefficients that act in its pattern.
 }
 \description{
-Maximises the sum \eqn{\sum_k \log PL_k(\theta)} over independent patterns,
-which may have different windows and covariates.
+Maximises the sum \eqn{\sum_k \log PL_k(\theta)} over independent patterns, which may have
+different windows and covariates. With one pattern it is \code{\link[=ppm]{ppm()}}, and it takes all the same
+estimators, corrections and penalties.
 }
 \details{
-Coefficients are shared unless the formulas say otherwise. The factor \code{id}
-numbers the patterns, so \code{Y ~ id + x} gives each its own intercept and
-\code{iformula = ~ id} its own interaction. The integrals converge as in \code{\link[=ppm]{ppm()}},
-and \code{vcov()} adds up the patterns' sandwich terms.
+Coefficients are shared unless the formulas say otherwise. The factor \code{id} numbers the patterns, so
+\code{Y ~ id * marks} gives each type its own level in each, and \code{iformula = ~ id} gives each pattern its
+own interaction. Such coefficients are eliminated pattern by pattern, so the cost is linear. The
+patterns are integrated on any future plan (see \link{gibbspp_options}), with the same result.
+
+The types are those of all the patterns, and numeric marks have the range of them all. The patterns
+must have one unit of length.
+
+A type that one pattern lacks has the level \code{-Inf} there, if the trend allows it one of its own. If
+that is the first pattern or the first type, the contrasts against it are infinite too; the other
+estimates are not affected. \code{Y ~ 0 + id:marks} gives the levels themselves.
 }
 \examples{
 plots <- list(

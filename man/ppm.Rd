@@ -23,7 +23,10 @@ ppm(
   method = "mpl",
   nsim = NULL,
   nrmh = NULL,
-  test_functions = NULL
+  test_functions = NULL,
+  penalty = NULL,
+  penalise = NULL,
+  lambda = NULL
 )
 }
 \arguments{
@@ -69,6 +72,14 @@ make them nearly independent.}
 \item{test_functions}{For \code{"tf"}, a list. An entry is a one-sided formula, an
 interaction, or a function of two patterns \verb{(u, X)} that gives a value or a
 row of values for each point of \code{u}.}
+
+\item{penalty}{\code{"lasso"}, \code{"ridge"} or \code{"group"}: see \link{ppm_penalties}.}
+
+\item{penalise}{\code{"interaction"}, \code{"trend"} or \code{"both"}: what the penalty acts on.
+By default the interaction, if it has coefficients.}
+
+\item{lambda}{Positive numbers: the strengths of the penalty to choose from. By
+default, a path from all shrunk to hardly any.}
 }
 \value{
 A fitted model: see \link{ppm_methods}, \code{\link[=predict.gpp_ppm]{predict.gpp_ppm()}} and \code{\link[=rmh]{rmh()}}.
@@ -130,10 +141,13 @@ the reach outside the window as missing data.
 
 \section{Methods}{
 
-Each starts from the pseudolikelihood estimate, \code{"mpl"}.
 \itemize{
+\item \code{"mpl"}: maximum pseudolikelihood. \code{"mle"}, \code{"ho"} and \code{"tf"} start from it.
 \item \code{"logi"}: logistic regression against stratified random dummy points, about
-four for each data point, or one in each cell of the \code{nd} grid.
+four for each data point, or one in each cell of the \code{nd} grid. Each serves
+for every type. Nothing is integrated, so \code{maxlogpl} has their noise;
+\code{logLik()} does the integral.
+\item \code{"conditional"}: the pseudolikelihood of the types alone; see below.
 \item \code{"mle"}: Monte Carlo maximum likelihood. It takes Newton steps from \code{nsim}
 draws of the sufficient statistic, and ends by importance sampling. The
 border correction conditions on the points in the border. The fit prints
@@ -148,6 +162,25 @@ pseudolikelihood estimate back.
 }
 
 An irregular parameter given as a \code{\link[=search_range]{search_range()}} is estimated too.
+}
+
+\section{The types, given the locations}{
+
+\code{method = "conditional"} maximises, and gives as \code{maxlogpl},
+\deqn{\sum_i \log \frac{\lambda((u_i, m_i), x \setminus x_i)}{\sum_k \lambda((u_i, k), x
+\setminus x_i)},}
+a multinomial logit for the type \eqn{m_i} of each point. A factor that all the
+types share cancels, such as gaps in a tissue or the density of a population,
+and nothing is integrated.
+
+So only contrasts are identified, and only they are reported. The trend's are
+against the first type, and a term without \code{marks} drops out. A \code{\link[=MultiStrauss]{MultiStrauss()}}
+with one radius is known up to a constant, so its coefficients are differences
+from the first pair that was seen; \code{\link[=interaction_table]{interaction_table()}} takes them from the
+average pair. The printed fit says what cancelled.
+
+\code{predict()} gives the chance of each type, and \code{simulate()} new types at the same
+locations. There is no intensity, so there are no residual diagnostics.
 }
 
 \section{Estimates on the boundary}{
@@ -177,4 +210,7 @@ point processes. \emph{Scandinavian Journal of Statistics} 34, 643-684.
 Baddeley, A., Coeurjolly, J.-F., Rubak, E. and Waagepetersen, R. (2014)
 Logistic regression for spatial Gibbs point processes. \emph{Biometrika} 101,
 377-392.
+
+Jensen, I. T., Coeurjolly, J.-F. and Waagepetersen, R. (2025) arXiv:2510.11226,
+for the conditional method.
 }

@@ -68,7 +68,7 @@ trend of a fit.
 \details{
 For a likelihood, \eqn{AIC = -2 \log L + k p} with \eqn{p} coefficients. For
 a pseudolikelihood, \eqn{p} is replaced by the trace of \eqn{H V}, where
-\eqn{H} is the Hessian and \eqn{V} is \code{\link[=vcov]{vcov()}}. Fits to different data or
+\eqn{H} is the Hessian and \eqn{V} is \code{\link[=vcov]{vcov()}}. \code{BIC()} takes \eqn{k = \log n}. Fits to different data or
 domains cannot be compared, and are refused. A difference may be blurred by
 the \code{\link[=integration_error]{integration_error()}} of the two values; \code{\link[=anova]{anova()}} has no such error.
 

@@ -61,6 +61,7 @@ Besides \code{beta}, each \code{cif} takes these parameters:\tabular{lll}{
    \code{ordthresh} \tab \code{gamma}, \code{r} \tab \code{\link[=OrdThresh]{OrdThresh()}} \cr
    \code{overlap} \tab \code{psi}, \code{scale} \tab \code{\link[=DiscOverlap]{DiscOverlap()}} \cr
    \code{straussm} \tab \code{gamma}, \code{radii} \tab \code{\link[=MultiStrauss]{MultiStrauss()}} \cr
+   \code{geyerm} \tab \code{gamma}, \code{radii}, \code{sat} \tab \code{\link[=MultiGeyer]{MultiGeyer()}} \cr
    \code{multihard} \tab \code{hradii} \tab \code{\link[=MultiHard]{MultiHard()}} \cr
    \code{straushm} \tab \code{gamma}, \code{iradii}, \code{hradii} \tab \code{\link[=MultiStraussHard]{MultiStraussHard()}} \cr
    \code{hierstrauss}, \code{hierhard}, \code{hierstraush} \tab the same, \code{archy} \tab  \cr

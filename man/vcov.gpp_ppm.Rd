@@ -43,6 +43,12 @@ cost is linear. Pairs that a hard core forbids, or that are more than 20
 times less likely than without interaction, are missing from the data; their
 part of \eqn{A_2} is integrated about each point instead.
 
+If a type or a pair is so rare that these sums are not positive definite, the
+Hessian takes the place of \eqn{A_1}. Where that leaves no credible variance
+either, the inverse Hessian stands in, with a warning.
+
+For \code{method = "conditional"} the variance of the score is the Hessian, plus the
+products of the points' scores over the pairs within reach.
 \code{method = "logi"} adds the variance due to the dummy points. For
 \code{method = "tf"} the variance of the equations comes from 100 simulations,
 with a fixed seed.

@@ -23,15 +23,46 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// cpp_cell_moments
-Rcpp::List cpp_cell_moments(const Rcpp::List& rows, const Rcpp::NumericVector& psi, const Rcpp::NumericVector& trend);
-RcppExport SEXP _gibbspp_cpp_cell_moments(SEXP rowsSEXP, SEXP psiSEXP, SEXP trendSEXP) {
+// cpp_weighted_squares
+Rcpp::NumericVector cpp_weighted_squares(Rcpp::NumericMatrix x, Rcpp::NumericMatrix weights);
+RcppExport SEXP _gibbspp_cpp_weighted_squares(SEXP xSEXP, SEXP weightsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type rows(rowsSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type psi(psiSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type trend(trendSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_cell_moments(rows, psi, trend));
+    Rcpp::traits::input_parameter< Rcpp::NumericMatrix >::type x(xSEXP);
+    Rcpp::traits::input_parameter< Rcpp::NumericMatrix >::type weights(weightsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_weighted_squares(x, weights));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_product
+Rcpp::NumericMatrix cpp_product(Rcpp::NumericMatrix x, Rcpp::NumericMatrix y);
+RcppExport SEXP _gibbspp_cpp_product(SEXP xSEXP, SEXP ySEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< Rcpp::NumericMatrix >::type x(xSEXP);
+    Rcpp::traits::input_parameter< Rcpp::NumericMatrix >::type y(ySEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_product(x, y));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_cholesky
+Rcpp::List cpp_cholesky(const Rcpp::NumericMatrix& information, const Rcpp::NumericVector& least);
+RcppExport SEXP _gibbspp_cpp_cholesky(SEXP informationSEXP, SEXP leastSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type information(informationSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type least(leastSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_cholesky(information, least));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_triangular_inverse
+Rcpp::NumericMatrix cpp_triangular_inverse(Rcpp::NumericMatrix factor);
+RcppExport SEXP _gibbspp_cpp_triangular_inverse(SEXP factorSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< Rcpp::NumericMatrix >::type factor(factorSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_triangular_inverse(factor));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -316,19 +347,54 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_describe
+Rcpp::List cpp_describe(SEXP handle, SEXP points, const std::vector<int>& absent, bool for_all, const Rcpp::List& job);
+RcppExport SEXP _gibbspp_cpp_describe(SEXP handleSEXP, SEXP pointsSEXP, SEXP absentSEXP, SEXP for_allSEXP, SEXP jobSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type handle(handleSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type points(pointsSEXP);
+    Rcpp::traits::input_parameter< const std::vector<int>& >::type absent(absentSEXP);
+    Rcpp::traits::input_parameter< bool >::type for_all(for_allSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type job(jobSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_describe(handle, points, absent, for_all, job));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_type_features
+Rcpp::List cpp_type_features(SEXP handle, int types);
+RcppExport SEXP _gibbspp_cpp_type_features(SEXP handleSEXP, SEXP typesSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type handle(handleSEXP);
+    Rcpp::traits::input_parameter< int >::type types(typesSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_type_features(handle, types));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_pair_sums
-std::vector<double> cpp_pair_sums(SEXP handle, const std::vector<int>& row, const Rcpp::NumericMatrix& design, const Rcpp::NumericVector& log_odds, const std::vector<double>& psi, double most_energy, const Rcpp::List& job);
-RcppExport SEXP _gibbspp_cpp_pair_sums(SEXP handleSEXP, SEXP rowSEXP, SEXP designSEXP, SEXP log_oddsSEXP, SEXP psiSEXP, SEXP most_energySEXP, SEXP jobSEXP) {
+Rcpp::NumericMatrix cpp_pair_sums(SEXP handle, const Rcpp::List& estimating, const Rcpp::List& job);
+RcppExport SEXP _gibbspp_cpp_pair_sums(SEXP handleSEXP, SEXP estimatingSEXP, SEXP jobSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type handle(handleSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type estimating(estimatingSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type job(jobSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_pair_sums(handle, estimating, job));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_neighbour_sums
+Rcpp::NumericMatrix cpp_neighbour_sums(SEXP handle, const std::vector<int>& row, const Rcpp::List& scores, double reach, const Rcpp::List& job);
+RcppExport SEXP _gibbspp_cpp_neighbour_sums(SEXP handleSEXP, SEXP rowSEXP, SEXP scoresSEXP, SEXP reachSEXP, SEXP jobSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< SEXP >::type handle(handleSEXP);
     Rcpp::traits::input_parameter< const std::vector<int>& >::type row(rowSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type design(designSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type log_odds(log_oddsSEXP);
-    Rcpp::traits::input_parameter< const std::vector<double>& >::type psi(psiSEXP);
-    Rcpp::traits::input_parameter< double >::type most_energy(most_energySEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type scores(scoresSEXP);
+    Rcpp::traits::input_parameter< double >::type reach(reachSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type job(jobSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_pair_sums(handle, row, design, log_odds, psi, most_energy, job));
+    rcpp_result_gen = Rcpp::wrap(cpp_neighbour_sums(handle, row, scores, reach, job));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -466,14 +532,35 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// cpp_merge_cells
-Rcpp::List cpp_merge_cells(const Rcpp::NumericMatrix& design, const Rcpp::List& rows);
-RcppExport SEXP _gibbspp_cpp_merge_cells(SEXP designSEXP, SEXP rowsSEXP) {
+// cpp_row_kinds
+std::vector<int> cpp_row_kinds(const Rcpp::NumericMatrix& x);
+RcppExport SEXP _gibbspp_cpp_row_kinds(SEXP xSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type design(designSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type rows(rowsSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_merge_cells(design, rows));
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type x(xSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_row_kinds(x));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_sparse_kinds
+std::vector<int> cpp_sparse_kinds(const Rcpp::List& x);
+RcppExport SEXP _gibbspp_cpp_sparse_kinds(SEXP xSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type x(xSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_sparse_kinds(x));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_merge_rows
+Rcpp::List cpp_merge_rows(const std::vector<int>& cell, const std::vector<int>& description, const std::vector<double>& weight);
+RcppExport SEXP _gibbspp_cpp_merge_rows(SEXP cellSEXP, SEXP descriptionSEXP, SEXP weightSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const std::vector<int>& >::type cell(cellSEXP);
+    Rcpp::traits::input_parameter< const std::vector<int>& >::type description(descriptionSEXP);
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type weight(weightSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_merge_rows(cell, description, weight));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -485,6 +572,64 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< const Rcpp::List& >::type window(windowSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type boxes(boxesSEXP);
     rcpp_result_gen = Rcpp::wrap(cpp_box_areas(window, boxes));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_cell_masses
+Rcpp::NumericMatrix cpp_cell_masses(const Rcpp::List& block, const Rcpp::NumericMatrix& psi, int types, const Rcpp::List& job);
+RcppExport SEXP _gibbspp_cpp_cell_masses(SEXP blockSEXP, SEXP psiSEXP, SEXP typesSEXP, SEXP jobSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type block(blockSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type psi(psiSEXP);
+    Rcpp::traits::input_parameter< int >::type types(typesSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type job(jobSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_cell_masses(block, psi, types, job));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_feature_sums
+Rcpp::List cpp_feature_sums(const Rcpp::List& block, const Rcpp::NumericMatrix& psi, int types, const Rcpp::NumericMatrix& first_trend, SEXP second_trend, const Rcpp::List& job);
+RcppExport SEXP _gibbspp_cpp_feature_sums(SEXP blockSEXP, SEXP psiSEXP, SEXP typesSEXP, SEXP first_trendSEXP, SEXP second_trendSEXP, SEXP jobSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type block(blockSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type psi(psiSEXP);
+    Rcpp::traits::input_parameter< int >::type types(typesSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type first_trend(first_trendSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type second_trend(second_trendSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type job(jobSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_feature_sums(block, psi, types, first_trend, second_trend, job));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_group_scores
+Rcpp::List cpp_group_scores(const Rcpp::List& block, const Rcpp::NumericMatrix& psi, int types, const Rcpp::NumericMatrix& trend, const Rcpp::IntegerVector& group, int groups, const Rcpp::List& map, const Rcpp::List& job);
+RcppExport SEXP _gibbspp_cpp_group_scores(SEXP blockSEXP, SEXP psiSEXP, SEXP typesSEXP, SEXP trendSEXP, SEXP groupSEXP, SEXP groupsSEXP, SEXP mapSEXP, SEXP jobSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type block(blockSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type psi(psiSEXP);
+    Rcpp::traits::input_parameter< int >::type types(typesSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type trend(trendSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::IntegerVector& >::type group(groupSEXP);
+    Rcpp::traits::input_parameter< int >::type groups(groupsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type map(mapSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type job(jobSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_group_scores(block, psi, types, trend, group, groups, map, job));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_feature_ranges
+Rcpp::List cpp_feature_ranges(const Rcpp::List& block, const Rcpp::NumericMatrix& psi, int types, const Rcpp::LogicalMatrix& alive);
+RcppExport SEXP _gibbspp_cpp_feature_ranges(SEXP blockSEXP, SEXP psiSEXP, SEXP typesSEXP, SEXP aliveSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type block(blockSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type psi(psiSEXP);
+    Rcpp::traits::input_parameter< int >::type types(typesSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::LogicalMatrix& >::type alive(aliveSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_feature_ranges(block, psi, types, alive));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -578,6 +723,103 @@ BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< bool >::type allow(allowSEXP);
     rcpp_result_gen = Rcpp::wrap(cpp_use_wide(allow));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_relabel
+Rcpp::List cpp_relabel(const Rcpp::List& problem, const Rcpp::NumericVector& seeds, const Rcpp::List& job);
+RcppExport SEXP _gibbspp_cpp_relabel(SEXP problemSEXP, SEXP seedsSEXP, SEXP jobSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type problem(problemSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type seeds(seedsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type job(jobSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_relabel(problem, seeds, job));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_sparse_times
+Rcpp::NumericMatrix cpp_sparse_times(const Rcpp::List& x, const Rcpp::NumericMatrix& y, const Rcpp::List& job);
+RcppExport SEXP _gibbspp_cpp_sparse_times(SEXP xSEXP, SEXP ySEXP, SEXP jobSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type x(xSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type y(ySEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type job(jobSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_sparse_times(x, y, job));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_sparse_total
+Rcpp::NumericVector cpp_sparse_total(const Rcpp::List& x, const Rcpp::NumericVector& weight);
+RcppExport SEXP _gibbspp_cpp_sparse_total(SEXP xSEXP, SEXP weightSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type x(xSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type weight(weightSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_sparse_total(x, weight));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_sparse_cross
+Rcpp::NumericMatrix cpp_sparse_cross(const Rcpp::List& x, const Rcpp::NumericVector& weight, const Rcpp::List& y, const Rcpp::List& job);
+RcppExport SEXP _gibbspp_cpp_sparse_cross(SEXP xSEXP, SEXP weightSEXP, SEXP ySEXP, SEXP jobSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type x(xSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type weight(weightSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type y(ySEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type job(jobSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_sparse_cross(x, weight, y, job));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_sparse_sum
+Rcpp::List cpp_sparse_sum(const Rcpp::List& terms, const std::vector<double>& factors, const Rcpp::List& job);
+RcppExport SEXP _gibbspp_cpp_sparse_sum(SEXP termsSEXP, SEXP factorsSEXP, SEXP jobSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type terms(termsSEXP);
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type factors(factorsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type job(jobSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_sparse_sum(terms, factors, job));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_merge_types
+Rcpp::NumericMatrix cpp_merge_types(const Rcpp::List& map, const Rcpp::NumericVector& blocks, int side);
+RcppExport SEXP _gibbspp_cpp_merge_types(SEXP mapSEXP, SEXP blocksSEXP, SEXP sideSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type map(mapSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type blocks(blocksSEXP);
+    Rcpp::traits::input_parameter< int >::type side(sideSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_merge_types(map, blocks, side));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_design_rows
+Rcpp::List cpp_design_rows(const Rcpp::NumericMatrix& basis, const Rcpp::List& statistic, const std::vector<int>& type, const Rcpp::List& map, const Rcpp::List& job);
+RcppExport SEXP _gibbspp_cpp_design_rows(SEXP basisSEXP, SEXP statisticSEXP, SEXP typeSEXP, SEXP mapSEXP, SEXP jobSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type basis(basisSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type statistic(statisticSEXP);
+    Rcpp::traits::input_parameter< const std::vector<int>& >::type type(typeSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type map(mapSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type job(jobSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_design_rows(basis, statistic, type, map, job));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_descend
+std::vector<double> cpp_descend(const Rcpp::List& problem, const Rcpp::List& job);
+RcppExport SEXP _gibbspp_cpp_descend(SEXP problemSEXP, SEXP jobSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type problem(problemSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type job(jobSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_descend(problem, job));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -678,7 +920,10 @@ END_RCPP
 
 static const R_CallMethodDef CallEntries[] = {
     {"_gibbspp_cpp_weighted_cross", (DL_FUNC) &_gibbspp_cpp_weighted_cross, 3},
-    {"_gibbspp_cpp_cell_moments", (DL_FUNC) &_gibbspp_cpp_cell_moments, 3},
+    {"_gibbspp_cpp_weighted_squares", (DL_FUNC) &_gibbspp_cpp_weighted_squares, 2},
+    {"_gibbspp_cpp_product", (DL_FUNC) &_gibbspp_cpp_product, 2},
+    {"_gibbspp_cpp_cholesky", (DL_FUNC) &_gibbspp_cpp_cholesky, 2},
+    {"_gibbspp_cpp_triangular_inverse", (DL_FUNC) &_gibbspp_cpp_triangular_inverse, 1},
     {"_gibbspp_cpp_probe", (DL_FUNC) &_gibbspp_cpp_probe, 3},
     {"_gibbspp_cpp_probe_sums", (DL_FUNC) &_gibbspp_cpp_probe_sums, 5},
     {"_gibbspp_cpp_disc_nodes", (DL_FUNC) &_gibbspp_cpp_disc_nodes, 4},
@@ -703,7 +948,10 @@ static const R_CallMethodDef CallEntries[] = {
     {"_gibbspp_cpp_release_scene", (DL_FUNC) &_gibbspp_cpp_release_scene, 1},
     {"_gibbspp_cpp_scene_facts", (DL_FUNC) &_gibbspp_cpp_scene_facts, 1},
     {"_gibbspp_cpp_change", (DL_FUNC) &_gibbspp_cpp_change, 4},
-    {"_gibbspp_cpp_pair_sums", (DL_FUNC) &_gibbspp_cpp_pair_sums, 7},
+    {"_gibbspp_cpp_describe", (DL_FUNC) &_gibbspp_cpp_describe, 5},
+    {"_gibbspp_cpp_type_features", (DL_FUNC) &_gibbspp_cpp_type_features, 2},
+    {"_gibbspp_cpp_pair_sums", (DL_FUNC) &_gibbspp_cpp_pair_sums, 3},
+    {"_gibbspp_cpp_neighbour_sums", (DL_FUNC) &_gibbspp_cpp_neighbour_sums, 5},
     {"_gibbspp_cpp_pair_distances", (DL_FUNC) &_gibbspp_cpp_pair_distances, 4},
     {"_gibbspp_cpp_mesh_cells", (DL_FUNC) &_gibbspp_cpp_mesh_cells, 3},
     {"_gibbspp_cpp_boxes_cut", (DL_FUNC) &_gibbspp_cpp_boxes_cut, 2},
@@ -715,8 +963,14 @@ static const R_CallMethodDef CallEntries[] = {
     {"_gibbspp_cpp_cluster_posterior", (DL_FUNC) &_gibbspp_cpp_cluster_posterior, 3},
     {"_gibbspp_cpp_lgcp_posterior", (DL_FUNC) &_gibbspp_cpp_lgcp_posterior, 3},
     {"_gibbspp_cpp_integrate", (DL_FUNC) &_gibbspp_cpp_integrate, 4},
-    {"_gibbspp_cpp_merge_cells", (DL_FUNC) &_gibbspp_cpp_merge_cells, 2},
+    {"_gibbspp_cpp_row_kinds", (DL_FUNC) &_gibbspp_cpp_row_kinds, 1},
+    {"_gibbspp_cpp_sparse_kinds", (DL_FUNC) &_gibbspp_cpp_sparse_kinds, 1},
+    {"_gibbspp_cpp_merge_rows", (DL_FUNC) &_gibbspp_cpp_merge_rows, 3},
     {"_gibbspp_cpp_box_areas", (DL_FUNC) &_gibbspp_cpp_box_areas, 2},
+    {"_gibbspp_cpp_cell_masses", (DL_FUNC) &_gibbspp_cpp_cell_masses, 4},
+    {"_gibbspp_cpp_feature_sums", (DL_FUNC) &_gibbspp_cpp_feature_sums, 6},
+    {"_gibbspp_cpp_group_scores", (DL_FUNC) &_gibbspp_cpp_group_scores, 8},
+    {"_gibbspp_cpp_feature_ranges", (DL_FUNC) &_gibbspp_cpp_feature_ranges, 4},
     {"_gibbspp_cpp_run_chains", (DL_FUNC) &_gibbspp_cpp_run_chains, 6},
     {"_gibbspp_cpp_draw_perfect", (DL_FUNC) &_gibbspp_cpp_draw_perfect, 6},
     {"_gibbspp_cpp_table", (DL_FUNC) &_gibbspp_cpp_table, 2},
@@ -725,6 +979,14 @@ static const R_CallMethodDef CallEntries[] = {
     {"_gibbspp_cpp_box_nodes", (DL_FUNC) &_gibbspp_cpp_box_nodes, 2},
     {"_gibbspp_cpp_correlation_time", (DL_FUNC) &_gibbspp_cpp_correlation_time, 1},
     {"_gibbspp_cpp_use_wide", (DL_FUNC) &_gibbspp_cpp_use_wide, 1},
+    {"_gibbspp_cpp_relabel", (DL_FUNC) &_gibbspp_cpp_relabel, 3},
+    {"_gibbspp_cpp_sparse_times", (DL_FUNC) &_gibbspp_cpp_sparse_times, 3},
+    {"_gibbspp_cpp_sparse_total", (DL_FUNC) &_gibbspp_cpp_sparse_total, 2},
+    {"_gibbspp_cpp_sparse_cross", (DL_FUNC) &_gibbspp_cpp_sparse_cross, 4},
+    {"_gibbspp_cpp_sparse_sum", (DL_FUNC) &_gibbspp_cpp_sparse_sum, 3},
+    {"_gibbspp_cpp_merge_types", (DL_FUNC) &_gibbspp_cpp_merge_types, 3},
+    {"_gibbspp_cpp_design_rows", (DL_FUNC) &_gibbspp_cpp_design_rows, 5},
+    {"_gibbspp_cpp_descend", (DL_FUNC) &_gibbspp_cpp_descend, 2},
     {"_gibbspp_cpp_pair_totals", (DL_FUNC) &_gibbspp_cpp_pair_totals, 4},
     {"_gibbspp_cpp_pair_batch", (DL_FUNC) &_gibbspp_cpp_pair_batch, 6},
     {"_gibbspp_cpp_nearest_distribution", (DL_FUNC) &_gibbspp_cpp_nearest_distribution, 4},

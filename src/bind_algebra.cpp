@@ -1,82 +1,131 @@
-// The sums that each step of the weighted least squares in R needs.
+// Dense algebra for Newton's method in R, which R's own BLAS may be slow at.
 
 #include <RcppEigen.h>
 
 #include <algorithm>
 #include <cmath>
 
-// t(x) %*% diag(w) %*% y, in blocks that stay in the cache.
+namespace {
+
+using Matrix = Eigen::Map<Eigen::MatrixXd>;
+
+Matrix view(Rcpp::NumericMatrix& x) { return {x.begin(), x.nrow(), x.ncol()}; }
+
+// Long products are cut into panels of this many columns, to allow for Ctrl-C.
+constexpr int kPanel = 128;
+
+// sum += x' diag(weight) y, in blocks that stay in the cache.
+void add_cross(const Matrix& x, const Eigen::VectorXd& weight, const Matrix& y,
+               Matrix& sum) {
+  constexpr Eigen::Index kBlock = 256;
+  Eigen::MatrixXd scaled;
+  for (Eigen::Index start = 0; start < x.rows(); start += kBlock) {
+    const Eigen::Index rows = std::min(kBlock, x.rows() - start);
+    scaled =
+        weight.segment(start, rows).asDiagonal() * y.middleRows(start, rows);
+    sum.noalias() += x.middleRows(start, rows).transpose() * scaled;
+    if (sum.cols() > kPanel) Rcpp::checkUserInterrupt();
+  }
+}
+
+// Turns the lower triangle of `m` into its Cholesky factor. A column whose
+// pivot is not above `least` is skipped: it is left with 1 on the diagonal and
+// zeros below.
+void factorise(Matrix& m, const Rcpp::NumericVector& least,
+               Rcpp::LogicalVector& skipped) {
+  const int n = static_cast<int>(m.rows());
+  for (int start = 0; start < n; start += kPanel) {
+    const int end = std::min(n, start + kPanel);
+    m.block(start, start, n - start, end - start).noalias() -=
+        m.block(start, 0, n - start, start) *
+        m.block(start, 0, end - start, start).transpose();
+    for (int j = start; j < end; ++j) {
+      auto column = m.col(j).tail(n - j);
+      for (int k = start; k < j; ++k) column -= m(j, k) * m.col(k).tail(n - j);
+      skipped[j] = static_cast<int>(!(column[0] > least[j]));
+      if (skipped[j] != 0) {
+        column.setZero();
+        column[0] = 1;
+      } else {
+        column /= std::sqrt(column[0]);
+      }
+    }
+    Rcpp::checkUserInterrupt();
+  }
+}
+
+}  // namespace
+
+// t(x) %*% diag(w) %*% y.
 // [[Rcpp::export(rng = false)]]
 Rcpp::NumericMatrix cpp_weighted_cross(Rcpp::NumericMatrix x,
                                        Rcpp::NumericVector w,
                                        Rcpp::NumericMatrix y) {
-  using Matrix = Eigen::Map<Eigen::MatrixXd>;
-  constexpr int kBlock = 256;
-  const Matrix left(x.begin(), x.nrow(), x.ncol());
-  const Matrix right(y.begin(), y.nrow(), y.ncol());
-  const Eigen::Map<Eigen::VectorXd> weight(w.begin(), w.size());
   Rcpp::NumericMatrix out(x.ncol(), y.ncol());
-  Matrix sum(out.begin(), out.nrow(), out.ncol());
-  Eigen::MatrixXd scaled;
-  for (int start = 0; start < x.nrow(); start += kBlock) {
-    const int rows = std::min(kBlock, x.nrow() - start);
-    scaled = weight.segment(start, rows).asDiagonal() *
-             right.middleRows(start, rows);
-    sum.noalias() += left.middleRows(start, rows).transpose() * scaled;
+  Matrix sum = view(out);
+  add_cross(view(x), Eigen::Map<Eigen::VectorXd>(w.begin(), w.size()), view(y),
+            sum);
+  return out;
+}
+
+// t(x) %*% diag(w) %*% x for each row w of `weights`, as an array.
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericVector cpp_weighted_squares(Rcpp::NumericMatrix x,
+                                         Rcpp::NumericMatrix weights) {
+  const std::ptrdiff_t side = x.ncol();
+  Rcpp::NumericVector out(Rcpp::Dimension(side, side, weights.nrow()));
+  for (int k = 0; k < weights.nrow(); ++k) {
+    Matrix sum(out.begin() + k * side * side, side, side);
+    add_cross(view(x), view(weights).row(k), view(x), sum);
   }
   return out;
 }
 
-// With e = weight * exp(psi . T) for each row: by cell, the sums of e (`mass`)
-// and e T (`first`); and over all rows, the sum of trend * e T T' (`second`).
-// An infinite psi counts for nothing where T is zero.
+// x %*% y.
 // [[Rcpp::export(rng = false)]]
-Rcpp::List cpp_cell_moments(const Rcpp::List& rows,
-                            const Rcpp::NumericVector& psi,
-                            const Rcpp::NumericVector& trend) {
-  const Rcpp::IntegerVector cells = rows["cell"];
-  const Rcpp::IntegerVector columns = rows["column"];
-  const Rcpp::NumericVector weights = rows["weight"];
-  const Rcpp::NumericMatrix statistic = rows["statistic"];
-  const std::ptrdiff_t size = statistic.nrow();
-  const std::ptrdiff_t count = trend.size();
-  const double* values = statistic.begin();
-  const double* theta = psi.begin();
-  std::vector<double> factor(statistic.ncol());
-  for (std::ptrdiff_t j = 0; j < statistic.ncol(); ++j) {
-    double energy = 0;
-    for (std::ptrdiff_t k = 0; k < size; ++k) {
-      const double t = values[j * size + k];
-      if (t != 0) energy += theta[k] * t;
-    }
-    factor[j] = std::isnan(energy) ? 0 : std::exp(energy);
+Rcpp::NumericMatrix cpp_product(Rcpp::NumericMatrix x, Rcpp::NumericMatrix y) {
+  if (x.ncol() != y.nrow()) Rcpp::stop("The matrices do not conform.");
+  Rcpp::NumericMatrix out(x.nrow(), y.ncol());
+  for (int start = 0; start < y.ncol(); start += kPanel) {
+    const int count = std::min(kPanel, y.ncol() - start);
+    view(out).middleCols(start, count).noalias() =
+        view(x) * view(y).middleCols(start, count);
+    if (start > 0) Rcpp::checkUserInterrupt();
   }
-  Rcpp::NumericVector mass(count);
-  Rcpp::NumericMatrix first(static_cast<int>(count), static_cast<int>(size));
-  Rcpp::NumericMatrix second(static_cast<int>(size), static_cast<int>(size));
-  std::vector<double> total(factor.size());
-  const R_xlen_t n = cells.size();
-  for (R_xlen_t i = 0; i < n; ++i) {
-    const int cell = cells.begin()[i] - 1;
-    const int column = columns.begin()[i] - 1;
-    const double e = weights.begin()[i] * factor[column];
-    mass.begin()[cell] += e;
-    total[column] += e * trend.begin()[cell];
-    for (std::ptrdiff_t k = 0; k < size; ++k) {
-      const double t = values[column * size + k];
-      if (t != 0) first.begin()[k * count + cell] += e * t;
-    }
+  return out;
+}
+
+// The upper triangular `factor` of a positive semidefinite matrix. A column is
+// `skipped` if those before it leave no more than `least` of its diagonal; its
+// row of the factor is then that of the identity.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_cholesky(const Rcpp::NumericMatrix& information,
+                        const Rcpp::NumericVector& least) {
+  Rcpp::NumericMatrix copy = Rcpp::clone(information);
+  Matrix factor = view(copy);
+  Rcpp::LogicalVector skipped(copy.nrow());
+  factorise(factor, least, skipped);
+  factor.transposeInPlace();
+  factor.triangularView<Eigen::StrictlyLower>().setZero();
+  return Rcpp::List::create(Rcpp::Named("skipped") = skipped,
+                            Rcpp::Named("factor") = copy);
+}
+
+// The inverse of an upper triangular matrix.
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericMatrix cpp_triangular_inverse(Rcpp::NumericMatrix factor) {
+  const int n = factor.nrow();
+  Rcpp::NumericMatrix inverse(n, n);
+  for (int start = 0; start < n; start += kPanel) {
+    const int end = std::min(n, start + kPanel);
+    Eigen::MatrixXd panel =
+        Eigen::MatrixXd::Identity(end, end).rightCols(end - start);
+    view(factor)
+        .topLeftCorner(end, end)
+        .triangularView<Eigen::Upper>()
+        .solveInPlace(panel);
+    view(inverse).block(0, start, end, end - start) = panel;
+    Rcpp::checkUserInterrupt();
   }
-  for (const double mu : total) {
-    for (std::ptrdiff_t k = 0; k < size; ++k) {
-      const double scaled = mu * values[k];
-      for (std::ptrdiff_t j = 0; j < size && scaled != 0; ++j) {
-        second.begin()[k * size + j] += scaled * values[j];
-      }
-    }
-    values += size;
-  }
-  return Rcpp::List::create(Rcpp::Named("mass") = mass,
-                            Rcpp::Named("first") = first,
-                            Rcpp::Named("second") = second);
+  return inverse;
 }

@@ -1,6 +1,8 @@
+#include <numeric>
+
 #include "bind_model.h"
 #include "bind_partition.h"
-#include "quadrature/row_table.h"
+#include "bind_sparse.h"
 #include "quadrature/scheme.h"
 
 namespace {
@@ -17,8 +19,10 @@ gpp::Plan read_plan(const Rcpp::List& plan) {
   for (int i = 0; i < gpp::length(boxes); ++i) {
     entries[i] = {boxes[i], cells[i], lines[i], seeds[i]};
   }
-  return {std::move(entries), bind::partition(plan["partition"]),
-          bind::get<int>(plan, "types"),
+  return {std::move(entries),
+          bind::partition(plan["partition"]),
+          bind::get<int>(plan, "type"),
+          bind::get<bool>(plan, "for_all"),
           bind::get<std::vector<double>>(plan, "mark_breaks"),
           bind::get<bool>(plan, "located")};
 }
@@ -49,44 +53,75 @@ Rcpp::List cell_list(const std::vector<gpp::Patch>& patches) {
                             Named("draw") = draw);
 }
 
-// Rows refer to cells and to the columns of `statistic`, counting from 1. With
-// `pool`, equal statistics share a column. Frees each patch once it is copied.
-Rcpp::List row_list(std::vector<gpp::Patch>& patches, int size, bool pool,
-                    bool located) {
-  int n = 0;
-  for (const gpp::Patch& patch : patches) n += gpp::length(patch.rows.cell);
-  Rcpp::IntegerVector cell(Rcpp::no_init(n));
-  Rcpp::IntegerVector column(Rcpp::no_init(n));
-  Rcpp::NumericVector weight(Rcpp::no_init(n));
-  Rcpp::NumericVector x(located ? n : 0);
-  Rcpp::NumericVector y(located ? n : 0);
-  Rcpp::NumericMatrix statistic(size, pool ? 0 : n);
-  gpp::RowTable distinct(size);
-  double* next = statistic.begin();
-  int i = 0;
-  int first_cell = 1;
+// The rows of all the patches, whose cells are numbered one after another. With
+// `pool`, equal descriptions are kept once. Frees each patch once it is copied.
+gpp::Rows joined_rows(std::vector<gpp::Patch>& patches, bool pool) {
+  gpp::RowPool all;
+  gpp::Rows& out = all.rows();
+  int first_cell = 0;
+  std::vector<int> number;
   for (gpp::Patch& patch : patches) {
     const gpp::Rows& rows = patch.rows;
-    const double* values = rows.statistic.data();
-    for (int row = 0; row < gpp::length(rows.cell); ++row, ++i) {
-      cell[i] = first_cell + rows.cell[row];
-      weight[i] = rows.weight[row];
-      column[i] = 1 + (pool ? distinct.find_or_add(0, values) : i);
-      if (!pool) next = std::copy_n(values, size, next);
-      values += size;
-      if (!located) continue;
-      x[i] = rows.node[row].x;
-      y[i] = rows.node[row].y;
+    number.assign(rows.descriptions.size(), -1);
+    for (int row = 0; row < rows.size(); ++row) {
+      const gpp::SparseRow own = rows.descriptions[rows.description[row]];
+      int& description = number[rows.description[row]];
+      if (description < 0) {
+        description = pool ? all.description_of(own) : out.descriptions.size();
+        if (!pool) out.descriptions.add(own);
+      }
+      out.cell.push_back(first_cell + rows.cell[row]);
+      out.description.push_back(description);
     }
+    out.weight.insert(out.weight.end(), rows.weight.begin(), rows.weight.end());
+    out.node.insert(out.node.end(), rows.node.begin(), rows.node.end());
     first_cell += gpp::length(patch.cells);
     patch = {};
   }
-  if (pool) {
-    statistic = Rcpp::NumericMatrix(size, distinct.size(), distinct.values(0));
+  return std::move(out);
+}
+
+// The rows in the order of their descriptions. Those and cells count from 1.
+Rcpp::List row_list(gpp::Rows rows, int features) {
+  const int n = rows.size();
+  std::vector<int> next(rows.descriptions.size() + 1);
+  for (const int description : rows.description) ++next[description + 1];
+  std::partial_sum(next.begin(), next.end(), next.begin());
+  Rcpp::IntegerVector cell(Rcpp::no_init(n));
+  Rcpp::IntegerVector description(Rcpp::no_init(n));
+  Rcpp::NumericVector weight(Rcpp::no_init(n));
+  Rcpp::NumericVector x(gpp::length(rows.node));
+  Rcpp::NumericVector y(gpp::length(rows.node));
+  for (int row = 0; row < n; ++row) {
+    const int i = next[rows.description[row]]++;
+    cell.begin()[i] = rows.cell[row] + 1;
+    description.begin()[i] = rows.description[row] + 1;
+    weight.begin()[i] = rows.weight[row];
+    if (rows.node.empty()) continue;
+    x.begin()[i] = rows.node[row].x;
+    y.begin()[i] = rows.node[row].y;
   }
-  return Rcpp::List::create(Named("cell") = cell, Named("column") = column,
-                            Named("weight") = weight, Named("x") = x,
-                            Named("y") = y, Named("statistic") = statistic);
+  std::vector<gpp::SparseRows> descriptions(1);
+  descriptions[0] = std::move(rows.descriptions);
+  return Rcpp::List::create(
+      Named("cell") = cell, Named("description") = description,
+      Named("weight") = weight, Named("x") = x, Named("y") = y,
+      Named("descriptions") =
+          bind::sparse_list(std::move(descriptions), features));
+}
+
+// The number of each row_at(i) among the distinct ones, from 1.
+template <class RowAt>
+std::vector<int> kinds_of(int rows, RowAt&& row_at) {
+  gpp::KeyMap known;
+  std::vector<int> kind(rows);
+  int count = 0;
+  for (int i = 0; i < rows; ++i) {
+    int& number = known[gpp::fingerprint(row_at(i))];
+    if (number == gpp::KeyMap::kUnknown) number = ++count;
+    kind[i] = number;
+  }
+  return kind;
 }
 
 }  // namespace
@@ -100,44 +135,46 @@ Rcpp::List cpp_integrate(SEXP handle, const Rcpp::List& domain,
   std::vector<gpp::Patch> patches =
       gpp::integrate(scene, bind::region(domain), steps, runner);
   const Rcpp::List cells = cell_list(patches);
-  const Rcpp::List rows = row_list(patches, scene.interaction().size(),
-                                   scene.view(0).is_step(), steps.located);
+  const Rcpp::List rows =
+      row_list(joined_rows(patches, scene.view(0).is_step() && !steps.located),
+               scene.interaction().features());
   return Rcpp::List::create(Named("cells") = cells, Named("rows") = rows);
 }
 
-// Merges the cells whose rows of `design` are equal, and then the rows that
-// share a cell and a statistic. `kept` lists the first cell of each kind.
+// The number of each row of a matrix among the distinct ones, from 1.
 // [[Rcpp::export(rng = false)]]
-Rcpp::List cpp_merge_cells(const Rcpp::NumericMatrix& design,
-                           const Rcpp::List& rows) {
-  const int width = design.ncol();
-  gpp::RowTable kinds(width);
+std::vector<int> cpp_row_kinds(const Rcpp::NumericMatrix& x) {
+  const int width = x.ncol();
+  std::vector<int> columns(width);
+  std::iota(columns.begin(), columns.end(), 0);
   std::vector<double> values(width);
-  std::vector<int> kind(design.nrow());
-  std::vector<int> kept;
-  for (int i = 0; i < design.nrow(); ++i) {
-    for (int k = 0; k < width; ++k) values[k] = design(i, k);
-    kind[i] = kinds.find_or_add(0, values.data());
-    if (kind[i] == gpp::length(kept)) kept.push_back(i + 1);
+  return kinds_of(x.nrow(), [&](int i) {
+    for (int k = 0; k < width; ++k) values[k] = x(i, k);
+    return gpp::SparseRow{columns.data(), values.data(), width};
+  });
+}
+
+// The same for a sparse matrix.
+// [[Rcpp::export(rng = false)]]
+std::vector<int> cpp_sparse_kinds(const Rcpp::List& x) {
+  const gpp::SparseView rows = bind::sparse(x);
+  return kinds_of(rows.rows, [&](int i) { return rows[i]; });
+}
+
+// One row for all that share a cell and a description.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_merge_rows(const std::vector<int>& cell,
+                          const std::vector<int>& description,
+                          const std::vector<double>& weight) {
+  gpp::RowPool pool;
+  gpp::Rows& rows = pool.rows();
+  for (int i = 0; i < gpp::length(cell); ++i) {
+    const int row = pool.row_of(cell[i], description[i]);
+    rows.weight[row] += weight[i];
   }
-  const auto old_cell = bind::get<std::vector<int>>(rows, "cell");
-  const auto old_column = bind::get<std::vector<double>>(rows, "column");
-  const auto old_weight = bind::get<std::vector<double>>(rows, "weight");
-  gpp::RowTable pairs(1);
-  std::vector<int> cell;
-  std::vector<int> column;
-  std::vector<double> weight;
-  for (int i = 0; i < gpp::length(old_cell); ++i) {
-    const int row = pairs.find_or_add(kind[old_cell[i] - 1], &old_column[i]);
-    if (row == gpp::length(weight)) {
-      cell.push_back(pairs.label(row) + 1);
-      column.push_back(static_cast<int>(old_column[i]));
-      weight.push_back(0);
-    }
-    weight[row] += old_weight[i];
-  }
-  return Rcpp::List::create(Named("kept") = kept, Named("cell") = cell,
-                            Named("column") = column, Named("weight") = weight);
+  return Rcpp::List::create(Named("cell") = rows.cell,
+                            Named("description") = rows.description,
+                            Named("weight") = rows.weight);
 }
 
 // The area of the window in each box.

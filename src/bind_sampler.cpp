@@ -3,6 +3,7 @@
 #include "geometry/sample.h"
 #include "sampler/autocorrelation.h"
 #include "sampler/perfect.h"
+#include "sampler/relabel.h"
 #include "sampler/run.h"
 
 namespace {
@@ -158,4 +159,35 @@ double cpp_correlation_time(const std::vector<double>& series) {
 // [[Rcpp::export(rng = false)]]
 bool cpp_use_wide(bool allow) {
   return std::exchange(gpp::use_wide, allow && gpp::processor_has_wide());
+}
+
+// New types for the free points, counting from 0, for each seed. `problem` is
+// from compile_interaction(), with the entries of gpp::Labelling.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_relabel(const Rcpp::List& problem,
+                       const Rcpp::NumericVector& seeds,
+                       const Rcpp::List& job) {
+  const auto interaction = bind::interaction(problem);
+  const auto log_trend = bind::get<Rcpp::NumericMatrix>(problem, "log_trend");
+  const gpp::Labelling labelling{
+      *interaction,
+      bind::space(problem),
+      bind::sites(problem["sites"]),
+      bind::get<std::vector<int>>(problem, "free"),
+      log_trend.nrow(),
+      log_trend.begin(),
+      bind::get<std::vector<double>>(problem, "theta"),
+      bind::get<int>(problem, "most_sweeps")};
+  const std::vector<std::uint64_t> own = bind::seeds(seeds);
+  std::vector<gpp::Labels> draws(own.size());
+  gpp::Runner runner = bind::runner(job);
+  runner.each(own.size(), [&](std::size_t i) {
+    draws[i] = gpp::relabel(labelling, own[i], runner);
+  });
+  Rcpp::List out(draws.size());
+  for (int i = 0; i < gpp::length(draws); ++i) {
+    out[i] = Rcpp::List::create(Rcpp::Named("types") = draws[i].types,
+                                Rcpp::Named("settled") = draws[i].settled);
+  }
+  return out;
 }

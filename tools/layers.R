@@ -5,8 +5,8 @@ layers <- c(
   "diag", "cox"
 )
 core_layers <- c(
-  "runtime", "plane", "index", "geometry", "interaction", "partition", "quadrature", "sampler",
-  "inference", "summary", "posterior", "diagnostic", "cox"
+  "runtime", "plane", "algebra", "index", "geometry", "interaction", "partition", "quadrature",
+  "sampler", "inference", "summary", "posterior", "diagnostic", "cox"
 )
 unlayered <- c("data.R", "gibbspp-package.R", "RcppExports.R")
 

@@ -38,8 +38,9 @@ class PointSet {
   const std::vector<Site>& sites() const { return sites_; }
   const Space& space() const { return space_; }
   const CellGrid& grid() const { return grid_; }
-  double note(int id, int k) const { return notes_[id * note_count_ + k]; }
-  double& note(int id, int k) { return notes_[id * note_count_ + k]; }
+  double note(int id, int k) const { return notes_[first_note(id) + k]; }
+  double& note(int id, int k) { return notes_[first_note(id) + k]; }
+  const double* notes(int id) const { return notes_.data() + first_note(id); }
 
   // The new point is the last.
   void add(const Site& site);
@@ -63,6 +64,9 @@ class PointSet {
   void retune();
 
  private:
+  std::size_t first_note(int id) const {
+    return static_cast<std::size_t>(id) * note_count_;
+  }
   void gather_images(Vec p, double r, int slot, Neighbours& out) const;
   double side_for(double cell_area) const;
   void rebuild(double side);

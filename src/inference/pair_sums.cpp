@@ -1,7 +1,9 @@
 #include "inference/pair_sums.h"
 
-#include <array>
 #include <optional>
+#include <utility>
+
+#include "algebra/products.h"
 
 namespace gpp {
 namespace {
@@ -13,11 +15,14 @@ namespace {
 class PairSums {
  public:
   PairSums(const Scene& scene, int level, const Estimating& function,
-           std::vector<double>& sum)
+           double* sum)
       : view_(scene.view(level)),
         function_(function),
         sum_(sum),
-        change_(function.psi.size()),
+        first_(function.design.width - length(function.psi)),
+        description_(scene.interaction().features()),
+        change_(function.design.width),
+        work_(function.design.width),
         rows_(view_.size(), -1) {
     for (int i = 0; i < length(scene.data()); ++i) {
       if (scene.rank(scene.data()[i].mark) == level) {
@@ -44,7 +49,9 @@ class PairSums {
     for (const Neighbour& n : near_) {
       if (rows_[n.id] <= rows_[id]) continue;
       scratch_.assign(1, n);
-      view_.interaction().change(view_.query(u, scratch_), change_.data());
+      add_change(view_.interaction().describe(view_.query(u, scratch_), false,
+                                              description_),
+                 u.mark, 1);
       add_pair(rows_[id], rows_[n.id]);
     }
   }
@@ -59,10 +66,14 @@ class PairSums {
     for (const Neighbour& n : near_) {
       const int row = rows_[n.id];
       if (row <= rows_.back()) continue;
-      x.change(x.points()[n.id], n.id, scratch_, change_.data());
-      const double* whole = design(row) + function_.width - length(change_);
-      for (int k = 0; k < length(change_); ++k)
-        change_[k] = whole[k] - change_[k];
+      const Site& v = x.points()[n.id];
+      add_change(x.describe(v, n.id, false, scratch_, description_), v.mark,
+                 -1);
+      const SparseRow whole = function_.design[row];
+      for (int k = 0; k < whole.size; ++k) {
+        if (whole.column[k] >= first_)
+          change_.add(whole.column[k], whole.value[k]);
+      }
       add_pair(rows_.back(), row);
     }
     x.search(u, -1, scratch_);
@@ -80,85 +91,95 @@ class PairSums {
     }
   }
 
-  const double* design(int row) const {
-    return function_.design + static_cast<std::size_t>(row) * function_.width;
+  // Adds to D the statistic that a location of this mark has.
+  void add_change(const std::optional<SparseRow>& features, double mark,
+                  double sign) {
+    if (!features) return;
+    const std::size_t type =
+        function_.is_typed ? static_cast<std::size_t>(mark) : 0;
+    if (type >= columns_.size()) columns_.resize(type + 1);
+    if (columns_[type].empty())
+      columns_[type] = view_.interaction().columns(mark);
+    for (int k = 0; k < features->size; ++k) {
+      const int column = columns_[type][features->column[k]];
+      if (column >= 0) change_.add(first_ + column, sign * features->value[k]);
+    }
   }
 
-  // Writes f without the partner, and what the partner adds to it.
-  void split(int row, double energy, std::vector<double>& without,
-             std::vector<double>& added) const {
+  // Appends f without the partner, and then what the partner adds to it.
+  void split(int row, double energy) {
     const double odds = function_.log_odds[row];
-    const double share = 1 / (1 + std::exp(odds));
     const double alone = 1 / (1 + std::exp(odds - energy));
-    const int first = function_.width - length(change_);
-    without.resize(function_.width);
-    added.resize(function_.width);
-    for (int k = 0; k < function_.width; ++k) {
-      const double z = design(row)[k];
-      without[k] = alone * (k < first ? z : z - change_[k - first]);
-      added[k] = share * z - without[k];
+    const double share = 1 / (1 + std::exp(odds));
+    for (const auto& [own, changed] :
+         {std::pair{alone, -alone}, std::pair{share - alone, alone}}) {
+      if (own != 0) work_.add(function_.design[row], own);
+      work_.add(difference_[0], changed);
+      work_.move_to(parts_);
+      parts_.end_row();
     }
   }
 
+  // Takes D from change_.
   void add_pair(int first, int second) {
+    constexpr double kRounding = 1e-12;
     double energy = 0;
-    bool interacts = false;
-    for (int k = 0; k < length(change_); ++k) {
-      if (std::abs(change_[k]) < 1e-12) continue;
-      energy += function_.psi[k] * change_[k];
-      interacts = true;
+    difference_.clear();
+    for (const int column : change_.touched()) {
+      if (std::abs(change_[column]) < kRounding) continue;
+      energy += function_.psi[column - first_] * change_[column];
+      difference_.push(column, change_[column]);
     }
-    if (!interacts) return;
-    split(first, energy, without_[0], added_[0]);
-    split(second, energy, without_[1], added_[1]);
-    if (-energy <= function_.most_energy)
-      add_product(without_, std::expm1(-energy));
-    add_product(added_, 1);
+    difference_.end_row();
+    change_.clear();
+    if (difference_[0].size == 0) return;
+    parts_.clear();
+    split(first, energy);
+    split(second, energy);
+    if (-energy <= function_.most_energy) {
+      add_product(parts_[0], parts_[2], std::expm1(-energy));
+    }
+    add_product(parts_[1], parts_[3], 1);
   }
 
-  void add_product(const std::array<std::vector<double>, 2>& f, double factor) {
-    const int width = function_.width;
-    for (int a = 0; a < width; ++a) {
-      const double left = factor * f[0][a];
-      for (int b = 0; b < width && left != 0; ++b)
-        sum_[a * width + b] += left * f[1][b];
+  void add_product(const SparseRow& left, const SparseRow& right,
+                   double factor) {
+    for (int a = 0; a < left.size; ++a) {
+      const double scaled = factor * left.value[a];
+      double* column =
+          sum_ + std::ptrdiff_t{function_.design.width} * left.column[a];
+      for (int b = 0; b < right.size; ++b) {
+        column[right.column[b]] += scaled * right.value[b];
+      }
     }
   }
 
   const Configuration& view_;
   const Estimating& function_;
-  std::vector<double>& sum_;
-  std::vector<double> change_;
-  std::vector<int> rows_;  // by number in the configuration
+  double* sum_;
+  int first_;  // the first column of T
+  Description description_;
+  SparseSum change_;
+  SparseSum work_;
+  std::vector<int> rows_;                  // by number in the configuration
+  std::vector<std::vector<int>> columns_;  // of the features, by type
   std::optional<Configuration> copy_;
   Neighbours near_;
   Neighbours scratch_;
-  std::array<std::vector<double>, 2> without_;
-  std::array<std::vector<double>, 2> added_;
+  SparseRows difference_;
+  SparseRows parts_;
 };
 
 }  // namespace
 
-std::vector<double> pair_sums(const Scene& scene, const Estimating& function,
-                              Runner& runner) {
-  // A fixed number of parts, so that the sum does not depend on the threads.
-  constexpr int kParts = 8;
-  const std::size_t size =
-      static_cast<std::size_t>(function.width) * function.width;
-  const int rows = length(function.row) / kParts + 1;
-  std::vector<std::vector<double>> sums(
-      static_cast<std::size_t>(kParts) * scene.levels(),
-      std::vector<double>(size));
-  runner.each(sums.size(), [&](std::size_t task) {
-    const int part = static_cast<int>(task % kParts);
-    PairSums(scene, static_cast<int>(task / kParts), function, sums[task])
-        .add(part * rows, (part + 1) * rows, runner);
-  });
-  std::vector<double> total(size);
-  for (const std::vector<double>& sum : sums) {
-    for (std::size_t k = 0; k < size; ++k) total[k] += sum[k];
-  }
-  return total;
+void pair_sums(const Scene& scene, const Estimating& function, double* out,
+               Runner& runner) {
+  const auto add = [&](int begin, int end, double* sum) {
+    for (int level = 0; level < scene.levels(); ++level) {
+      PairSums(scene, level, function, sum).add(begin, end, runner);
+    }
+  };
+  sum_in_parts(function.design.rows, function.design.width, add, out, runner);
 }
 
 }  // namespace gpp

@@ -22,6 +22,7 @@ class Area final : public Term {
   }
 
   double search_radius() const override { return 2 * extent_ * largest_; }
+  bool alike(int a, int b) const override { return radius_(a) == radius_(b); }
 
   bool change(const Query& query, double* out) const override {
     thread_local std::vector<Disc> space;

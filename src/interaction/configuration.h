@@ -48,6 +48,13 @@ class Configuration {
     return interaction_->change(query(u, near, absent), out);
   }
 
+  // The same as features; see Interaction::describe().
+  std::optional<SparseRow> describe(const Site& u, int absent, bool for_all,
+                                    Neighbours& near, Description& out) const {
+    search(u, absent, near);
+    return interaction_->describe(query(u, near, absent), for_all, out);
+  }
+
   void add(const Site& u, const Neighbours& near) {
     points_.add(u);
     arrive(size() - 1, near);

@@ -17,6 +17,7 @@ class HardCore final : public Term {
   double search_radius() const override { return radii_.largest(); }
   bool is_pairwise() const override { return true; }
   bool is_step() const override { return true; }
+  bool alike(int a, int b) const override { return radii_.same_rows(a, b); }
   void jumps(double a, double b, std::vector<double>& out) const override {
     out.push_back(radii_(a, b));
   }

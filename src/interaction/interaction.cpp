@@ -7,8 +7,9 @@ namespace gpp {
 Interaction::Interaction(const std::vector<TermSpec>& specs) {
   for (const TermSpec& spec : specs) {
     std::unique_ptr<Term> term = make_term(spec);
-    if (term->keeps_note()) {
-      term->use_note(notes());
+    if (term->notes() > 0) {
+      term->use_note(notes_);
+      notes_ += term->notes();
       noting_.push_back(term.get());
     }
     search_radius_ = std::max(search_radius_, term->search_radius());
@@ -16,10 +17,49 @@ Interaction::Interaction(const std::vector<TermSpec>& specs) {
     is_step_ = is_step_ && term->is_step();
     is_pairwise_ = is_pairwise_ && term->is_pairwise();
     const int start = size_;
+    const int first_feature = features_;
     size_ += term->size();
+    features_ += term->features();
     const auto place = term->size() == 0 ? parts_.begin() : parts_.end();
-    parts_.insert(place, {std::move(term), start});
+    parts_.insert(place, {std::move(term), start, first_feature});
   }
+}
+
+std::optional<SparseRow> Interaction::describe(const Query& query, bool for_all,
+                                               Description& out) const {
+  const bool allowed =
+      std::all_of(parts_.begin(), parts_.end(), [&](const Part& part) {
+        out.start_term(part.first_feature);
+        return part.term->describe(query, for_all, out);
+      });
+  const SparseRow row = out.finish();
+  return allowed ? std::optional(row) : std::nullopt;
+}
+
+std::vector<int> Interaction::columns(double mark) const {
+  std::vector<int> out(features_);
+  for (const Part& part : parts_) {
+    for (int k = 0; k < part.term->features(); ++k) {
+      const int own = part.term->column(k, mark);
+      out[part.first_feature + k] = own < 0 ? -1 : part.start + own;
+    }
+  }
+  return out;
+}
+
+std::vector<int> Interaction::leaders(int types) const {
+  std::vector<int> out(types);
+  for (int type = 0; type < types; ++type) {
+    int& leader = out[type];
+    const auto agrees = [&](const Part& part) {
+      return part.term->alike(leader, type);
+    };
+    while (leader < type &&
+           !std::all_of(parts_.begin(), parts_.end(), agrees)) {
+      ++leader;
+    }
+  }
+  return out;
 }
 
 void Interaction::jumps(double a, double b, std::vector<double>& out) const {

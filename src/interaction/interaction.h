@@ -1,6 +1,7 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 #include <vector>
 
 #include "interaction/term.h"
@@ -14,7 +15,8 @@ class Interaction {
   explicit Interaction(const std::vector<TermSpec>& specs);
 
   int size() const { return size_; }
-  int notes() const { return length(noting_); }
+  int features() const { return features_; }
+  int notes() const { return notes_; }
   double search_radius() const { return search_radius_; }
   double reach() const { return reach_; }
   bool is_step() const { return is_step_; }
@@ -30,6 +32,16 @@ class Interaction {
     return true;
   }
 
+  // The features at u, or nothing if u is forbidden; see Term::describe().
+  std::optional<SparseRow> describe(const Query& query, bool for_all,
+                                    Description& out) const;
+
+  // The entry of T that each feature is for a location of this mark, or -1.
+  std::vector<int> columns(double mark) const;
+
+  // For each type, the first that every term finds alike with it.
+  std::vector<int> leaders(int types) const;
+
   // The positive distances at which T jumps, sorted and distinct.
   void jumps(double a, double b, std::vector<double>& out) const;
 
@@ -37,7 +49,7 @@ class Interaction {
 
   void set_notes(const Query& query, int id, PointSet& x) const {
     for (const Term* term : noting_) {
-      x.note(id, term->note()) = term->own_note(query);
+      term->own_notes(query, &x.note(id, term->note()));
     }
   }
 
@@ -49,11 +61,14 @@ class Interaction {
   struct Part {
     std::unique_ptr<Term> term;
     int start;
+    int first_feature;
   };
 
   std::vector<Part> parts_;  // hard cores first, as they may end the work
   std::vector<const Term*> noting_;
   int size_ = 0;
+  int features_ = 0;
+  int notes_ = 0;
   double search_radius_ = 0;
   double reach_ = 0;
   bool is_step_ = true;

@@ -88,10 +88,10 @@ bool Ord::change(const Query& query, double* out) const {
   return true;
 }
 
-double Ord::own_note(const Query& query) const {
+void Ord::own_notes(const Query& query, double* out) const {
   thread_local Tile tile;
   find_tile(query.x, query.u.at, query.absent, tile);
-  return window_->area_within(tile.shape, tile.at);
+  *out = window_->area_within(tile.shape, tile.at);
 }
 
 void Ord::adjust_notes(const Query& query, double sign, PointSet& x) const {

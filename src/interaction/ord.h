@@ -16,8 +16,9 @@ class Ord final : public Term {
   double reach() const override { return kInf; }
   bool change(const Query& query, double* out) const override;
 
-  bool keeps_note() const override { return true; }
-  double own_note(const Query& query) const override;
+  bool alike(int, int) const override { return true; }
+  int notes() const override { return 1; }
+  void own_notes(const Query& query, double* out) const override;
   void adjust_notes(const Query& query, double sign,
                     PointSet& x) const override;
 

@@ -137,6 +137,7 @@ class PotentialTerm : public Term {
 
   double search_radius() const override { return potential_.range; }
   bool is_step() const override { return potential_.is_step; }
+  bool alike(int, int) const override { return !P::kUsesMarks; }
   void jumps(double, double, std::vector<double>& out) const override {
     out.insert(out.end(), potential_.jumps.begin(), potential_.jumps.end());
   }

@@ -2,10 +2,12 @@
 
 #include "interaction/area.h"
 #include "interaction/hard_core.h"
+#include "interaction/multi_geyer.h"
 #include "interaction/multi_strauss.h"
 #include "interaction/ord.h"
 #include "interaction/pair.h"
 #include "interaction/saturated.h"
+#include "interaction/spline_pair.h"
 #include "interaction/triplets.h"
 
 namespace gpp {
@@ -35,6 +37,8 @@ std::unique_ptr<Term> make_term(const TermSpec& spec) {
       {"saturated_annulus", make<Saturated<Annulus>>},
       {"saturated_tabulated", make<Saturated<Tabulated>>},
       {"multi_strauss", make<MultiStrauss>},
+      {"multi_geyer", make<MultiGeyer>},
+      {"spline", make<SplinePair>},
       {"triplets", make<Triplets>},
       {"area", make<Area>},
       {"ord", make<Ord>},

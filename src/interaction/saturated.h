@@ -39,12 +39,10 @@ class Saturated final : public PotentialTerm<P> {
     return {std::min(least, most), std::max(least, most)};
   }
 
-  bool keeps_note() const override { return true; }
+  int notes() const override { return 1; }
 
-  double own_note(const Query& query) const override {
-    double total = 0;
-    for (const Neighbour& n : query.near) total += this->value(n.d2);
-    return total;
+  void own_notes(const Query& query, double* out) const override {
+    *out = own_total(query);
   }
 
   void adjust_notes(const Query& query, double sign,
@@ -55,6 +53,12 @@ class Saturated final : public PotentialTerm<P> {
   }
 
  private:
+  double own_total(const Query& query) const {
+    double total = 0;
+    for (const Neighbour& n : query.near) total += this->value(n.d2);
+    return total;
+  }
+
   double rise(double total, double value) const {
     return std::min(saturation_, total + value) - std::min(saturation_, total);
   }
@@ -71,7 +75,7 @@ class Saturated final : public PotentialTerm<P> {
       }
       others += rise(total, value);
     }
-    return std::min(saturation_, own_note(met)) + others;
+    return std::min(saturation_, own_total(met)) + others;
   }
 
   double saturation_;

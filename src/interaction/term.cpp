@@ -2,6 +2,17 @@
 
 namespace gpp {
 
+bool Term::describe(const Query& query, bool, Description& out) const {
+  const int count = size();
+  double* values = out.scratch(count);
+  const bool allowed = change(query, values);
+  for (int k = 0; k < count; ++k) {
+    if (values[k] != 0) out.add(k, values[k]);
+    values[k] = 0;
+  }
+  return allowed;
+}
+
 Interval Term::bounds(const Bracket& bracket, const double* theta) const {
   thread_local std::vector<double> space;
   space.resize(2 * static_cast<std::size_t>(size()) + 1);

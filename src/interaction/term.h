@@ -7,6 +7,7 @@
 
 #include "geometry/region.h"
 #include "index/point_set.h"
+#include "interaction/description.h"
 
 namespace gpp {
 
@@ -65,6 +66,18 @@ class Term {
   // Writes T(u, x), or returns false if the density is zero with u.
   virtual bool change(const Query& query, double* out) const = 0;
 
+  // T as features: how many there are, and the entry of T that one is for a
+  // location of this mark, or -1. By default they are the entries of T.
+  virtual int features() const { return size(); }
+  virtual int column(int feature, double) const { return feature; }
+
+  // Whether one description serves locations of both these types.
+  virtual bool alike(int, int) const { return false; }
+
+  // As change(), but adds the features to `out`. With the flag, it speaks for
+  // all the types that are alike with that of u.
+  virtual bool describe(const Query& query, bool, Description& out) const;
+
   // Appends the distances between points of these marks at which T jumps.
   virtual void jumps(double, double, std::vector<double>&) const {}
 
@@ -81,10 +94,11 @@ class Term {
   // when each entry of T is monotone in x.
   virtual Interval bounds(const Bracket& bracket, const double* theta) const;
 
-  // A term may keep one note for each point. own_note() gives that of u, and
-  // adjust_notes() mends the others' when u arrives (+1) or goes (-1).
-  virtual bool keeps_note() const { return false; }
-  virtual double own_note(const Query&) const { return 0; }
+  // A term may keep notes for each point, from note() on. own_notes() writes
+  // those of u, and adjust_notes() mends the others' when u arrives (+1) or
+  // goes (-1).
+  virtual int notes() const { return 0; }
+  virtual void own_notes(const Query&, double*) const {}
   virtual void adjust_notes(const Query&, double, PointSet&) const {}
 
   int note() const { return note_; }

@@ -13,6 +13,7 @@ class Triplets final : public Term {
 
   double search_radius() const override { return r_; }
   bool is_step() const override { return true; }
+  bool alike(int, int) const override { return true; }
   void jumps(double, double, std::vector<double>& out) const override {
     out.push_back(r_);
   }

@@ -17,6 +17,11 @@ class TypeMatrix {
                        : static_cast<int>(a) * types_ + static_cast<int>(b)];
   }
   bool is_single() const { return types_ == 1; }
+  int types() const { return types_; }
+  bool same_rows(int a, int b) const {
+    const auto row = [&](int k) { return values_.begin() + k * types_; };
+    return is_single() || std::equal(row(a), row(a + 1), row(b));
+  }
   double largest() const {
     return *std::max_element(values_.begin(), values_.end());
   }

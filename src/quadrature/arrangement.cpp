@@ -25,14 +25,12 @@ double cap_area(double s) {
 template <class Tally>
 class Arrangement {
  public:
-  Arrangement(const Configuration& x, double mark, const Region& domain,
-              const Tile& tile)
+  Arrangement(const Subject& subject, const Region& domain, const Tile& tile)
       : domain_(domain),
         tile_(tile),
-        site_{tile.box().centre(), mark},
-        circles_(x, mark, tile.box()),
-        tally_(x, site_, circles_, tile.rows() * tile.columns()),
-        size_(x.interaction().size()),
+        site_{tile.box().centre(), subject.mark},
+        circles_(subject.x, subject.mark, tile.box()),
+        tally_(subject, site_, circles_, tile.rows() * tile.columns()),
         on_boundary_(domain.boundary_near(tile.box())) {
     for (const double at : tile.x()) xs_.push_back(at - site_.at.x);
     for (const double at : tile.y()) ys_.push_back(at - site_.at.y);
@@ -147,9 +145,7 @@ class Arrangement {
   void credit_arcs(int i) {
     if (arcs_.area == 0) return;
     tally_.credit(arcs_.cell, -arcs_.area);
-    tally_.cross(i, 1);
-    tally_.credit(arcs_.cell, arcs_.area);
-    tally_.cross(i, -1);
+    tally_.credit_within(i, arcs_.cell, arcs_.area);
     arcs_.area = 0;
   }
 
@@ -208,14 +204,22 @@ class Arrangement {
   }
 
   // What is left of an empty face is rounding error, and is dropped.
-  Rows collect() const {
+  Rows collect() {
     const double slack = Ties(tile_.box()).slack();
-    Rows rows;
-    tally_.each([&](int index, const double* statistic, double area) {
-      const Box cell = tile_.cell(index);
-      if (area > 1e-12 * cell.area() + slack * cell.height())
-        rows.add(index, area, statistic, size_);
-    });
+    Rows rows = tally_.take();
+    int kept = 0;
+    for (int row = 0; row < rows.size(); ++row) {
+      const Box cell = tile_.cell(rows.cell[row]);
+      if (rows.weight[row] <= 1e-12 * cell.area() + slack * cell.height()) {
+        continue;
+      }
+      rows.cell[kept] = rows.cell[row];
+      rows.description[kept] = rows.description[row];
+      rows.weight[kept++] = rows.weight[row];
+    }
+    rows.cell.resize(kept);
+    rows.description.resize(kept);
+    rows.weight.resize(kept);
     return rows;
   }
 
@@ -230,7 +234,6 @@ class Arrangement {
   Site site_;  // at the tile's centre, the origin of local coordinates
   Circles circles_;
   Tally tally_;
-  int size_;
   bool on_boundary_;
   std::vector<double> xs_;
   std::vector<double> ys_;
@@ -247,11 +250,11 @@ class Arrangement {
 
 }  // namespace
 
-Rows exact_rows(const Configuration& x, double mark, const Region& domain,
-                const Tile& tile, const Runner& runner) {
-  if (x.interaction().is_count())
-    return Arrangement<CountTally>(x, mark, domain, tile).rows(runner);
-  return Arrangement<StatisticTally>(x, mark, domain, tile).rows(runner);
+Rows exact_rows(const Subject& subject, const Region& domain, const Tile& tile,
+                const Runner& runner) {
+  if (subject.x.interaction().is_count())
+    return Arrangement<CountTally>(subject, domain, tile).rows(runner);
+  return Arrangement<DescriptionTally>(subject, domain, tile).rows(runner);
 }
 
 }  // namespace gpp

@@ -1,5 +1,9 @@
 #include "quadrature/circles.h"
 
+#include <cstring>
+
+#include "runtime/random.h"
+
 namespace gpp {
 
 Circles::Circles(const Configuration& x, double mark, const Box& box) {
@@ -21,6 +25,10 @@ Circles::Circles(const Configuration& x, double mark, const Box& box) {
     radii_mark = other;
     const int index = length(points_);
     points_.push_back({n.offset, n.id, length(rings_)});
+    // A pairwise statistic does not tell the points of one mark apart.
+    std::uint64_t kind = index;
+    if (x.interaction().is_pairwise()) std::memcpy(&kind, &other, sizeof kind);
+    kind = Random::scramble(kind + 1);
     for (int k = length(radii) - 1; k >= 0; --k) {
       const double r = radii[k];
       const double middle = (r + (k > 0 ? radii[k - 1] : 0)) / 2;
@@ -28,7 +36,7 @@ Circles::Circles(const Configuration& x, double mark, const Box& box) {
       if (local.farthest2(n.offset) < r * r) {
         deepen(index, 1);
       } else if (local.nearest2(n.offset) < r * r) {
-        circles_.push_back({{n.offset, r}, index});
+        circles_.push_back({{n.offset, r}, index, Random::scramble(kind + k)});
         largest_ = std::max(largest_, r);
       }
     }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstdint>
 #include <vector>
 
 #include "geometry/arcs.h"
@@ -16,6 +17,8 @@ class Circles {
   struct Circle {
     Disc disc;
     int point;
+    // Random bits, the same for circles whose effects on T are the same.
+    std::uint64_t key;
   };
 
   Circles(const Configuration& x, double mark, const Box& box);

@@ -1,7 +1,6 @@
 #include "quadrature/scan.h"
 
 #include "quadrature/circles.h"
-#include "quadrature/row_table.h"
 
 namespace gpp {
 namespace {
@@ -37,16 +36,13 @@ void find_levels(const Piece& piece, int row, std::vector<double>& levels) {
 
 class Scan {
  public:
-  Scan(const Configuration& x, double mark, const Tile& tile, double spacing,
-       bool located)
-      : x_(x),
-        mark_(mark),
+  Scan(const Subject& subject, const Tile& tile, double spacing, bool located)
+      : subject_(subject),
         tile_(tile),
-        circles_(x, mark, tile.box()),
+        circles_(subject.x, subject.mark, tile.box()),
         spacing_(spacing),
         located_(located),
-        statistic_(x.interaction().size()),
-        table_(x.interaction().size()) {}
+        description_(subject.x.interaction().features()) {}
 
   // The stretch `span` of the line at y, standing for a strip `height` tall.
   void add_span(Interval span, double y, int row, double height, double shift) {
@@ -66,7 +62,7 @@ class Scan {
     }
   }
 
-  Rows take() { return std::move(rows_); }
+  Rows take() { return std::move(pool_.rows()); }
 
  private:
   void find_cuts(Interval span, double y) {
@@ -88,37 +84,37 @@ class Scan {
   }
 
   void add_node(Vec at, int cell, double area) {
-    if (!x_.change({at, mark_}, -1, near_, statistic_.data())) return;
-    const int row = located_ ? length(rows_.cell)
-                             : table_.find_or_add(cell, statistic_.data());
-    if (row < length(rows_.cell)) {
-      rows_.weight[row] += area;
+    const auto found = subject_.x.describe(
+        {at, subject_.mark}, -1, subject_.for_all, near_, description_);
+    if (!found) return;
+    Rows& rows = pool_.rows();
+    if (located_) {
+      rows.add(cell, area, *found);
+      rows.node.push_back(at);
       return;
     }
-    rows_.add(cell, area, statistic_.data(), length(statistic_));
-    if (located_) rows_.node.push_back(at);
+    const int row = pool_.row_of(cell, pool_.description_of(*found));
+    rows.weight[row] += area;
   }
 
-  const Configuration& x_;
-  double mark_;
+  Subject subject_;
   const Tile& tile_;
   Circles circles_;
   double spacing_;
   bool located_;
-  std::vector<double> statistic_;
-  RowTable table_;
-  Rows rows_;
+  Description description_;
+  RowPool pool_;
   Neighbours near_;
   std::vector<double> cuts_;
 };
 
 }  // namespace
 
-Rows scanned_rows(const Configuration& x, double mark, const Region& domain,
+Rows scanned_rows(const Subject& subject, const Region& domain,
                   const Piece& piece, const Lattice& lattice, Random& random,
                   const Runner& runner) {
   const Tile& tile = piece.tile;
-  Scan scan(x, mark, tile, lattice.spacing.x, lattice.located);
+  Scan scan(subject, tile, lattice.spacing.x, lattice.located);
   const double lift = random.uniform();
   double shift = random.uniform();
   std::vector<Interval> spans;

@@ -1,6 +1,5 @@
 #pragma once
 
-#include "interaction/configuration.h"
 #include "partition/partition.h"
 #include "quadrature/rows.h"
 #include "runtime/random.h"
@@ -19,7 +18,7 @@ struct Lattice {
 // For any interaction: a randomly shifted lattice of nodes. Each line is first
 // cut at the cells, the domain's edges and the statistic's jumps, so that
 // slivers get their exact length. Two draws of the rule show its error.
-Rows scanned_rows(const Configuration& x, double mark, const Region& domain,
+Rows scanned_rows(const Subject& subject, const Region& domain,
                   const Piece& piece, const Lattice& lattice, Random& random,
                   const Runner& runner);
 

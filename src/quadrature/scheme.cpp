@@ -28,10 +28,13 @@ class PieceWriter {
         patch_.cells.push_back({nodes(rows.cell[row], draw), mark, draw});
       }
       out.cell.push_back(cell);
+      out.description.push_back(out.descriptions.size() +
+                                rows.description[row]);
       out.weight.push_back(share * rows.weight[row]);
     }
-    out.statistic.insert(out.statistic.end(), rows.statistic.begin(),
-                         rows.statistic.end());
+    for (int k = 0; k < rows.descriptions.size(); ++k) {
+      out.descriptions.add(rows.descriptions[k]);
+    }
     out.node.insert(out.node.end(), rows.node.begin(), rows.node.end());
   }
 
@@ -70,14 +73,12 @@ struct Slice {
   double share;
 };
 
-// Each type; or continuous marks, in mirrored pairs so that a slope in the mark
+// The type; or continuous marks, in mirrored pairs so that a slope in the mark
 // causes no error.
 std::vector<Slice> slices(const Plan& plan, int lines, double lift) {
   std::vector<Slice> out;
   const std::vector<double>& breaks = plan.mark_breaks;
-  for (int type = 0; breaks.empty() && type < plan.types; ++type) {
-    out.push_back({1.0 * type, 1});
-  }
+  if (breaks.empty()) out.push_back({1.0 * plan.type, 1});
   for (int i = 1; i < length(breaks); ++i) {
     const double width = breaks[i] - breaks[i - 1];
     const double share = width / (breaks.back() - breaks.front());
@@ -95,12 +96,12 @@ void integrate_piece(const Scene& scene, const Region& region, const Plan& plan,
                      const Plan::Entry& entry, const Piece& piece,
                      PieceWriter& writer, Random& random,
                      const Runner& runner) {
+  const auto subject = [&](double mark) {
+    return Subject{scene.seen_by(mark), mark, plan.for_all};
+  };
   if (entry.lines == 0) {
-    for (int type = 0; type < plan.types; ++type) {
-      writer.append(
-          exact_rows(scene.seen_by(type), type, region, piece.tile, runner),
-          type, 0, 1);
-    }
+    writer.append(exact_rows(subject(plan.type), region, piece.tile, runner),
+                  plan.type, 0, 1);
     return;
   }
   // A Poisson model has no statistic to scan for, but may have marks to draw.
@@ -112,12 +113,11 @@ void integrate_piece(const Scene& scene, const Region& region, const Plan& plan,
                         plan.partition.is_cut(entry.box)};
   for (const int draw : {1, -1}) {
     for (const Slice& slice : slices(plan, entry.lines, random.uniform())) {
-      const Configuration& x = scene.seen_by(slice.mark);
-      writer.append(is_blank
-                        ? exact_rows(x, slice.mark, region, piece.tile, runner)
-                        : scanned_rows(x, slice.mark, region, piece, lattice,
-                                       random, runner),
-                    slice.mark, draw, slice.share / 2);
+      const Subject own = subject(slice.mark);
+      writer.append(
+          is_blank ? exact_rows(own, region, piece.tile, runner)
+                   : scanned_rows(own, region, piece, lattice, random, runner),
+          slice.mark, draw, slice.share / 2);
     }
   }
 }
@@ -127,8 +127,10 @@ Patch integrate_tile(const Scene& scene, const Region& domain, const Plan& plan,
   // Keeps the seeds of different pieces' cells apart.
   constexpr std::uint64_t kPieceStride = 1ULL << 34U;
   Patch patch;
-  Random random(entry.seed);
-  std::uint64_t seed = Random::scramble(entry.seed);
+  // Types that are integrated apart get errors that are independent.
+  const std::uint64_t own_seed = entry.seed ^ Random::scramble(plan.type);
+  Random random(own_seed);
+  std::uint64_t seed = Random::scramble(own_seed);
   const auto add = [&](const Piece& piece, const Region& region) {
     PieceWriter writer(piece, region, seed, patch);
     integrate_piece(scene, region, plan, entry, piece, writer, random, runner);

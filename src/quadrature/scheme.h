@@ -21,7 +21,9 @@ struct Plan {
 
   std::vector<Entry> tiles;
   Partition partition;
-  int types = 1;
+  // The type that is integrated, and whether it stands for all that are alike.
+  int type = 0;
+  bool for_all = false;
   // The ends of the range of continuous marks and, between them, the marks at
   // which the trend jumps. Empty for types.
   std::vector<double> mark_breaks;

@@ -1,0 +1,159 @@
+# Newton's method, within bounds and under penalties. It sees only an objective's value, score and
+# information, which may be blocked (base-blocked.R).
+#
+# The `rules` have vectors over the coefficients: `fixed` (`NA` if free), `lower` and `upper`; and the
+# sparse matrix of a quadratic `penalty`. They may also have a `sparsity` (fit-sparsity.R), an
+# `order` in which to seek aliases, a `precision`, and what the `data` say of each column.
+
+most_newton_steps <- 200
+
+# A coefficient drifts if its last step still moves the log intensity by this much.
+least_drift <- 0.01
+
+# By default the steps end once they gain less than this.
+full_precision <- 1e-13
+
+#' Newton's method for a concave objective
+#' @param objective Function of `theta` giving `value`, `score`, `information`.
+#' @return The objective's list at the maximum, with `theta` (`NA` where it is
+#'   not identifiable) and the flags `free` and `drifting` (to infinity).
+#' @noRd
+maximise <- function(objective, theta, rules) {
+  penalised <- function(theta) with_penalty(objective(theta), theta, rules)
+  now <- penalised(theta)
+  if (!is_usable(now)) fail("The intensity overflows: rescale the offset or the potential.")
+  aliased <- rules[["aliased"]] %||% find_aliases(now, rules)
+  if (any(theta[aliased] != 0)) now <- penalised(theta <- replace(theta, aliased, 0))
+  spread <- column_spread(now, rules$data)
+  last <- list(change = Inf, gain = Inf)
+  report <- new_runner("Maximising")$report
+  for (iteration in seq_len(most_newton_steps)) {
+    step <- newton_step(now, theta, is.na(rules$fixed) & !aliased, rules)
+    if (is_last_step(step, last, now$value, spread, rules$precision %||% full_precision)) break
+    report(1 - 0.8^iteration)
+    last <- step
+    better <- search_line(penalised, theta, step$change, now, rules)
+    # An objective that rises for ever stalls where the intensity overflows.
+    if (is.null(better) || (step$gain > 1 && better$value - now$value < 1e-3)) break
+    theta <- better$theta
+    now <- better
+  }
+  now$theta <- replace(theta, aliased, NA)
+  now$free <- step$free
+  now$drifting <- (abs(step$change) * spread > least_drift | iteration == most_newton_steps) & step$free
+  now
+}
+
+is_usable <- function(result) is.finite(result$value) && is_finite_blocked(result$information)
+
+#' The free coefficients that repeat others; a sparse penalty tells its own apart
+#' @noRd
+find_aliases <- function(now, rules) {
+  open <- is.na(rules$fixed) & !is_shrunk(rules$sparsity)
+  order <- intersect(rules$order %||% seq_along(open), which(open))
+  scale <- pmax(now[["scale"]] %||% 0, blocked_diagonal(now$information))
+  blocked_aliases(now$information, order, scale)
+}
+
+#' The size of each column of the design
+#' @param data List of the count `n`, and each column's `squares` and count of `entries`; or `NULL`.
+#' @noRd
+column_spread <- function(now, data) {
+  squares <- now[["scale"]] %||% blocked_diagonal(now$information)
+  spread <- sqrt(pmax(squares, 0) / max(if (isTRUE(data$n > 0)) data$n else squares[1], 1e-300, na.rm = TRUE))
+  if (is.null(data)) spread else pmax(spread, sqrt(data$squares / pmax(data$entries, 1)))
+}
+
+#' Whether Newton's method has converged, or is on its way to infinity
+#'
+#' Towards a maximum the gains shrink ever faster. Towards infinity they shrink by a constant
+#' factor while the steps stay as long, until the information is singular and nothing can be told.
+#' @param step,last Lists of the `change` and its `gain`: this step's, and the one before.
+#' @param value Number: the objective.
+#' @param spread Numeric: the size of each column of the design.
+#' @noRd
+is_last_step <- function(step, last, value, spread, precision) {
+  scale <- max(1, abs(value) * 1e-3)
+  is_steady <- abs(step$change) > 0.9 * abs(last$change) & abs(step$change) * spread > least_drift
+  step$gain < max(precision, full_precision * scale) ||
+    (step$gain < 1e-7 * scale && step$gain > last$gain / 10 && any(is_steady, na.rm = TRUE))
+}
+
+with_penalty <- function(result, theta, rules) {
+  result$plain_value <- result$value
+  result$value <- result$value - sparsity_cost(rules$sparsity, theta)
+  if (length(rules$penalty$value) == 0) {
+    return(result)
+  }
+  pull <- linear_predictor(rules$penalty, theta)
+  result$value <- result$value - sum((pull * theta)[pull != 0]) / 2
+  result$score <- result$score - pull
+  result$information <- add_sparse(result$information, rules$penalty)
+  result
+}
+
+#' The `change` in the `free` coefficients, and its `gain`
+#'
+#' A coefficient at a bound stays there if the step would take it outside.
+#' @noRd
+newton_step <- function(now, theta, free, rules) {
+  sparsity <- rules$sparsity
+  outward <- function(direction) {
+    !is_shrunk(sparsity) &
+      ((theta <= rules$lower & direction < 0) | (theta >= rules$upper & direction > 0))
+  }
+  free <- free & !outward(now$score) & is_working(sparsity, theta, now$score)
+  information <- damped_information(now, free, rules$data)
+  repeat {
+    change <- solve_blocked(information, now$score, free, function(m, b, columns) {
+      if (is.null(sparsity)) solve_positive(m, b) else sparse_step(m, b, columns, theta, rules)
+    })
+    if (!any(free & outward(change))) break
+    free <- free & !outward(change)
+  }
+  saved <- sparsity_cost(sparsity, theta) - sparsity_cost(sparsity, theta + change)
+  list(
+    change = change, gain = sum((change * now$score)[free]) + saved,
+    free = free & !(is_shrunk(sparsity) & theta == 0)
+  )
+}
+
+#' The information, raised for the columns of which the data have far more than is expected
+#'
+#' The intensity is exponential in them, so a plain step would overshoot without bound, and halving
+#' it would hold back all the others. The data's own squares are what the information will be near
+#' the maximum. They come in as the share of the data's total that is unexplained passes a half.
+#' @noRd
+damped_information <- function(now, free, data) {
+  if (is.null(data) || sum(free) <= few_coefficients) {
+    return(now$information)
+  }
+  unexplained <- ifelse(free & data$is_signed, now$score / data$total, 0)
+  added <- data$squares * clamp(2 * unexplained - 1, 0, 1) / 2
+  add_sparse(now$information, sparse_diagonal(added))
+}
+
+# With no more than these, halving a step costs little.
+few_coefficients <- 12
+
+search_line <- function(objective, theta, change, now, rules) {
+  noise <- 1e-13 * abs(now$value)
+  for (halvings in 0:60) {
+    trial <- clamp(theta + change / 2^halvings, rules$lower, rules$upper)
+    found <- objective(trial)
+    if (is_usable(found) && found$value >= now$value - noise) {
+      return(c(found, list(theta = trial)))
+    }
+  }
+  NULL
+}
+
+#' A root of the inverse Hessian, with zero rows for coefficients not free
+#' @noRd
+covariance_root <- function(estimate) dense_root(blocked_root(estimate$information, estimate$free))
+
+#' The same, given the coefficients that are held on their way to infinity
+#' @noRd
+estimated_root <- function(estimate) {
+  covariance_root(list(free = is_estimated(estimate), information = estimate$information))
+}

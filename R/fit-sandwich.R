@@ -1,0 +1,122 @@
+# The covariance of a fit's internal coefficients, for one pattern or several.
+
+#' A function from some coefficients to their covariance; zero for those that are not free
+#' @noRd
+covariance_of <- function(fit) {
+  if (has_sparsity(fit)) {
+    fail(c(
+      "A {fit$penalty$kind} estimate has no standard errors, as the data chose its zeros.",
+      i = "Use {.fn bootstrap_ppm}, or {.code penalty = \"ridge\"}."
+    ), "penalty")
+  }
+  whole <- fit[["covariance"]] %||% if (first_fit(fit)$args$method == "tf") tf_covariance(fit)
+  if (!is.null(whole)) {
+    return(function(wanted) whole[wanted, wanted, drop = FALSE])
+  }
+  if (is_poisson(first_fit(fit)$spec$interaction) && is.null(first_fit(fit)$dummy)) {
+    return(hessian_covariance(fit))
+  }
+  parts <- sandwich_parts(pooled_terms(fit), is_estimated(fit), fit$information)
+  function(wanted) colour_blocked(parts$root, parts$inner, wanted)
+}
+
+hessian_covariance <- function(fit) {
+  root <- blocked_root(fit$information, is_estimated(fit))
+  function(wanted) colour_blocked(root, NULL, wanted)
+}
+
+fit_covariance <- function(fit) covariance_of(fit)(seq_along(fit$theta))
+
+#' The sum of the patterns' `score_terms()`, with the penalty as a prior
+#' @param in_variance Flag: whether it adds to the variance too.
+#' @noRd
+pooled_terms <- function(fit, in_variance = TRUE) {
+  fits <- pattern_fits(fit)
+  terms <- pool_sums(fit_pooling(fit), function(k) {
+    own <- fits[[k]]
+    if (is_conditional(own$spec) && !inherits(fit, "gpp_ppm")) {
+      return(conditional_terms(own, own$information))
+    }
+    score_terms(own, 1 / length(fits))
+  })
+  study <- fit_study(fit)
+  penalty <- study_penalty(study)
+  terms$slope <- add_sparse(terms$slope, penalty)
+  if (in_variance) {
+    is_trend <- seq_along(fit$theta) <= trend_size(study)
+    terms$variance <- add_sparse(terms$variance, scale_rows(penalty, ifelse(is_trend, 1, pair_dispersion)))
+  }
+  terms
+}
+
+#' A `root` of the inverse slope, and the variance `inner` in its basis
+#'
+#' Both are sums over the data, in which a rare type or pair may be too rare to show. Then the Hessian
+#' takes the place of the data's own cross-product in each.
+#' @param terms List of the `slope` and `variance`.
+#' @param free Logical: the coefficients that were estimated.
+#' @noRd
+sandwich_parts <- function(terms, free, information = terms$slope) {
+  parts <- function(slope, variance) {
+    root <- blocked_root(slope, free)
+    list(root = root, inner = whiten_blocked(variance, root))
+  }
+  if (is_positive_blocked(blocked_part(terms$slope, free))) {
+    found <- parts(terms$slope, terms$variance)
+    if (is_positive_blocked(found$inner)) {
+      return(found)
+    }
+  }
+  found <- parts(information, add_blocked(add_blocked(terms$variance, terms$slope, -1), information))
+  replace(found, "inner", list(mended_variance(found$inner)))
+}
+
+sandwich <- function(terms, free) {
+  parts <- sandwich_parts(terms, free)
+  colour_blocked(parts$root, parts$inner)
+}
+
+#' A variance in the basis of the Hessian's root, with the Hessian's own where it is not credible
+#'
+#' The blocks are mended first, and then what they leave of the core.
+#' @noRd
+mended_variance <- function(inner) {
+  least_share <- 0.05
+  mended <- 0
+  mend <- function(m) {
+    if (is_positive_definite(m - diag(least_share, nrow(m)))) {
+      return(m)
+    }
+    parts <- eigen(m, symmetric = TRUE)
+    low <- parts$values < least_share
+    mended <<- mended + sum(low)
+    m + square_of(parts$vectors[, low, drop = FALSE] * rep(sqrt(1 - parts$values[low]), each = nrow(m)))
+  }
+  inner$blocks <- lapply(inner$blocks, mend)
+  left <- eliminate_blocks(inner, rep(TRUE, max(0, inner$shared, unlist(inner$own))))$core
+  inner$core <- inner$core - left + mend(left)
+  if (mended > 0) {
+    caution(c(
+      "Too few pairs were seen to estimate the variance of {mended} combination{?s} of the
+       coefficients, so the inverse Hessian stands in for {?it/them}.",
+      i = "That may be too small. {.fn bootstrap_ppm} may serve."
+    ), "singular")
+  }
+  inner
+}
+
+#' The trace of H V, with 1 for each estimate that is infinite or on its way there
+#' @noRd
+sandwich_df <- function(fit) {
+  fit$dummy <- NULL
+  fit$fits <- lapply(fit[["fits"]], function(own) replace(own, "dummy", NULL))
+  estimated <- is_estimated(fit)
+  terms <- pooled_terms(fit, in_variance = FALSE)
+  slope <- terms$slope
+  if (!is_positive_blocked(blocked_part(slope, estimated))) {
+    terms$variance <- add_blocked(add_blocked(terms$variance, slope, -1), fit$information)
+    slope <- fit$information
+  }
+  inner <- whiten_blocked(terms$variance, blocked_root(slope, estimated))
+  sum(blocked_diagonal(inner)) + sum(is.infinite(fit$theta) | fit$free & !estimated)
+}
