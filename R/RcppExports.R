@@ -205,6 +205,10 @@ cpp_group_scores <- function(block, psi, types, trend, group, groups, map, job) 
     .Call(`_gibbspp_cpp_group_scores`, block, psi, types, trend, group, groups, map, job)
 }
 
+cpp_choice_sums <- function(blocks, psi, types, log_trends, map, job) {
+    .Call(`_gibbspp_cpp_choice_sums`, blocks, psi, types, log_trends, map, job)
+}
+
 cpp_feature_ranges <- function(block, psi, types, alive) {
     .Call(`_gibbspp_cpp_feature_ranges`, block, psi, types, alive)
 }

@@ -88,6 +88,16 @@ aliased_columns <- function(information, scale = diag(information)) {
   cpp_cholesky(information, alias_share * scale)$skipped
 }
 
+#' Collect the garbage before making a matrix with this many `entries`, if it is large
+#'
+#' R would otherwise let several dead ones pile up.
+#' @noRd
+free_memory <- function(entries) {
+  large <- 4e6
+  if (entries > large) gc()
+  invisible()
+}
+
 clamp <- function(x, low, high) pmin(pmax(x, low), high)
 
 or_zero <- function(m) ifelse(is.na(m), 0, m)

@@ -42,13 +42,22 @@ setting_fault <- function(fits) {
   }
 }
 
+#' Whether a trend plainly has a value everywhere, as one in the coordinates and the types has
+#' @noRd
+counts_everywhere <- function(spec) {
+  trend <- spec$trend
+  is_known <- function(Z) inherits(Z, "gpp_constant") && !is.na(Z$value)
+  has_plain_variables(trend$formula) && length(trend$table) == 0 &&
+    all(vapply(trend$covariates, is_known, NA))
+}
+
 #' How the areas that count in the fits differ, as lines of a message; or `NULL`
 #' @noRd
 domain_fault <- function(fits) {
-  if (length(fits) == 1) {
+  specs <- lapply(fits, `[[`, "spec")
+  if (all(vapply(specs, counts_everywhere, NA)) && !differ(specs, function(spec) spec$subset)) {
     return(NULL)
   }
-  specs <- lapply(fits, `[[`, "spec")
   stray <- Reduce(`+`, over_joint_nodes(specs, function(nodes) stray_area(fits, nodes)))
   strays <- max(stray[, "points"]) > least_stray_points
   if (!strays && !differ(specs, function(spec) spec$used)) {

@@ -27,7 +27,7 @@ method_scheme <- function(spec, scene, part, how) {
   switch(how$method,
     conditional = choice_scheme(spec, part$data$used),
     logi = if (identical(part$earlier$kind, "dummies")) part$earlier else dummy_scheme(spec, how$nd),
-    resumed_scheme(first_scheme(spec, scene), part$earlier)
+    resumed_scheme(first_scheme(spec, scene, share = how$share), part$earlier)
   )
 }
 

@@ -53,6 +53,7 @@ part_objective <- function(part) {
   function(theta) {
     if (!identical(theta, last$theta)) {
       last <<- NULL
+      free_memory(length(theta)^2)
       last <<- list(theta = theta, result = part_result(part, theta))
     }
     last$result
@@ -62,7 +63,7 @@ part_objective <- function(part) {
 part_result <- function(part, theta) {
   data <- part$data
   sums <- design_integrals(part$design, theta)
-  if (!is.null(part$rows)) sums <- Map(`+`, sums, logistic_data_sums(part, theta))
+  if (!is.null(part$rows)) sums <- with_logistic_data(sums, part, theta)
   result <- list(
     value = linear_predictor(t(data$total), theta) + data$offset - sums$total,
     score = data$total - sums$first, information = sums$second

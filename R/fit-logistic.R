@@ -8,14 +8,15 @@ data_log_odds <- function(part, theta) {
   linear_predictor(part$rows$x, theta) + part$rows$offset - part$scheme$log_rho
 }
 
-#' What the data points add to `design_integrals()`
+#' The result of `design_integrals()`, with what the data points add
 #' @noRd
-logistic_data_sums <- function(part, theta) {
+with_logistic_data <- function(sums, part, theta) {
   odds <- data_log_odds(part, theta)
   p <- stats::plogis(odds)
   list(
-    total = sum(part$scheme$log_rho - stats::plogis(-odds, log.p = TRUE)),
-    first = sparse_total(part$rows$x, p), second = sparse_cross(part$rows$x, p * (1 - p))
+    total = sums$total + sum(part$scheme$log_rho - stats::plogis(-odds, log.p = TRUE)),
+    first = sums$first + sparse_total(part$rows$x, p),
+    second = sums$second + sparse_cross(part$rows$x, p * (1 - p))
   )
 }
 

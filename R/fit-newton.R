@@ -3,12 +3,16 @@
 #
 # The `rules` have vectors over the coefficients: `fixed` (`NA` if free), `lower` and `upper`; and the
 # sparse matrix of a quadratic `penalty`. They may also have a `sparsity` (fit-sparsity.R), an
-# `order` in which to seek aliases, a `precision`, and what the `data` say of each column.
+# `order` in which to seek aliases, and what the `data` say of each column. A `precision` ends the
+# steps early, at that gain; and if the objective `is_costly`, the last is taken without a look.
 
 most_newton_steps <- 200
 
 # A coefficient drifts if its last step still moves the log intensity by this much.
 least_drift <- 0.01
+
+# Where the steps end early, only one of nearly the whole 1 that drift takes is a sign of it.
+early_drift <- 0.5
 
 # By default the steps end once they gain less than this.
 full_precision <- 1e-13
@@ -38,9 +42,22 @@ maximise <- function(objective, theta, rules) {
     theta <- better$theta
     now <- better
   }
-  now$theta <- replace(theta, aliased, NA)
-  now$free <- step$free
-  now$drifting <- (abs(step$change) * spread > least_drift | iteration == most_newton_steps) & step$free
+  now$theta <- theta
+  is_early <- isTRUE(step$gain < rules$precision)
+  if (is_early && isTRUE(rules$is_costly)) now <- after_step(now, step, rules)
+  now$theta[aliased] <- NA
+  now$free <- step$free & !(is_shrunk(rules$sparsity) & now$theta %in% 0)
+  moved <- abs(step$change) * spread > if (is_early) early_drift else least_drift
+  now$drifting <- (moved | iteration == most_newton_steps) & now$free
+  now
+}
+
+#' The result after a step so short that its quadratic can be trusted, which saves a pass
+#' @noRd
+after_step <- function(now, step, rules) {
+  now$theta <- clamp(now$theta + step$change, rules$lower, rules$upper)
+  now$value <- now$value + step$gain / 2
+  now$plain_value <- now$value + penalty_cost(now$theta, rules)
   now
 }
 
@@ -79,16 +96,18 @@ is_last_step <- function(step, last, value, spread, precision) {
     (step$gain < 1e-7 * scale && step$gain > last$gain / 10 && any(is_steady, na.rm = TRUE))
 }
 
+penalty_cost <- function(theta, rules) {
+  pull <- if (length(rules$penalty$value) > 0) linear_predictor(rules$penalty, theta) else 0
+  sparsity_cost(rules$sparsity, theta) + sum((pull * theta)[pull != 0]) / 2
+}
+
 with_penalty <- function(result, theta, rules) {
   result$plain_value <- result$value
-  result$value <- result$value - sparsity_cost(rules$sparsity, theta)
-  if (length(rules$penalty$value) == 0) {
-    return(result)
+  result$value <- result$value - penalty_cost(theta, rules)
+  if (length(rules$penalty$value) > 0) {
+    result$score <- result$score - linear_predictor(rules$penalty, theta)
+    result$information <- add_sparse(result$information, rules$penalty)
   }
-  pull <- linear_predictor(rules$penalty, theta)
-  result$value <- result$value - sum((pull * theta)[pull != 0]) / 2
-  result$score <- result$score - pull
-  result$information <- add_sparse(result$information, rules$penalty)
   result
 }
 
@@ -103,7 +122,7 @@ newton_step <- function(now, theta, free, rules) {
       ((theta <= rules$lower & direction < 0) | (theta >= rules$upper & direction > 0))
   }
   free <- free & !outward(now$score) & is_working(sparsity, theta, now$score)
-  information <- damped_information(now, free, rules$data)
+  information <- damped_information(now, free, rules)
   repeat {
     change <- solve_blocked(information, now$score, free, function(m, b, columns) {
       if (is.null(sparsity)) solve_positive(m, b) else sparse_step(m, b, columns, theta, rules)
@@ -112,10 +131,7 @@ newton_step <- function(now, theta, free, rules) {
     free <- free & !outward(change)
   }
   saved <- sparsity_cost(sparsity, theta) - sparsity_cost(sparsity, theta + change)
-  list(
-    change = change, gain = sum((change * now$score)[free]) + saved,
-    free = free & !(is_shrunk(sparsity) & theta == 0)
-  )
+  list(change = change, gain = sum((change * now$score)[free]) + saved, free = free)
 }
 
 #' The information, raised for the columns of which the data have far more than is expected
@@ -124,13 +140,15 @@ newton_step <- function(now, theta, free, rules) {
 #' it would hold back all the others. The data's own squares are what the information will be near
 #' the maximum. They come in as the share of the data's total that is unexplained passes a half.
 #' @noRd
-damped_information <- function(now, free, data) {
+damped_information <- function(now, free, rules) {
+  data <- rules$data
   if (is.null(data) || sum(free) <= few_coefficients) {
     return(now$information)
   }
-  unexplained <- ifelse(free & data$is_signed, now$score / data$total, 0)
+  excused <- is_shrunk(rules$sparsity) * (rules$sparsity$lambda %||% 0) * (rules$sparsity$weights %||% 0)
+  unexplained <- ifelse(free & data$is_signed, (now$score * sign(data$total) - excused) / abs(data$total), 0)
   added <- data$squares * clamp(2 * unexplained - 1, 0, 1) / 2
-  add_sparse(now$information, sparse_diagonal(added))
+  add_sparse(blocked_part(now$information, free), sparse_diagonal(added))
 }
 
 # With no more than these, halving a step costs little.

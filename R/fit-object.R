@@ -66,7 +66,8 @@ new_mppm <- function(estimate, each, call) {
     maxlogpl = estimate$plain_value, fits = stats::setNames(fits, names(each)),
     study = study[setdiff(names(study), c("specs", "penalty"))],
     error = stored_error(estimate$error, function(root, variance) variance),
-    response = call$response, iformula = `environment<-`(call$iformula, baseenv()),
+    response = call$response, 
+    iformula = if (!is.null(call$iformula)) `environment<-`(call$iformula, baseenv()),
     format = format_version
   ))
   finished_fit(structure(fit, class = "gpp_mppm"), estimate, each[[1]])

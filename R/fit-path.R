@@ -28,10 +28,10 @@ choose_shrinkage <- function(problem, theta, args) {
   null <- maximise(problem$objective, replace(theta, groups > 0, 0), rules)
   penalty <- new_penalty(problem, null, groups, args$penalty)
   lambdas <- sort(unique(args$lambda %||% default_lambdas(penalty, null)), decreasing = TRUE)
-  penalty$information <- NULL
+  penalty$information <- null$information <- NULL
   steps <- follow_path(problem, penalty, lambdas, null$theta, may_stop = is.null(args$lambda))
   path <- do.call(rbind, lapply(steps, `[[`, "facts"))
-  best <- which.min(path$criterion)
+  best <- best_step(steps)
   penalty[c("lambda", "path", "thetas")] <- list(path$lambda[best], path, do.call(cbind, lapply(steps, `[[`, "theta")))
   list(
     study = replace(problem$study, "penalty", list(penalty)),
@@ -68,24 +68,56 @@ follow_path <- function(problem, penalty, lambdas, theta, may_stop) {
     theta <- found$theta
     problem$rules$aliased <- is.na(theta)
     facts <- path_facts(problem, found)
-    steps <- c(steps, list(list(theta = theta, facts = facts)))
-    best <- which.min(vapply(steps, function(step) step$facts$criterion, 0))
-    if (may_stop && length(steps) - best >= most_worse && facts$nonzero > many_coefficients) break
+    found <- NULL
+    steps <- c(with_newer_criterion(steps, theta, facts), list(list(theta = theta, facts = facts)))
+    if (may_stop && length(steps) - best_step(steps) >= most_worse && facts$nonzero > many_coefficients) break
   }
   steps
 }
 
+#' The last of the steps with the least criterion
+#' @noRd
+best_step <- function(steps) {
+  criteria <- vapply(steps, function(step) step$facts$criterion, 0)
+  max(which(criteria == min(criteria)))
+}
+
+#' Steps that keep the same coefficients share a criterion, which the least shrunk gives best
+#' @noRd
+with_newer_criterion <- function(steps, theta, facts) {
+  lapply(steps, function(step) {
+    is_same <- any(theta == 0, na.rm = TRUE) && identical(step$theta == 0, theta == 0)
+    if (is_same) step$facts$criterion <- facts$criterion
+    step
+  })
+}
+
 path_facts <- function(problem, found) {
   penalty <- problem$study$penalty
+  rules <- problem$rules
   shrunk <- penalty$groups > 0
-  df <- effective_df(found, problem$rules)[shrunk]
-  is_trend <- which(shrunk) <= trend_size(problem$study)
-  price <- if (penalty$kind == "ridge") 2 else log(max(problem$rules$data$n, exp(2)))
+  is_sparse <- !is.null(rules$sparsity)
+  df <- effective_df(found, rules[setdiff(names(rules), "sparsity")])[shrunk]
+  value <- found$plain_value + if (is_sparse) unshrinking_gain(found, rules$data) else 0
+  price <- if (is_sparse) log(max(rules$data$n, exp(2))) else 2
+  counts <- ifelse(which(shrunk) <= trend_size(problem$study), 1, pair_dispersion)
   data.frame(
     lambda = penalty$lambda, nonzero = sum(found$theta[shrunk] != 0, na.rm = TRUE), df = sum(df),
-    maxlogpl = found$plain_value,
-    criterion = -2 * found$plain_value + price * sum(df * ifelse(is_trend, 1, pair_dispersion))
+    maxlogpl = found$plain_value, criterion = -2 * value + price * sum(df * counts)
   )
+}
+
+#' About what the objective would gain if the coefficients that a penalty keeps were set free
+#'
+#' That is the gain of a Newton step. For a count, which is o in the data and is expected to be e,
+#' the true gain o log(o / e) - o + e takes the place of the quadratic (o - e)^2 / 2e.
+#' @noRd
+unshrinking_gain <- function(found, data) {
+  ratio <- ifelse(data$is_signed | data$squares == 0, data$total / (data$total - found$score), 1)
+  ratio[!is.finite(ratio) | ratio < 0 | abs(ratio - 1) < 1e-3] <- NA
+  share <- 2 * (ifelse(ratio > 0, ratio * log(ratio), 0) - ratio + 1) / (ratio - 1)^2
+  score <- found$score * ifelse(is.na(share), 1, sqrt(pmax(share, 0)))
+  sum((score * solve_blocked(found$information, score, found$free))[found$free]) / 2
 }
 
 #' What each coefficient adds to the degrees of freedom: 1 if it is free, less what a penalty takes

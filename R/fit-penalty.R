@@ -21,9 +21,13 @@
 #'
 #' @section Choice of strength:
 #' The fit follows a falling path of `lambda`, each estimate starting from the last, and takes the one
-#' with the least \eqn{-2 \log PL + k \, df}. Here \eqn{k = \log n}, or 2 for the ridge. The effective
-#' degrees of freedom count twice in the interaction, as a pseudolikelihood meets each pair from both
-#' ends. [cross_validate()] scores the same path on held-out data.
+#' with the least \eqn{-2 \log PL + k \, df}. The degrees of freedom count twice in the interaction, as
+#' a pseudolikelihood meets each pair from both ends.
+#'
+#' For the ridge, \eqn{k = 2} and they are the effective ones. For the others \eqn{k = \log n}, they
+#' are the coefficients kept, and \eqn{PL} is about what those would reach with no penalty. So the
+#' choice aims at the right zeros, and the estimates that it keeps are shrunk. To aim at prediction,
+#' score the path with [cross_validate()].
 #'
 #' If a pass over the integral takes seconds, the weights and the path come from `method = "logi"`
 #' with a fixed seed. Only the chosen strength is then fitted on the converged integral.

@@ -45,7 +45,7 @@ print_trend <- function(fit) {
   beta <- exp(log_trend(spec$trend, trend_part(spec, fit$theta), sites))
   names(beta) <- paste0("beta", sprintf("_%s", spec$setting$types))
   unit <- paste("per", unit_label(spec$X, 2, FALSE))
-  if (length(beta) <= most_listed) {
+  if (length(beta) <= most_listed / 2) {
     return(writeLines(paste("Trend:", name_values(beta), unit)))
   }
   writeLines(c(sprintf("Trend: %s, %s", counted(length(beta), "type"), unit), extreme_lines(beta)))
@@ -177,6 +177,8 @@ fault_lines <- function(fit) {
   study <- fit_study(fit)
   names <- study_names(study)
   note <- function(flags, text) if (any(flags)) sprintf(text, some_of(names[flags], 4))
+  cancelled <- study[["cancelled"]] %||% logical(length(names))
+  in_trend <- seq_along(names) <= trend_size(study)
   is_shrunk <- !is.null(first_fit(fit)$args[["penalty"]]) & fit$theta %in% 0
   strwrap(exdent = 2, c(
     note(
@@ -188,11 +190,8 @@ fault_lines <- function(fit) {
       "Note: %s is held at the edge of the valid range."
     ),
     note(fit$drifting, "Note: %s has no finite estimate."),
-    note(
-      study[["cancelled"]] %||% FALSE,
-      "Note: what all the types share cancels, so %s cannot be estimated. Any others of their kind are
-       relative to them."
-    ),
+    note(cancelled & in_trend, "Note: what the types share cancels, and with it %s."),
+    note(cancelled & !in_trend, "Note: strengths are known only in relation to %s, taken as 0."),
     validity_text(fit)
   ))
 }

@@ -76,15 +76,16 @@ fit_parts <- function(study, parts, args, warm) {
     if (!is.null(chosen)) problem <- with_penalties(problem, chosen$study)
     theta <- chosen$theta %||% theta
   }
-  if (!is.null(rough)) problem$rules$precision <- (args$tol * heavy_precision)^2
+  if (!is.null(rough)) problem$rules[c("precision", "is_costly")] <- list(args$tol * heavy_precision, TRUE)
   c(solve_problem(problem, theta), problem[c("study", "parts")], list(problem = problem))
 }
 
 # A pass over more entries than this, counting each for every type, takes about a second.
 most_light_entries <- 2e8
 
-# On such a design, Newton's method stops within this share of the tolerance.
-heavy_precision <- 0.02
+# On such a design, Newton's last step gains less than this share of the tolerance. The error that a
+# step leaves, in standard errors, is of the order of its gain.
+heavy_precision <- 0.1
 
 #' Whether a pass over the plans is so slow that a rough estimate should come first
 #' @noRd

@@ -183,18 +183,21 @@ update.gpp_mppm <- function(object, ..., evaluate = TRUE) {
     return(update_call(update.gpp_mppm, object, changes, parent.frame()))
   }
   changes <- named_changes(changes, setdiff(names(formals(mppm)), "..."))
-  call <- list(response = deparse1(response_of(object)), iformula = changes$iformula %||% stored_iformula(object))
+  call <- list(response = deparse1(response_of(object)), iformula = changes$iformula %||% object[["iformula"]])
   changes$iformula <- NULL
   formula <- changes$formula
   left <- if (length(formula) == 3) deparse1(formula[[2]]) else "."
   if (is.null(changes$data) && left %in% c(".", call$response)) {
     if (length(formula) == 3) changes$formula <- formula[-2]
+    # Format 1 kept what its `iformula` came to, but not the formula.
+    if (is.null(call$iformula)) call$groups <- fit_study(object)$groups
     subsets <- per_pattern(changes$subset, length(object$fits), "subset")
     return(fit_models(call = call, Map(function(own, subset) {
       updated_args(own, if ("subset" %in% names(changes)) replace(changes, "subset", list(subset)) else changes)
     }, object$fits, subsets)))
   }
-  formula <- stats::update(stats::formula(object), formula %||% . ~ .)
+  call$iformula <- call$iformula %||% stored_iformula(object)
+  formula <- stats::update(stats::formula(object), formula %||% (. ~ .))
   if (!is.null(changes$formula)) environment(formula) <- environment(changes$formula)
   fit_models(
     pattern_args(formula, changes$data %||% stored_columns(object), shared_args(object, changes)),
@@ -203,10 +206,10 @@ update.gpp_mppm <- function(object, ..., evaluate = TRUE) {
 }
 
 stored_iformula <- function(fit) {
-  if (is.null(fit[["iformula"]]) && ncol(fit_study(fit)$groups$weights) > 1) {
+  if (ncol(fit_study(fit)$groups$weights) > 1) {
     fail("This fit was saved without its {.arg iformula}: give it again.")
   }
-  fit[["iformula"]] %||% ~1
+  ~1
 }
 
 #' The columns of `data` that a fit was made with, less the patterns

@@ -82,7 +82,7 @@ per_pattern <- function(value, count, arg) {
 
 fit_models <- function(each, call) {
   study <- widest_study(unname(each))
-  study$groups <- study_groups(study, each, call$iformula)
+  study$groups <- call$groups %||% study_groups(study, each, call$iformula)
   if (each[[1]]$emend && !has_plain_groups(study)) {
     fail("{.arg emend} needs an {.arg iformula} that only sorts the patterns into groups.")
   }

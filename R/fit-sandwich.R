@@ -17,7 +17,7 @@ covariance_of <- function(fit) {
     return(hessian_covariance(fit))
   }
   parts <- sandwich_parts(pooled_terms(fit), is_estimated(fit), fit$information)
-  function(wanted) colour_blocked(parts$root, parts$inner, wanted)
+  function(wanted) sandwich_among(parts, wanted, study_names(fit_study(fit)))
 }
 
 hessian_covariance <- function(fit) {
@@ -68,12 +68,33 @@ sandwich_parts <- function(terms, free, information = terms$slope) {
     }
   }
   found <- parts(information, add_blocked(add_blocked(terms$variance, terms$slope, -1), information))
-  replace(found, "inner", list(mended_variance(found$inner)))
+  mended <- mended_variance(found$inner)
+  added <- if (!identical(mended, found$inner)) add_blocked(mended, found$inner, -1)
+  list(root = found$root, inner = mended, added = added)
+}
+
+#' The covariance of the `wanted` coefficients, with a warning if mending has much to do with it
+#' @param parts Result of `sandwich_parts()`.
+#' @param names Character: those of all the coefficients.
+#' @noRd
+sandwich_among <- function(parts, wanted, names) {
+  least_share <- 0.2
+  covariance <- colour_blocked(parts$root, parts$inner, wanted)
+  added <- if (!is.null(parts$added)) diag(colour_blocked(parts$root, parts$added, wanted))
+  amiss <- wanted[added > least_share * diag(covariance)]
+  if (length(amiss) > 0) {
+    caution_once(c(
+      "The standard errors of {.field {some_of(names[amiss], 3)}} are only rough: the sandwich estimate
+       is not positive definite there, so the inverse Hessian stands in.",
+      i = "Their pairs may be too rare, or cluster more than the model allows. {.fn bootstrap_ppm} may
+           serve."
+    ), "singular")
+  }
+  covariance
 }
 
 sandwich <- function(terms, free) {
-  parts <- sandwich_parts(terms, free)
-  colour_blocked(parts$root, parts$inner)
+  sandwich_among(sandwich_parts(terms, free), seq_along(free), paste("coefficient", seq_along(free)))
 }
 
 #' A variance in the basis of the Hessian's root, with the Hessian's own where it is not credible
@@ -82,26 +103,17 @@ sandwich <- function(terms, free) {
 #' @noRd
 mended_variance <- function(inner) {
   least_share <- 0.05
-  mended <- 0
   mend <- function(m) {
     if (is_positive_definite(m - diag(least_share, nrow(m)))) {
       return(m)
     }
     parts <- eigen(m, symmetric = TRUE)
     low <- parts$values < least_share
-    mended <<- mended + sum(low)
     m + square_of(parts$vectors[, low, drop = FALSE] * rep(sqrt(1 - parts$values[low]), each = nrow(m)))
   }
   inner$blocks <- lapply(inner$blocks, mend)
   left <- eliminate_blocks(inner, rep(TRUE, max(0, inner$shared, unlist(inner$own))))$core
-  inner$core <- inner$core - left + mend(left)
-  if (mended > 0) {
-    caution(c(
-      "Too few pairs were seen to estimate the variance of {mended} combination{?s} of the
-       coefficients, so the inverse Hessian stands in for {?it/them}.",
-      i = "That may be too small. {.fn bootstrap_ppm} may serve."
-    ), "singular")
-  }
+  inner$core <- inner$core + (mend(left) - left)
   inner
 }
 

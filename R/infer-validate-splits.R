@@ -10,7 +10,7 @@ block_reaches <- 8
 make_splits <- function(studies, by, folds) {
   specs <- studies[[1]]$specs
   if (by == "pattern") {
-    if (length(specs) < folds) fail("There {?is/are} {length(specs)} pattern{?s}, for {folds} folds.")
+    if (length(specs) < folds) fail("{folds} folds cannot be made of {counted(length(specs), 'pattern')}.")
     fold <- sample(rep_len(seq_len(folds), length(specs)))
     return(lapply(seq_len(folds), function(f) {
       list(by = by, trained = which(fold != f), tested = which(fold == f), parts = rep(list(list()), length(specs)))

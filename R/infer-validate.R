@@ -18,8 +18,8 @@
 #' trend terms of the whole fit. A point of a type or level that its fold's fit never saw is left out of
 #' every model's score. A pair of types that was never seen gives `-Inf`; a ridge avoids that.
 #'
-#' @param fit,... Results of [ppm()] or of [mppm()], on the same data and domain. For `plot()`, `...`
-#'   is passed to the plotting function.
+#' @param ... Results of [ppm()] or of [mppm()], on the same data and domain, perhaps named. For
+#'   `plot()`, passed to the plotting function.
 #' @param by `"blocks"`, `"thinning"` or `"pattern"`. By default the last if there are as many
 #'   patterns as folds, and otherwise the first.
 #' @param folds Whole number, at least 2.
@@ -44,9 +44,10 @@
 #' plot(scores)
 #' update(lasso, lambda = attr(scores, "best")$lambda)
 #' @export
-cross_validate <- function(fit, ..., by = NULL, folds = 5) {
-  fits <- lapply(list(fit, ...), check_any_fit, "...")
-  labels <- vapply(as.list(substitute(list(fit, ...)))[-1], data_label, "")
+cross_validate <- function(..., by = NULL, folds = 5) {
+  if (...length() == 0) fail("Give one or more fits.")
+  fits <- lapply(list(...), check_any_fit, "...")
+  labels <- vapply(as.list(substitute(list(...)))[-1], data_label, "")
   labels <- make.unique(ifelse(rlang::names2(fits) == "", labels, rlang::names2(fits)))
   check_comparable(fits)
   studies <- lapply(fits, fit_study)
@@ -69,7 +70,7 @@ validated_model <- function(fit, study) {
   args <- fits[[1]]$args
   args$interaction <- fits[[1]]$spec$interaction
   args$lambda <- fit[["penalty"]]$path$lambda
-  list(study = study, args = args, data = lapply(unname(fits), function(own) own$args$data), plans = lapply(unname(fits), `[[`, "plan"))
+  list(study = study, links = study_pooling(study)$links, args = args, data = lapply(unname(fits), function(own) own$args$data), plans = lapply(unname(fits), `[[`, "plan"))
 }
 
 #' The scores of all the models on one split
@@ -82,17 +83,17 @@ score_split <- function(split, models) {
   })
   scores <- Map(function(model, found) {
     parts <- lapply(seq_along(split$tested), function(k) test_part(model, split, k, unseen[[k]]))
-    pooling <- study_pooling(model$study, seq_len(study_size(model$study)))
-    thetas <- fill_own_coefs(found, parts, pooling$links[split$tested])
+    links <- model$links[split$tested]
+    thetas <- fill_own_coefs(found, parts, links)
     vapply(seq_len(ncol(thetas)), function(i) {
-      sum(mapply(function(part, link) held_out_score(part, linked_coefs(link, thetas[, i])), parts, pooling$links[split$tested]))
+      sum(mapply(function(part, link) held_out_score(part, linked_coefs(link, thetas[, i])), parts, links))
     }, 0)
   }, models, trained)
   list(scores = scores, left_out = sum(unlist(unseen)))
 }
 
-#' @return List of `thetas`, with a column for each strength; and the `open` directions, of which the
-#'   training data say nothing.
+#' @return List of `thetas`, with a column for each strength; the `open` directions, of which the
+#'   training data say nothing; and the chosen `theta`, with a flag for whether its trend `drifts`.
 #' @noRd
 train_model <- function(model, split) {
   study <- model$study
@@ -107,7 +108,8 @@ train_model <- function(model, split) {
     known$null
   }
   thetas <- found$study[["penalty"]]$thetas
-  list(thetas = if (length(thetas) > length(found$theta)) thetas else as.matrix(found$theta), open = open)
+  list(thetas = if (length(thetas) > length(found$theta)) thetas else as.matrix(found$theta),
+    open = open, theta = found$theta, drifts = any(trend_part(study, found$drifting)))
 }
 
 #' Flags for the points of a tested pattern at which the trained trend is zero
@@ -115,9 +117,12 @@ train_model <- function(model, split) {
 unseen_points <- function(model, trained, split, k) {
   pattern <- split$tested[k]
   spec <- model$study$specs[[pattern]]
-  theta <- linked_coefs(study_pooling(model$study)$links[[pattern]], trained$thetas[, 1])
-  eta <- log_trend(spec$trend, infinite_part(trend_part(spec, theta)), spec_sites(spec))
-  eta %in% -Inf & is_tested_point(spec, split$parts[[pattern]])
+  theta <- trend_part(spec, linked_coefs(model$links[[pattern]], trained$theta))
+  eta <- log_trend(spec$trend, theta, spec_sites(spec))
+  # An empty reference level is on its way to minus infinity, and has gone further than this.
+  drifted <- 12
+  least <- if (trained$drifts && any(is.finite(eta))) stats::median(eta[is.finite(eta)]) - drifted else -Inf
+  !is.na(eta) & eta <= least & is_tested_point(spec, split$parts[[pattern]])
 }
 
 #' The held-out `data` of one pattern and their `design`, whose integral has a `share`

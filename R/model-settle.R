@@ -60,6 +60,9 @@ pooled_variables <- function(specs, f) {
 
 join_values <- function(parts) {
   first <- parts[[1]]
+  if (!any(vapply(parts, is.object, NA))) {
+    return(unlist(parts, use.names = FALSE))
+  }
   is_like <- function(part) identical(attributes(part), attributes(first))
   if (!is.factor(first) || !all(vapply(parts, is_like, NA))) {
     return(do.call(rbind, lapply(parts, function(part) data.frame(part)))$part)

@@ -13,7 +13,7 @@
 # point. The others are made again for each pass, so that memory does not follow the pixels of a
 # raster.
 held_bytes <- 1.5e8
-held_bytes_per_point <- 4000
+held_bytes_per_point <- 3000
 
 # This many entries of descriptions take the room in a batch of one cell.
 entries_per_cell <- 25
@@ -21,8 +21,8 @@ entries_per_cell <- 25
 #' The user's scheme if there is one, or else a first plan
 #' @inheritParams first_plan
 #' @noRd
-first_scheme <- function(spec, scene, located = FALSE) {
-  spec_points(spec) %||% first_plan(spec, scene, located)
+first_scheme <- function(spec, scene, located = FALSE, share = 1) {
+  spec_points(spec) %||% first_plan(spec, scene, located, share)
 }
 
 #' The scheme on which a fit was made; `NULL` if it integrated nothing

@@ -23,8 +23,9 @@ nodes_per_point <- 8
 #' The first plan for a model
 #' @param scene Result of `local_scene()`.
 #' @param located Flag: whether each node must have a place of its own.
+#' @param share Number: the pattern's part of its study.
 #' @noRd
-first_plan <- function(spec, scene, located = FALSE) {
+first_plan <- function(spec, scene, located = FALSE, share = 1) {
   facts <- cpp_scene_facts(scene)
   partition <- spec_partition(spec)
   frame <- window_frame(spec$domain)
@@ -38,7 +39,7 @@ first_plan <- function(spec, scene, located = FALSE) {
   tiles <- split_crowded(tiles, spec$X, 2 * least_tile_radii * facts$radius)
   cells <- 1
   if (partition$smooth) {
-    cells <- max(least_tile_cells, ceiling(least_cells(spec) / sqrt(count)), per_pixel)
+    cells <- max(least_tile_cells, ceiling(least_cells(spec, share) / sqrt(count)), per_pixel)
   }
   lines <- ceiling(sqrt(nodes_per_point * max(n / count, nodes_per_point)))
   tiles$cells <- rep(cells, length(tiles$x0))
@@ -71,11 +72,12 @@ tile_count <- function(spec, radius, exact, smooth) {
 #' More coefficients mean a more wrinkled design. With p of them and m cells across, the error of a
 #' polynomial was measured as 0.8 p sqrt(n) / m^2, and the aim is 0.04.
 #' @noRd
-least_cells <- function(spec) {
+least_cells <- function(spec, share) {
   error_factor <- 0.8 / 0.04
   cubic_terms <- 10
   quadratic_terms <- 6
-  least_side <- 64
+  # The errors of many patterns average out.
+  least_side <- max(16, 64 * share^(1 / 4))
   p <- length(spec$trend$names)
   wrinkles <- min(p, cubic_terms) / max(1, length(spec$setting$types))
   max(

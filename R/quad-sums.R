@@ -132,13 +132,10 @@ mean_rows <- function(blocks, layout, coefs, trend) {
 # The Hessian is the variance of the design row over the types: its second moment, less the `spread`
 # of its mean.
 choice_sums <- function(blocks, layout, coefs) {
-  count <- blocks[[1]]$count
-  at <- type_chances(blocks, coefs)
-  sums <- joined_sums(Map(function(block, trend) {
-    block_sums(block, coefs, trend * rep(count, each = nrow(trend)))
-  }, blocks, at$trend))
-  sums$total <- sum(count * at$log_total)
-  c(sums, list(spread = sparse_cross(mean_rows(blocks, layout, coefs, at$trend), count)))
+  cpp_choice_sums(
+    blocks, lapply(blocks, block_psi, coefs), layout$types, lapply(blocks, block_log_trend, coefs),
+    layout$map, new_runner()
+  )
 }
 
 #' The points of each type that a design expects

@@ -620,6 +620,21 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_choice_sums
+Rcpp::List cpp_choice_sums(const Rcpp::List& blocks, const Rcpp::List& psi, int types, const Rcpp::List& log_trends, const Rcpp::List& map, const Rcpp::List& job);
+RcppExport SEXP _gibbspp_cpp_choice_sums(SEXP blocksSEXP, SEXP psiSEXP, SEXP typesSEXP, SEXP log_trendsSEXP, SEXP mapSEXP, SEXP jobSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type blocks(blocksSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type psi(psiSEXP);
+    Rcpp::traits::input_parameter< int >::type types(typesSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type log_trends(log_trendsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type map(mapSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type job(jobSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_choice_sums(blocks, psi, types, log_trends, map, job));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_feature_ranges
 Rcpp::List cpp_feature_ranges(const Rcpp::List& block, const Rcpp::NumericMatrix& psi, int types, const Rcpp::LogicalMatrix& alive);
 RcppExport SEXP _gibbspp_cpp_feature_ranges(SEXP blockSEXP, SEXP psiSEXP, SEXP typesSEXP, SEXP aliveSEXP) {
@@ -970,6 +985,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_gibbspp_cpp_cell_masses", (DL_FUNC) &_gibbspp_cpp_cell_masses, 4},
     {"_gibbspp_cpp_feature_sums", (DL_FUNC) &_gibbspp_cpp_feature_sums, 6},
     {"_gibbspp_cpp_group_scores", (DL_FUNC) &_gibbspp_cpp_group_scores, 8},
+    {"_gibbspp_cpp_choice_sums", (DL_FUNC) &_gibbspp_cpp_choice_sums, 6},
     {"_gibbspp_cpp_feature_ranges", (DL_FUNC) &_gibbspp_cpp_feature_ranges, 4},
     {"_gibbspp_cpp_run_chains", (DL_FUNC) &_gibbspp_cpp_run_chains, 6},
     {"_gibbspp_cpp_draw_perfect", (DL_FUNC) &_gibbspp_cpp_draw_perfect, 6},

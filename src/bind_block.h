@@ -7,8 +7,7 @@ namespace bind {
 
 // From scheme_block() in R. `psi` has a row for each type of the block, and
 // `types` is the number that the model has.
-inline gpp::Block block(const Rcpp::List& block, const Rcpp::NumericMatrix& psi,
-                        int types) {
+inline gpp::Block block(const Rcpp::List& block, SEXP psi, int types) {
   const auto rows = get<Rcpp::List>(block, "rows");
   const SEXP basis = block["x"];
   const SEXP cell = rows["cell"];
@@ -18,7 +17,7 @@ inline gpp::Block block(const Rcpp::List& block, const Rcpp::NumericMatrix& psi,
   for (const int type : get<std::vector<int>>(block, "types")) {
     place.at(type - 1) = count++;
   }
-  if (count != psi.nrow()) Rcpp::stop("The coefficients do not conform.");
+  if (count != Rf_nrows(psi)) Rcpp::stop("The coefficients do not conform.");
   return {integers(cell),
           integers(rows["description"]),
           numbers(rows["weight"]),
@@ -30,8 +29,8 @@ inline gpp::Block block(const Rcpp::List& block, const Rcpp::NumericMatrix& psi,
           nodes,
           place,
           count,
-          psi.ncol(),
-          psi.begin()};
+          Rf_ncols(psi),
+          numbers(psi)};
 }
 
 }  // namespace bind

@@ -1,6 +1,7 @@
 // Sums over a block of the design; see quadrature/reduce.h.
 
 #include "bind_block.h"
+#include "quadrature/choices.h"
 
 using Rcpp::Named;
 
@@ -51,6 +52,31 @@ Rcpp::List cpp_group_scores(const Rcpp::List& block,
                         group.begin(), groups, to, mass.begin(), runner),
       to.width);
   return Rcpp::List::create(Named("mass") = mass, Named("scores") = scores);
+}
+
+// `psi` and `log_trends` have a matrix for each block.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_choice_sums(const Rcpp::List& blocks, const Rcpp::List& psi,
+                           int types, const Rcpp::List& log_trends,
+                           const Rcpp::List& map, const Rcpp::List& job) {
+  const Rcpp::List first_block = blocks[0];
+  gpp::Choices choices{{}, {}, bind::integers(first_block["count"])};
+  for (int b = 0; b < blocks.size(); ++b) {
+    choices.blocks.push_back(bind::block(blocks[b], psi[b], types));
+    choices.log_trends.push_back(bind::numbers(log_trends[b]));
+  }
+  const gpp::SparseView to = bind::sparse(map);
+  const int width = choices.blocks[0].width();
+  double total = 0;
+  Rcpp::NumericMatrix first(width, types);
+  Rcpp::NumericVector second(Rcpp::Dimension(width, width, types));
+  Rcpp::NumericMatrix spread(to.width, to.width);
+  gpp::Runner runner = bind::runner(job);
+  gpp::choice_sums(choices, to,
+                   {&total, first.begin(), second.begin(), spread.begin()},
+                   runner);
+  return Rcpp::List::create(Named("total") = total, Named("first") = first,
+                            Named("second") = second, Named("spread") = spread);
 }
 
 // The least and greatest value, with 0, of each feature in the cells that are

@@ -1,5 +1,7 @@
 #include "interaction/multi_geyer.h"
 
+#include <cstdint>
+
 namespace gpp {
 
 // The types share the value for neighbours that have no points about them.
@@ -12,14 +14,15 @@ bool MultiGeyer::describe(const Query& query, bool for_all,
   double* is_met = out.scratch(stride * (stride + 1));
   double* losses = is_met + stride;
   const double most = rise(0);
-  const double unsaturated = std::max(saturation_ - 1, 0.0);
   each_neighbour(query, [&](const Neighbour& n, int type, double before) {
     out.add(type, rise(before) + most);
     is_met[type] = 1;
     const double* noted = query.x.notes(n.id) + note();
     double* lost = losses + type * stride;
-    for (int own = 0; own < count_of_types; ++own) {
-      if (noted[own] > unsaturated) {
+    for (int word = 0; word < words(); ++word) {
+      auto bits = static_cast<std::uint32_t>(noted[count_of_types + word]);
+      for (; bits != 0; bits &= bits - 1) {
+        const int own = word * kBits + __builtin_ctz(bits);
         lost[own] += most - rise(count(query, n, own));
       }
     }
@@ -68,17 +71,27 @@ Interval MultiGeyer::bounds(const Bracket& bracket, const double* theta) const {
   return {least(1) + most(-1), most(1) + least(-1)};
 }
 
+void MultiGeyer::change_count(double* notes, int type, double step) const {
+  const auto is_full = [&] { return rise(notes[type]) < rise(0); };
+  const bool was_full = is_full();
+  notes[type] += step;
+  if (is_full() != was_full) {
+    notes[types() + type / kBits] += step * (1U << (type % kBits));
+  }
+}
+
 void MultiGeyer::own_notes(const Query& query, double* out) const {
-  std::fill(out, out + types(), 0.0);
-  each_neighbour(query,
-                 [&](const Neighbour&, int type, double) { ++out[type]; });
+  std::fill(out, out + notes(), 0.0);
+  each_neighbour(query, [&](const Neighbour&, int type, double) {
+    change_count(out, type, 1);
+  });
 }
 
 void MultiGeyer::adjust_notes(const Query& query, double sign,
                               PointSet& x) const {
-  const int own = note() + type_of(query.u.mark);
+  const int own = type_of(query.u.mark);
   each_neighbour(query, [&](const Neighbour& n, int, double) {
-    x.note(n.id, own) += sign;
+    change_count(&x.note(n.id, note()), own, sign);
   });
 }
 

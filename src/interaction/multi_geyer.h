@@ -9,7 +9,8 @@ namespace gpp {
 // Saturation within and between types. With t(i, b) the number of points of
 // type b near point i, the pair of types a and b has the statistic
 //   sum over i of type a of min(s, t(i, b)), and the same with a and b swapped,
-// which for a = b counts once. A point's notes are its t(i, b).
+// which for a = b counts once. A point's notes are its t(i, b), and then bits
+// for the few types of which one more would add less than the first.
 class MultiGeyer final : public ByPair<MultiGeyer> {
  public:
   explicit MultiGeyer(const TermSpec& spec)
@@ -32,12 +33,18 @@ class MultiGeyer final : public ByPair<MultiGeyer> {
                 Description& out) const override;
   Interval bounds(const Bracket& bracket, const double* theta) const override;
 
-  int notes() const override { return types(); }
+  int notes() const override { return types() + words(); }
   void own_notes(const Query& query, double* out) const override;
   void adjust_notes(const Query& query, double sign,
                     PointSet& x) const override;
 
  private:
+  // A note holds the bits of this many types.
+  static constexpr int kBits = 32;
+
+  int words() const { return (types() + kBits - 1) / kBits; }
+  void change_count(double* notes, int type, double step) const;
+
   // What a saturated count gains from one more point.
   double rise(double count) const {
     return std::clamp(saturation_ - count, 0.0, 1.0);

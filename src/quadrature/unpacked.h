@@ -9,6 +9,12 @@
 
 namespace gpp {
 
+// Far below zero the exponential is zero, and slow to say so.
+inline double safe_exp(double x) {
+  constexpr double kLeast = -700;
+  return x < kLeast ? 0 : std::exp(x);
+}
+
 // A number for each of a block's types, for each of some items.
 template <int kPack>
 class ByType {
@@ -58,7 +64,8 @@ class Unpacked {
     if (description == loaded_) return;
     loaded_ = description;
     unpack(description);
-    find_factor();
+    double* energy = find_energy();
+    for (int k = 0; k < block_.types; ++k) energy[k] = safe_exp(energy[k]);
   }
 
   // The same without the factor.
@@ -85,20 +92,17 @@ class Unpacked {
   // exp(psi . features).
   const double* factor() const { return factor_[0]; }
 
- private:
-  void find_factor() {
-    // Below this the exponential is zero, and slow to say so.
-    constexpr double kLeastEnergy = -740;
+  // psi . features, in the factor's place.
+  double* find_energy() {
     double* energy = factor_[0];
     lanes_.fill(energy, 0);
     for (int k = 0; k < size(); ++k) {
       lanes_.add(energy, psi_[feature(k)], values(k));
     }
-    for (int k = 0; k < block_.types; ++k) {
-      energy[k] = energy[k] > kLeastEnergy ? std::exp(energy[k]) : 0;
-    }
+    return energy;
   }
 
+ private:
   const Block& block_;
   Lanes<kPack> lanes_;
   ByType<kPack> psi_;

@@ -30,7 +30,7 @@ exact_pseudoscore <- function(fit, probe) {
   k <- length(fit$theta) + 1
   parts <- design_integrals(scheme_design(spec, scene, first_plan(spec, scene)), c(fit$theta, 0))
   c(
-    dat = data_totals(spec, data_statistics(spec, scene))$total[[k]], com = parts$first[k],
+    dat = sparse_total(spec_rows(spec, scene)$x)[[k]], com = parts$first[k],
     var = parts$second[k, k]
   )
 }

@@ -43,7 +43,7 @@ fit_by <- function(estimator, X, trend, data = list(), r = 0.04) {
 # The log conditional intensities at the data, and their standard errors: what no choice of
 # coefficients changes. Those of "tf" come from simulations, so its Hessian stands in.
 fit_answers <- function(fit) {
-  rows <- data_rows(fit$spec, data_statistics(fit$spec, spec_scene(fit$spec)))
+  rows <- dense_rows(spec_rows(fit$spec))
   if (fit$args$method == "tf") fit$covariance <- tcrossprod(estimated_root(fit))
   variance <- function(covariance) rowSums((rows$x %*% covariance) * rows$x)
   noise <- fit$monte_carlo

@@ -56,6 +56,21 @@ naive_types <- function(X, radii, cores = 0 * radii) {
   counts[!is.na(radii[c(1, 3, 4)])]
 }
 
+# For the pairs of types in the order of the coefficients.
+naive_type_geyer <- function(X, radii, sat) {
+  count <- nlevels(X$marks)
+  m <- as.integer(X$marks)
+  close <- distance_matrix(X) <= matrix(radii, count, count)[m, m]
+  seen <- pmin(close %*% outer(m, seq_len(count), `==`), sat)
+  totals <- crossprod(outer(m, seq_len(count), `==`), seen)
+  (totals + t(totals) - diag(diag(totals)))[upper.tri(totals, diag = TRUE)]
+}
+
+naive_splines <- function(d, rmax, k) {
+  knots <- seq(-3, k) * rmax / (k - 3)
+  colSums(splines::splineDesign(knots, c(d[d <= rmax], -rmax * 9), outer.ok = TRUE))
+}
+
 notched_window <- function() {
   owin(poly = list(
     list(x = c(0, 1, 1, 0.6, 0.5, 0), y = c(0, 0, 1, 1, 0.7, 0.9)),
@@ -118,6 +133,10 @@ pairwise_cases <- list(
       sum(naive_lens(0 * d + 0.05, 0 * d + 0.05, d)) / (pi * 0.05^2)
     },
     digits = 6
+  ),
+  spline = interaction_case(
+    function(k) SmoothPair(0.1 * k, 6, hc = 0.002 * k), c(-2, -1.5, -0.7, -0.1, -0.3, 0),
+    function(X) unless_closer(X, 0.002, naive_splines(pair_distances(X), 0.1, 6))
   ),
   pairwise = interaction_case(
     function(k) {
@@ -203,6 +222,28 @@ marked_cases <- list(
   multi_hybrid = interaction_case(
     function(k) Hybrid(MultiStrauss(type_radii * k), Geyer(0.05 * k, 1)), c(-0.6, -0.3, -0.8, 0.2),
     function(X) c(naive_types(X, type_radii), naive_geyer(X, 0.05, 1)), "types"
+  ),
+  multi_one_radius = interaction_case(
+    function(k) MultiStraussHard(0.08 * k, 0.02 * k), c(-0.6, -0.3, -0.8),
+    function(X) naive_types(X, matrix(0.08, 2, 2), matrix(0.02, 2, 2)), "types"
+  ),
+  multi_geyer = interaction_case(
+    function(k) MultiGeyer(type_radii * k, 1.5), c(0.1, -0.3, -0.4),
+    function(X) naive_type_geyer(X, type_radii, 1.5), "types"
+  ),
+  multi_geyer_ranges = interaction_case(
+    function(k) Hybrid(MultiGeyer(0.04 * k, 1), MultiGeyer(0.08 * k, 2)),
+    c(0.3, 0.2, -0.4, -0.2, 0.1, 0.15),
+    function(X) c(naive_type_geyer(X, 0.04, 1), naive_type_geyer(X, 0.08, 2)), "types",
+    exact = FALSE
+  ),
+  spline_by_type = interaction_case(
+    function(k) SmoothPair(0.1 * k, 4, by_type = TRUE, hc = 0.002 * k, lambda = 5), -(12:1) / 12,
+    function(X) {
+      pair <- combn(X$n, 2, function(ends) sum(as.integer(X$marks[ends])) - 1)
+      each <- lapply(1:3, function(k) naive_splines(pair_distances(X)[pair == k], 0.1, 4))
+      unless_closer(X, 0.002, unlist(each))
+    }, "types"
   ),
   hier = interaction_case(
     function(k) HierStraussHard(type_radii * k, type_cores * k), c(-0.5, -0.4, -0.3),
@@ -327,4 +368,19 @@ in_new_session <- function(f, ...) {
     library(gibbspp)
     f(...)
   }, list(f, ...))
+}
+
+spec_for <- function(...) first_spec(widest_study(list(ppm_args(...))))
+
+# The `weight` of each row of a first plan, after some `change` to it, and a column of `statistic`.
+plan_rows <- function(spec, change = identity) {
+  scene <- spec_scene(spec)
+  layout <- design_layout(spec, scene)
+  blocks <- scheme_blocks(spec, scene, change(first_plan(spec, scene)), NULL, as.list(seq_len(layout$types)))
+  size <- interaction_size(spec$interaction)
+  each <- lapply(blocks, function(block) {
+    seen <- sparse_rows(block$rows$descriptions, block$rows$description)
+    as_dense(as_statistic(seen, rep(block$types, row_count(seen)), layout$columns, size))
+  })
+  list(weight = unlist(lapply(blocks, function(block) block$rows$weight)), statistic = t(do.call(rbind, each)))
 }

@@ -13,6 +13,10 @@ test_that("workers give the results of a sequential run, on one thread each", {
         coordinates(simulate(clustered, 3)),
         coordinates(rLGCP(mu = 3, var = 1, scale = 0.1, nsim = 4)),
         envelope(fit, Kest, 9)$hi,
+        lapply(c("mpl", "logi", "ho"), function(method) {
+          coef(mppm(Y ~ id + x, list(cells, redwood), Geyer(0.05, 1), method = method))
+        }),
+        cross_validate(fit, by = "thinning")$score,
         profilepl(data.frame(r = seq(3, 12, 0.25)), Strauss, swedishpines ~ x)$prof,
         bootstrap_ppm(update(fit, method = "logi"), 6)$replicates,
         plr_test(poisson, fit, 5)$simulated,

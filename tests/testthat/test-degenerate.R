@@ -46,16 +46,14 @@ for (kind in kinds) {
           Penttinen(r)
         )
         interaction <- prepare_interaction(Hybrid(steps, areas), setting)
-        spec <- args_spec(ppm_args(Y ~ 1, steps, correction = "none"))
-        scene <- spec_scene(spec)
-        rows <- scheme_block(spec, scene, first_plan(spec, scene))$rows
+        rows <- plan_rows(spec_for(Y ~ 1, steps, correction = "none"))
         expect_equal(sum(rows$weight), area(Y), tolerance = 1e-6)
         expect_equal(sum(dirichletAreas(Y)), area(Y), tolerance = 1e-6)
         list(
           steps = change_statistics(
             local_scene(interaction, setting, as_sites(Y, setting))
           )$statistic,
-          integral = rows$statistic[, rows$column] %*% rows$weight / k^2,
+          integral = rows$statistic %*% rows$weight / k^2,
           nearest = nndist(Y) / k + 1, edge = bdist.points(Y) / k + 1,
           pairs = as.matrix(Kest(Y, r = 0:3 * r, correction = c("none", "translate"))[-1]) / k^2,
           shapes = c(

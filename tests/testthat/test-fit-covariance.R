@@ -14,7 +14,8 @@ test_that("a Poisson fit has the Fisher information", {
 
 test_that("the sums over pairs are those of deleting each pair", {
   set.seed(1)
-  for (case in interaction_cases[c("pair_piece", "hybrid", "area", "ord", "multi_hybrid")]) {
+  names <- c("pair_piece", "hybrid", "area", "ord", "multi_hybrid", "multi_geyer", "spline_by_type")
+  for (case in interaction_cases[names]) {
     model <- case_model(case)
     X <- rmh(model, nrep = 3000)
     X <- X[order(X$x + X$y)[1:25]]
@@ -34,10 +35,10 @@ test_that("the sums over pairs are those of deleting each pair", {
         expected <- expected + outer(a, b) * (ratio - 1) + outer(whole[i, ] - a, whole[j, ] - b)
       }
     }
-    found <- matrix(cpp_pair_sums(
-      model_scene(model, X), c(0:23, -1), t(whole[1:24, ]), rep(-Inf, 24), model$psi, Inf,
-      new_runner()
-    ), ncol(whole))
+    found <- cpp_pair_sums(model_scene(model, X), list(
+      row = c(0:23, -1), design = as_sparse(whole[1:24, ]), log_odds = rep(-Inf, 24),
+      psi = model$psi, most_energy = Inf, is_typed = case$marks == "types"
+    ), new_runner())
     expect_equal(found + t(found), expected, tolerance = 1e-7)
   }
 })

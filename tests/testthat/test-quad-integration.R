@@ -1,11 +1,8 @@
 # The design's integral of a function of the statistic.
 integral_of <- function(spec, f, change = identity) {
-  scene <- spec_scene(spec)
-  design <- scheme_block(spec, scene, change(first_plan(spec, scene)))
-  sum(design$rows$weight * f(design$rows$statistic[, design$rows$column, drop = FALSE]))
+  rows <- plan_rows(spec, change)
+  sum(rows$weight * f(rows$statistic))
 }
-
-spec_for <- function(...) args_spec(ppm_args(...))
 
 test_that("exact areas have the moments that geometry gives", {
   set.seed(1)

@@ -8,6 +8,13 @@ threaded_work <- list(
   },
   weights = function(X) coef(ppm(X ~ 1, Strauss(0.03), correction = "translate", tol = 1)),
   covariance = function(X) vcov(ppm(X ~ 1, Geyer(0.04, 2))),
+  types = function(X) {
+    X$marks <- factor(sample(12, X$n, TRUE))
+    lapply(c("mpl", "logi", "conditional"), function(method) {
+      fit <- mppm(Y ~ id * marks + x, list(X, X[-1]), MultiGeyer(0.05, 2), method = method, tol = 1)
+      list(coef(fit), suppressWarnings(vcov(fit)), if (method == "conditional") simulate(fit, 2)[[1]])
+    })
+  },
   neighbours = function(X) list(nndist(X), dirichletAreas(X), bdist.points(X)),
   summaries = function(X) list(Kest(X), Fest(X), Gest(X), density(X, 0.1, dimyx = 16)$v),
   envelopes = function(X) envelope(X, Kest, 5, rmax = 0.05)$hi,

@@ -152,13 +152,16 @@ test_that("a design that is made again for each pass gives the fit of one that i
   set.seed(11)
   Z <- im(matrix(runif(500^2), 500), xrange = 0:1, yrange = 0:1)
   X <- rpoispp(300 * exp(Z))
-  spec <- args_spec(ppm_args(X ~ Z, Strauss(0.02)))
+  spec <- spec_for(X ~ Z, Strauss(0.02))
   scene <- spec_scene(spec)
   design <- scheme_design(spec, scene, first_plan(spec, scene))
   streamed <- scheme_design(spec, scene, design$scheme, room = 0)
   expect_gt(length(streamed$streamed), 0)
-  data <- data_totals(spec, data_statistics(spec, scene))
-  estimate <- function(design) fit_glm(design, data, coef_rules(spec))[c("theta", "information")]
+  part <- list(spec = spec, data = data_totals(spec, spec_rows(spec, scene)))
+  estimate <- function(design) {
+    args <- list(emend = FALSE, tol = 1e-6)
+    fit_parts(lone_study(spec), list(c(part, list(design = design))), args, NULL)[c("theta", "information")]
+  }
   expect_equal(estimate(streamed), estimate(design), tolerance = 1e-6)
   mass <- exp(cbind(1, c(Z$v)) %*% coef(ppm(X ~ Z))) / 500^2
   expect_equal(c(sum(mass), sum(mass * c(Z$v))), c(X$n, sum(Z[X])))
