@@ -49,7 +49,8 @@ struct Leaf {
   std::array<double, 9> values{};  // along x first
   Range range;                     // of those
   State state = State::kNew;
-  bool is_hunted = false;  // whether outside evidence led to it
+  bool is_hunted = false;   // whether outside evidence led to it
+  bool was_hidden = false;  // whether its ancestor showed no sign of that
   int depth = 0;
   int corner_depth = 0;  // the levels at which it lay beside a chord
   int first_sibling = -1;

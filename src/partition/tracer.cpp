@@ -38,6 +38,12 @@ constexpr double kSearchBudget = 1e7;
 // that a thin band is followed from many places at once.
 constexpr int kLooksAhead = 5;
 
+// Along a ridge the rough leaves double at each level, perhaps without end. It
+// is left to the quadrature once it has this many, which no rule can miss; and
+// this many in a leaf of the first lattice, which a peak never has.
+constexpr int kRidgeLeaves = 4096;
+constexpr int kRidgeLeavesInRoot = 32;
+
 }  // namespace
 
 Tracer::Tracer(Signal& signal, double straightness)
@@ -95,12 +101,17 @@ void Tracer::lay_lattice() {
   }
 }
 
-int Tracer::leaf_of(Vec p) const {
+// The leaf of the first lattice that holds p.
+int Tracer::root_of(Vec p) const {
   const auto index = [](double share, int count) {
     return static_cast<int>(std::clamp(share * count, 0.0, count - 1.0));
   };
-  int found = index((p.y - frame_.y0) / frame_.height(), rows_) * columns_ +
-              index((p.x - frame_.x0) / frame_.width(), columns_);
+  return index((p.y - frame_.y0) / frame_.height(), rows_) * columns_ +
+         index((p.x - frame_.x0) / frame_.width(), columns_);
+}
+
+int Tracer::leaf_of(Vec p) const {
+  int found = root_of(p);
   while (leaves_[found].state == State::kSplit) {
     const Vec middle = leaves_[found].box.centre();
     found = leaves_[found].first_child + (p.x >= middle.x ? 1 : 0) +
@@ -186,12 +197,28 @@ void Tracer::examine() {
   for (int i = 0; i < length(rough); ++i) {
     if (found[i].chord) accept(*rough[i], found[i]);
   }
+  const std::vector<bool> is_left = on_ridges(rough, found);
   for (int i = 0; i < length(rough); ++i) {
-    if (!found[i].chord) reject(*rough[i], found[i]);
+    if (!found[i].chord && !is_left[i]) reject(*rough[i], found[i]);
   }
   for (const Sample& sample : signal_.at(std::exchange(ahead_, {}))) {
     pending_.push_back({sample, false});
   }
+}
+
+// Which of the rough leaves lie on a ridge that is resolved well enough. One
+// that was hidden never is, since only splitting leads to the rest of it.
+std::vector<bool> Tracer::on_ridges(const std::vector<Leaf*>& rough,
+                                    const std::vector<Crossings>& found) const {
+  std::vector<bool> is_on(rough.size());
+  if (length(rough) < kRidgeLeaves) return is_on;
+  std::vector<int> crowd(static_cast<std::size_t>(rows_) * columns_);
+  for (const Leaf* leaf : rough) ++crowd[root_of(leaf->box.centre())];
+  for (int i = 0; i < length(rough); ++i) {
+    is_on[i] = found[i].jumps.empty() && !rough[i]->was_hidden &&
+               crowd[root_of(rough[i]->box.centre())] >= kRidgeLeavesInRoot;
+  }
+  return is_on;
 }
 
 void Tracer::accept(Leaf& leaf, const Crossings& found) {
@@ -251,6 +278,7 @@ void Tracer::weigh_evidence() {
     if (leaf.state == State::kCorner || leaf.depth == kMostDepth) continue;
     if (can_search && misses(leaf, evidence.sample, kUnforeseen)) {
       leaf.is_hunted = true;
+      if (misses(leaf, evidence.sample, kHidden)) leaf.was_hidden = true;
       mark_to_split(leaf);
     }
     if (leaf.state == State::kToSplit) {

@@ -23,6 +23,9 @@ struct Traced {
   std::vector<Vec> strays;
 };
 
+// The focus within one leaf of the first lattice, by depth.
+using Focus = std::vector<std::vector<Segment>>;
+
 // A quadtree that follows a signal's jumps and sharp features.
 //
 // A leaf is split while its own lattice is rough and no chord explains it, or
@@ -58,11 +61,14 @@ class Tracer {
   };
 
   void lay_lattice();
+  int root_of(Vec p) const;
   int leaf_of(Vec p) const;
   bool is_rough(const Leaf& leaf) const;
   bool misses(const Leaf& leaf, const Sample& sample, double factor) const;
 
   void examine();
+  std::vector<bool> on_ridges(const std::vector<Leaf*>& rough,
+                              const std::vector<Crossings>& found) const;
   void accept(Leaf& leaf, const Crossings& found);
   void reject(Leaf& leaf, const Crossings& found);
   void pass_on(const Leaf& leaf, const Sample& sample, bool is_lasting);
@@ -71,7 +77,7 @@ class Tracer {
   void split();
   void add_children(int parent, const std::array<double, 25>& values);
 
-  bool write_leaf(const Leaf& leaf, Traced& out) const;
+  bool write_leaf(const Leaf& leaf, Focus& focus, Traced& out) const;
   void write_chord(const Leaf& leaf, Traced& out) const;
 
   Signal& signal_;

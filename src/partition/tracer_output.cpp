@@ -1,22 +1,66 @@
 // Turns the leaves of a finished tracer into cuts.
 
+#include <utility>
+
 #include "partition/tracer.h"
 
 namespace gpp {
+namespace {
 
 using State = Leaf::State;
 
-void Tracer::write(Traced& out) const {
-  for (int i = 0; i < rows_ * columns_; ++i) {
-    if (!write_leaf(leaves_[i], out)) continue;
-    const Convex corner = corners(leaves_[i].box);
-    for (int k = 0; k < 4; ++k)
-      out.focus.push_back({corner[k], corner[(k + 1) % 4]});
+// Every pass of an integral pays for each cut: half a second for this many.
+constexpr int kMostFocus = 1 << 14;
+
+// A peak needs fewer lines than this at each depth, so it keeps them all.
+constexpr int kLeastBreadth = 64;
+
+// The depths before the first that has more than `breadth` lines.
+int depths_within(const Focus& focus, int breadth) {
+  int depth = 0;
+  while (depth < length(focus) && length(focus[depth]) <= breadth) ++depth;
+  return depth;
+}
+
+std::vector<Segment> lines_within(const std::vector<Focus>& roots,
+                                  int breadth) {
+  std::vector<Segment> lines;
+  for (const Focus& focus : roots) {
+    const int depths = depths_within(focus, breadth);
+    for (int depth = 0; depth < depths; ++depth) {
+      lines.insert(lines.end(), focus[depth].begin(), focus[depth].end());
+    }
+  }
+  return lines;
+}
+
+// The lines along a ridge double at each depth, so the deepest may have to go.
+// That leaves thousands of cells along it, in which a random rule finds the
+// ridge and measures its own error.
+std::vector<Segment> affordable_lines(const std::vector<Focus>& roots) {
+  for (int breadth = kMostFocus;; breadth /= 2) {
+    std::vector<Segment> lines = lines_within(roots, breadth);
+    if (length(lines) <= kMostFocus || breadth <= kLeastBreadth) return lines;
   }
 }
 
+}  // namespace
+
+void Tracer::write(Traced& out) const {
+  std::vector<Focus> roots;
+  for (int i = 0; i < rows_ * columns_; ++i) {
+    Focus focus(1);
+    if (!write_leaf(leaves_[i], focus, out)) continue;
+    const Convex corner = corners(leaves_[i].box);
+    for (int k = 0; k < 4; ++k)
+      focus[0].push_back({corner[k], corner[(k + 1) % 4]});
+    roots.push_back(std::move(focus));
+  }
+  out.focus = affordable_lines(roots);
+}
+
 // True if the leaf holds a sharp feature that no chord follows.
-bool Tracer::write_leaf(const Leaf& leaf, Traced& out) const {
+bool Tracer::write_leaf(const Leaf& leaf, Focus& focus, Traced& out) const {
   const Box& box = leaf.box;
   const Bracket contrast = leaf.contrast();
   if (leaf.state == State::kChord) write_chord(leaf, out);
@@ -29,11 +73,12 @@ bool Tracer::write_leaf(const Leaf& leaf, Traced& out) const {
   }
   bool is_sharp = false;
   for (int k = 0; leaf.state == State::kSplit && k < 4; ++k) {
-    if (write_leaf(leaves_[leaf.first_child + k], out)) is_sharp = true;
+    if (write_leaf(leaves_[leaf.first_child + k], focus, out)) is_sharp = true;
   }
   if (is_sharp) {
-    out.focus.push_back({box.at(0.5, 0), box.at(0.5, 1)});
-    out.focus.push_back({box.at(0, 0.5), box.at(1, 0.5)});
+    if (length(focus) <= leaf.depth) focus.resize(leaf.depth + 1);
+    focus[leaf.depth].push_back({box.at(0.5, 0), box.at(0.5, 1)});
+    focus[leaf.depth].push_back({box.at(0, 0.5), box.at(1, 0.5)});
   }
   return is_sharp;
 }
