@@ -38,11 +38,26 @@ search_box <- function(objective, descend, lower, upper) {
 }
 
 fit_contrast <- function(trend, family, args) {
+  found <- least_contrast(trend, family, args)
+  sound <- correctable_range(trend$X$window, args$statargs$correction %||% "isotropic")
+  if (found$range > sound) {
+    caution(c(
+      "The window is too thin for the edge correction beyond a distance of {figures(sound)}, and
+       {.arg rmax} is {figures(found$range)}, so the cluster parameters are biased.",
+      i = "Use {.arg method} {.val palm} or {.val clik2}, which need no correction."
+    ), "thin_window")
+  }
+  found
+}
+
+least_contrast <- function(trend, family, args) {
   X <- trend$X
   inhomogeneous <- !is_stationary(trend$trend)
   name <- paste0(args$statistic, if (inhomogeneous) "inhom" else if (args$statistic == "K") "est")
   settings <- args$statargs
-  if (!any(c("r", "rmax") %in% names(settings))) settings$rmax <- args$rmax
+  if (!any(c("r", "rmax") %in% names(settings))) {
+    settings$rmax <- args$rmax %||% cluster_range(trend)
+  }
   settings$correction <- settings$correction %||% "isotropic"
   if (inhomogeneous) {
     settings$lambda <- exp(log_trend(trend$trend, trend$theta, cross_sites(X, 0)))
@@ -69,15 +84,20 @@ model_summary <- function(family, par, r, statistic = "K") {
 # Guan's likelihood conditions on the number of close pairs, and the Palm
 # likelihood takes the pairs about each point as Poisson.
 fit_pairs <- function(trend, family, args) {
+  rmax <- args$rmax %||% cluster_range(trend)
+  found <- likeliest_pairs(trend, family, rmax, palm = args$method == "palm")
+  warn_of_pairs(found, trend$tol)
+  found
+}
+
+likeliest_pairs <- function(trend, family, rmax, palm) {
   X <- trend$X
-  rmax <- args$rmax %||% default_rmax(X$window, X$n)
   r <- ring_edges(rmax)
   middles <- ring_middles(r)
   counts <- ring_counts(X, r)
   if (sum(counts) == 0) fail("No two points are within {.arg rmax}.", "no_clustering")
-  palm <- args$method == "palm"
   unmoved <- numeric(sum(trend$estimated))
-  found <- converge_rings(trend, r, palm = palm, function(rule) {
+  converge_rings(trend, r, palm = palm, function(rule) {
     rings <- rule$rings(unmoved)
     par <- minimise_clusters(function(par) {
       g <- 1 + pair_excess(family, par, middles)
@@ -89,8 +109,6 @@ fit_pairs <- function(trend, family, args) {
     error <- ring_error(family, par, r, level * rings, level * rule$errors(unmoved), X$n, !palm)
     c(list(par = par, range = rmax), error)
   })
-  warn_of_pairs(found, trend$tol)
-  found
 }
 
 #' Say so if the estimate means little
@@ -98,13 +116,13 @@ fit_pairs <- function(trend, family, args) {
 #' @param X Result of `live_pattern()`.
 #' @noRd
 warn_of_clusters <- function(found, family, X) {
-  r <- seq_len(64) / 64 * found$range
-  # The standard deviation of K-hat for a Poisson process.
-  noise <- sqrt(2 * pi * r^2 * area(X$window)) / X$n
-  if (max(k_excess(family, found$par, r) / noise) < 2) {
+  least_evidence <- 2
+  if (cluster_evidence(found, family, X) < least_evidence) {
     return(caution(c(
-      "The pattern shows no clustering beyond chance, so the cluster parameters mean little.",
-      i = "Try a Poisson or Gibbs model, with {.fn ppm}."
+      "The fit shows no clustering beyond chance at distances up to {figures(found$range)}, so the
+       cluster parameters mean little.",
+      i = "If the clusters may be wider, raise {.arg rmax}, in a method that has one.",
+      i = "Otherwise try a Poisson or Gibbs model, with {.fn ppm}."
     ), "no_clustering"))
   }
   stuck <- names(found$par)[attr(found$par, "at_bound") %||% FALSE]
@@ -115,4 +133,16 @@ warn_of_clusters <- function(found, family, X) {
            trend."
     ), "bound")
   }
+}
+
+#' The most that the fit adds to the pairs within some distance, in Poisson standard deviations
+#' @inheritParams warn_of_clusters
+#' @noRd
+cluster_evidence <- function(found, family, X) {
+  r <- seq(0, found$range, length.out = 65)
+  # In a thin frame, most of a wide ring is out of sight.
+  seen <- if (is_thin(X$window)) share_in_frame(X$window, ring_middles(r)) else 1
+  excess <- cumsum(seen * diff(k_excess(family, found$par, r)))
+  noise <- sqrt(2 * cumsum(seen * ring_areas(r)) * area(X$window)) / X$n
+  max(excess / noise)
 }

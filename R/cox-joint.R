@@ -9,12 +9,15 @@ pilot_scales <- 30
 # An estimate with fewer of its scales than this within that reach is only a better pilot.
 least_scales <- 10
 
+# The integration error allowed in a pilot, in standard errors.
+pilot_tol <- 1
+
 #' An estimator, as in cox-estimators.R
 #' @noRd
 fit_joint <- function(trend, family, args) {
   if (is.null(trend$trend$constant)) fail("Method {.val joint} needs an intercept.")
   diameter <- frame_diameter(window_frame(trend$X$window))
-  found <- fit_contrast(trend, family, args)
+  found <- joint_pilot(trend, family, args)
   start <- found$par
   repeat {
     range <- max(found$range, min(found$par[[2]], diameter))
@@ -25,6 +28,20 @@ fit_joint <- function(trend, family, args) {
   }
   warn_of_pairs(found, trend$tol)
   found
+}
+
+#' An estimate from the close pairs, to climb from
+#'
+#' The likelihood has lesser maxima at tiny scales, which a few chance pairs make. It may also rise
+#' at the scale of the window, as kappa and the intensity fall to 0. So the pilot must be sound.
+#' @noRd
+joint_pilot <- function(trend, family, args) {
+  args$rmax <- cluster_range(trend)
+  if (args$rmax <= correctable_range(trend$X$window, "isotropic")) {
+    return(least_contrast(trend, family, args))
+  }
+  trend$tol <- max(trend$tol, pilot_tol)
+  likeliest_pairs(trend, family, args$rmax, palm = TRUE)
 }
 
 #' The estimate if g is 1 beyond the `reach`

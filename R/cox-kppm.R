@@ -13,11 +13,14 @@
 #'
 #' @section Methods:
 #' * `"mincon"` minimises \eqn{\int |\hat K(r)^q - K(r)^q|^p dr} from `rmin` to
-#'   `rmax`, or the same for the pair correlation.
+#'   `rmax`, or the same for the pair correlation. Its edge correction fails
+#'   beyond about 30 widths of a transect, which draws a warning.
 #' * `"clik2"` maximises Guan's composite likelihood of the pairs within `rmax`,
 #'   and `"palm"` their Palm likelihood.
 #' * `"joint"` estimates all the parameters from the likelihood of all pairs,
-#'   \eqn{\sum_{i \ne j} \log \rho_2(x_i, x_j) - \int\int \rho_2}.
+#'   \eqn{\sum_{i \ne j} \log \rho_2(x_i, x_j) - \int\int \rho_2}. It gives
+#'   the maximum that an estimate from the close pairs leads to. There may be a
+#'   higher one at the scale of the window, which describes no clusters.
 #' * `"mle"` is Monte Carlo maximum likelihood, by data cloning: the sampler of
 #'   [sample_posterior()] runs with flat priors and `clones` copies of the hidden
 #'   centres or field. Its mean tends to the estimate as they grow in number, and
@@ -58,6 +61,9 @@
 #' @param statargs List of further arguments of [Kest()], [pcf()] or their
 #'   inhomogeneous versions.
 #' @param rmin,rmax Numbers: the range of distances. By default that of [Kest()].
+#'   Where the window's frame is over ten times as long as wide, the default `rmax` is
+#'   raised to three times the distance within which the excess of pairs is
+#'   clearest, up to a quarter of the length.
 #' @param q,p Positive numbers: the exponents of the contrast.
 #' @param model,nu The covariance of a log Gaussian model; see [rLGCP()].
 #' @param tol Positive number: the integration error allowed, in standard errors.

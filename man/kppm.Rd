@@ -46,7 +46,10 @@ methods for \code{\link[=ppm]{ppm()}}; for \code{simulate()}, \code{w}.}
 \item{statargs}{List of further arguments of \code{\link[=Kest]{Kest()}}, \code{\link[=pcf]{pcf()}} or their
 inhomogeneous versions.}
 
-\item{rmin, rmax}{Numbers: the range of distances. By default that of \code{\link[=Kest]{Kest()}}.}
+\item{rmin, rmax}{Numbers: the range of distances. By default that of \code{\link[=Kest]{Kest()}}.
+Where the window's frame is over ten times as long as wide, the default \code{rmax} is
+raised to three times the distance within which the excess of pairs is
+clearest, up to a quarter of the length.}
 
 \item{q, p}{Positive numbers: the exponents of the contrast.}
 
@@ -77,11 +80,14 @@ A known probability of detection \code{p} enters as \code{offset(log(p))}.
 
 \itemize{
 \item \code{"mincon"} minimises \eqn{\int |\hat K(r)^q - K(r)^q|^p dr} from \code{rmin} to
-\code{rmax}, or the same for the pair correlation.
+\code{rmax}, or the same for the pair correlation. Its edge correction fails
+beyond about 30 widths of a transect, which draws a warning.
 \item \code{"clik2"} maximises Guan's composite likelihood of the pairs within \code{rmax},
 and \code{"palm"} their Palm likelihood.
 \item \code{"joint"} estimates all the parameters from the likelihood of all pairs,
-\eqn{\sum_{i \ne j} \log \rho_2(x_i, x_j) - \int\int \rho_2}.
+\eqn{\sum_{i \ne j} \log \rho_2(x_i, x_j) - \int\int \rho_2}. It gives
+the maximum that an estimate from the close pairs leads to. There may be a
+higher one at the scale of the window, which describes no clusters.
 \item \code{"mle"} is Monte Carlo maximum likelihood, by data cloning: the sampler of
 \code{\link[=sample_posterior]{sample_posterior()}} runs with flat priors and \code{clones} copies of the hidden
 centres or field. Its mean tends to the estimate as they grow in number, and
