@@ -82,6 +82,10 @@ name_argument <- function(columns, name) {
   columns
 }
 
+# A kernel narrower than this share of the covariate's range would fall between the values at which
+# the partial residual is given.
+least_bandwidth <- 1 / 512
+
 #' @rdname lurking
 #' @export
 parres <- function(model, covariate, ..., bw = NULL, adjust = 1, covname = NULL, tol = NULL) {
@@ -91,12 +95,10 @@ parres <- function(model, covariate, ..., bw = NULL, adjust = 1, covname = NULL,
   known <- stats::na.omit(Z$data)
   if (is.null(bw) && length(known) < 2) fail("With fewer than 2 points, give {.arg bw}.")
   bw <- check_positive(bw %||% stats::bw.nrd0(known), "bw") * check_positive(adjust)
-  step <- diff(Z$range) / 512
-  if (bw < step) fail("The bandwidth must be at least {figures(step)}, not {figures(bw)}.")
+  least <- diff(Z$range) * least_bandwidth
+  if (bw < least) fail("The bandwidth must be at least {figures(least)}, not {figures(bw)}.")
   z <- seq(Z$range[1], Z$range[2], length.out = 129)
-  middles <- Z$range[1] + step * 0:512
-  kernel <- exp(-outer(middles, z, `-`)^2 / (2 * bw^2))
-  sums <- binned_residuals(open, Z, middles + step / 2, "inverse", kernel)
+  sums <- smoothed_residuals(open, Z, z, bw)
   effect <- fitted_effect(open, Z, z)
   h <- finite_or_na(sums$data / sums$first) - 1 + effect
   spread <- function(second) 2 * finite_or_na(sqrt(second) / sums$first)
@@ -201,7 +203,7 @@ covariate_bin <- function(z, tops) pmin(findInterval(z, tops, left.open = TRUE) 
 #' @param tops Numeric: the upper ends of the covariate's bins.
 #' @param steps Matrix with a row for each bin and a column for each function.
 #' @return For each function, the integrals `first` and `second` of it and its
-#'   square, and the sums `data` and `data_second`. Also the integrals `design`
+#'   square, and the sum `data`. Also the integrals `design`
 #'   of Z Z', and `cross` of h Z in each bin.
 #' @noRd
 binned_residuals <- function(open, Z, tops, type, steps) {
@@ -221,11 +223,74 @@ binned_residuals <- function(open, Z, tops, type, steps) {
     )
   }
   data <- binned(open$data)
-  sums <- integrate_domain(open, binned, function(sums) {
-    per_point <- max(sums$second) / max(1, open$spec$X$n)
-    per_sd(sums$errors, sqrt(sums$second + least_variance * per_point))
+  sums <- integrate_domain(open, binned, function(sums) residual_errors(sums, open$spec$X$n))
+  c(sums, list(data = colSums(data$first)))
+}
+
+#' The errors of the integrals `first`, in standard deviations of their residuals
+#' @noRd
+residual_errors <- function(sums, n) {
+  per_point <- max(sums$second) / max(1, n)
+  per_sd(sums$errors, sqrt(sums$second + least_variance * per_point))
+}
+
+#' Inverse residuals, weighted by a Gaussian kernel about each value `z` of a covariate
+#'
+#' No refinement mends an error from binning, so the bins follow the bandwidth and not the range.
+#' @return For each of `z`, the integrals `first` and `second` of the weight and its square, and the
+#'   sums `data` and `data_second`.
+#' @noRd
+smoothed_residuals <- function(open, Z, z, bw) {
+  open$spec <- Z$spec
+  smoothed <- function(nodes) {
+    h <- drop(residual_function(open$spec, nodes, "inverse"))
+    covariate_kernel_sums(Z$at(nodes$sites, nodes$points) / bw, z / bw, h, nodes)
+  }
+  data <- smoothed(open$data)
+  total <- colSums(data$first)
+  sums <- integrate_domain(open, smoothed, function(sums) {
+    # The estimate is total / first, so a large one magnifies the error of its integral.
+    gain <- pmax(or_zero(finite_or_na(total / sums$first)), 1)
+    sweep(residual_errors(sums, open$spec$X$n), 2, gain, `*`)
   })
-  c(sums, list(data = colSums(data$first), data_second = data$second))
+  c(sums, list(data = total, data_second = data$second))
+}
+
+#' The sums of `h` times a standard normal kernel about each of `centres`, over a batch of nodes
+#' @param values Numeric: the covariate at the nodes. Those where it is `NA` are left out.
+#' @return List of `first`, with a row for each group; and `second`, for the square.
+#' @noRd
+covariate_kernel_sums <- function(values, centres, h, nodes) {
+  merged <- merged_nodes(values, range(centres), h, nodes)
+  first <- matrix(0, nodes$groups, length(centres))
+  second <- numeric(length(centres))
+  for (k in seq_along(centres)) {
+    kernel <- exp(-(merged$value - centres[k])^2 / 2)
+    first[, k] <- group_sums(merged$first * kernel, merged$group, nodes$groups)
+    second[k] <- sum(merged$second * kernel^2)
+  }
+  list(first = first, second = second)
+}
+
+#' One node for those of a group whose values are all but equal, at their weighted mean
+#' @param values,ends Numeric, in bandwidths: the covariate at the nodes, and its range.
+#' @return List of each one's `value` and `group`, and its sums `first` of h and `second` of h^2.
+#' @noRd
+merged_nodes <- function(values, ends, h, nodes) {
+  # Beyond this many bandwidths the kernel underflows.
+  reach <- 39
+  kept <- which(values > ends[1] - reach & values < ends[2] + reach & nodes$mass * h > 0)
+  above <- values[kept] - ends[1]
+  key <- nodes$group[kept] + nodes$groups * floor(bins_per_bandwidth * above)
+  leading <- !duplicated(key)
+  weight <- (nodes$mass * h)[kept]
+  sums <- group_sums(
+    cbind(weight, weight * h[kept], weight * above), match(key, key[leading]), sum(leading)
+  )
+  list(
+    value = ends[1] + sums[, 3] / sums[, 1], group = nodes$group[kept][leading],
+    first = sums[, 1], second = sums[, 2]
+  )
 }
 
 #' What the covariate adds to the log trend at the values `z`, about its mean

@@ -169,12 +169,44 @@ covariate_bandwidth <- function(data, bw) {
   stats::density(data, bw = check_choice(bw, c("nrd0", "nrd", "ucv", "bcv", "SJ")))$bw
 }
 
+# Bins of which this many fill a bandwidth move a smooth by about a part in 100,000.
+bins_per_bandwidth <- 100
+
+# The least and most bins of an FFT.
+line_bins <- c(2^12, 2^18)
+
 #' The function `z -> sum(w * dnorm(z, x, h))`, over the range of a covariate
 #' @param values Result of `covariate_sample()`.
 #' @noRd
 line_smoother <- function(x, w, h, values) {
   ends <- range(values$z, values$data)
-  size <- clamp(100 * diff(ends) / h, 4096, 2^18)
+  size <- max(bins_per_bandwidth * diff(ends) / h, line_bins[1])
+  if (size > line_bins[2]) {
+    return(sparse_smoother(x, w, h, ends))
+  }
   curve <- stats::density(x, h, weights = w / sum(w), from = ends[1], to = ends[2], n = size)
   stats::approxfun(curve$x, curve$y * sum(w))
+}
+
+#' The same for a range of very many bandwidths, as a skewed covariate has
+#'
+#' Only the bins that hold values are kept, each at their weighted mean.
+#' @param ends Numeric: the range, beyond which the result is `NA`.
+#' @noRd
+sparse_smoother <- function(x, w, h, ends) {
+  # Beyond this many bandwidths the kernel is below rounding error.
+  reach <- 9
+  sums <- rowsum(cbind(w, w * x)[w > 0, , drop = FALSE], floor(bins_per_bandwidth * x[w > 0] / h))
+  at <- unname(sums[, 2] / sums[, 1])
+  mass <- unname(sums[, 1])[order(at)]
+  at <- sort(at)
+  function(z) {
+    before <- findInterval(z - reach * h, at)
+    count <- findInterval(z + reach * h, at) - before
+    smooth <- vapply(seq_along(z), function(k) {
+      near <- before[k] + seq_len(count[k])
+      sum(mass[near] * stats::dnorm(at[near], z[k], h))
+    }, 0)
+    replace(smooth, z < ends[1] | z > ends[2], NA)
+  }
 }
