@@ -135,8 +135,8 @@
 #'   Logistic regression for spatial Gibbs point processes. *Biometrika* 101,
 #'   377-392.
 #'
-#'   Jensen, I. T., Coeurjolly, J.-F. and Waagepetersen, R. (2025) arXiv:2510.11226,
-#'   for the conditional method.
+#'   Jensen, I. T., Coeurjolly, J.-F. and Waagepetersen, R. (2025) Semi-parametric
+#'   Markov models for multi-type point patterns. arXiv:2510.11226.
 #' @examples
 #' ppm(swedishpines ~ 1, Strauss(7))
 #' ppm(redwood, ~ polynom(x, y, 2), Hybrid(Hardcore(), Geyer(0.05, 2)))

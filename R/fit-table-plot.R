@@ -48,12 +48,20 @@ table_panels <- function(x) {
   }, ""))
 }
 
+#' Move on to the next figure of the layout, and give its size in inches
+#' @noRd
+next_figure <- function() {
+  graphics::par(mai = numeric(4))
+  graphics::plot.new()
+  graphics::par("fin")
+}
+
 draw_heat_map <- function(rows, title, types, limit, level) {
   count <- length(types)
-  side <- min(graphics::par("fin"))
+  side <- min(next_figure())
   size <- clamp(0.7 * side / count / graphics::par("csi"), 0.25, 0.9)
   room <- min(max(graphics::strwidth(types, "inches", cex = size)) + 0.15, side / 3)
-  graphics::par(mai = c(room, room, 0.4, 0.05))
+  graphics::par(mai = c(room, room, 0.4, 0.05), new = TRUE)
   graphics::plot.new()
   graphics::plot.window(c(0.5, count + 0.5), c(count + 0.5, 0.5), asp = 1, xaxs = "i", yaxs = "i")
   i <- match(c(rows$from, rows$to), types)
@@ -76,8 +84,8 @@ draw_heat_map <- function(rows, title, types, limit, level) {
 draw_heat_scale <- function(limit, label) {
   colours <- heat_colours()
   edges <- seq(-limit, limit, length.out = length(colours) + 1)
-  height <- graphics::par("fin")[2]
-  graphics::par(mai = c(height / 5, 0.1, height / 5, 0.75))
+  height <- next_figure()[2]
+  graphics::par(mai = c(height / 5, 0.1, height / 5, 0.75), new = TRUE)
   graphics::image(0:1, edges, t(seq_along(colours)), col = colours, axes = FALSE, ann = FALSE)
   graphics::axis(4, las = 1, cex.axis = 0.75, mgp = c(0, 0.5, 0), tcl = -0.25)
   graphics::mtext(label, 4, line = 2.4, cex = 0.8)
