@@ -183,7 +183,8 @@ colour_blocked <- function(root, inner = NULL, wanted = seq_len(root$size)) {
   whole <- product(left, t(right))
   for (k in which(lengths(places) > 0)) {
     own <- if (is.null(inner)) blocks[[k]] else blocks[[k]] %*% inner$blocks[[k]]
-    whole[places[[k]], places[[k]]] <- whole[places[[k]], places[[k]]] + tcrossprod(own, blocks[[k]])
+    whole[places[[k]], places[[k]]] <- whole[places[[k]], places[[k]]] +
+      tcrossprod(own, blocks[[k]])
   }
   whole
 }

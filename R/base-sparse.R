@@ -1,6 +1,6 @@
 # Sparse matrices, by rows. Row i has the entries after start[i], up to start[i + 1], each with a
 # `column`, from 0 and rising, and a `value`. The package Matrix would take longer to load than most
-# fits take, and 150 MB.
+# fits take.
 
 new_sparse <- function(start, column, value, width) {
   list(
@@ -38,6 +38,13 @@ entries_of <- function(x) {
     return(list(row = (at - 1) %% nrow(x) + 1, column = (at - 1) %/% nrow(x) + 1, value = x[at]))
   }
   list(row = rep.int(seq_len(row_count(x)), diff(x$start)), column = x$column + 1L, value = x$value)
+}
+
+#' The same for a square matrix that lies among some `columns` of a larger one
+#' @noRd
+placed_entries <- function(m, columns) {
+  at <- entries_of(m)
+  list(row = columns[at$row], column = columns[at$column], value = at$value)
 }
 
 #' @param parts List of results of `entries_of()`.
@@ -130,7 +137,9 @@ sparse_sandwich <- function(x, m) sparse_times(x, t(sparse_times(x, m)))
 
 #' The sum of the rows, each times its weight
 #' @noRd
-sparse_total <- function(x, weight = 1) cpp_sparse_total(x, rep_len(as.double(weight), row_count(x)))
+sparse_total <- function(x, weight = 1) {
+  cpp_sparse_total(x, rep_len(as.double(weight), row_count(x)))
+}
 
 #' The same for the squares of the entries
 #' @noRd

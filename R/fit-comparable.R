@@ -9,7 +9,10 @@ least_stray_points <- 0.005
 check_comparable <- function(fits) {
   each <- lapply(lapply(fits, check_any_fit, "..."), pattern_fits)
   if (differ(fits, is_pooled) || differ(each, length)) {
-    fail("The fits must all be from {.fn ppm}, or all from {.fn mppm} on the same patterns.", "incomparable")
+    fail(
+      "The fits must all be from {.fn ppm}, or all from {.fn mppm} on the same patterns.",
+      "incomparable"
+    )
   }
   for (k in if (length(fits) > 1) seq_along(each[[1]])) {
     own <- lapply(each, `[[`, k)
@@ -117,7 +120,8 @@ over_joint_nodes <- function(specs, f, fine = FALSE) {
   run_tasks(scheme_batches(scheme), label = "Comparing", here = TRUE, function(tiles) {
     blocks <- scheme_blocks(spec, scene, scheme, tiles, as.list(seq_len(type_count(spec$setting))))
     weight <- unlist(lapply(blocks, function(block) {
-      rep(group_sums(block$rows$weight, block$rows$cell, cell_count(block)), block$nodes) / block$nodes
+      rep(group_sums(block$rows$weight, block$rows$cell, cell_count(block)), block$nodes) /
+        block$nodes
     }))
     sites <- do.call(join_sites, lapply(blocks, `[[`, "sites"))
     points <- unlist(lapply(blocks, `[[`, "points"))

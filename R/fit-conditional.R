@@ -34,9 +34,10 @@ finish_conditional <- function(estimate) {
 
 #' The `slope` and `variance` of one pattern's score
 #'
-#' Point i adds h_i: its design row, less the mean of that over the types. Given all the other types,
-#' h_i has mean zero. So it is uncorrelated with the h_j that do not depend on its type, which are
-#' those beyond the reach. The sum of the h_i h_i' is replaced by its expectation, the Hessian.
+#' Point i adds h_i: its design row, less the mean of that over the types. Given all the other
+#' types, h_i has mean zero. So it is uncorrelated with the h_j that do not depend on its type,
+#' which are those beyond the reach. The sum of the h_i h_i' is replaced by its expectation, the
+#' Hessian.
 #' @param slope Matrix: that Hessian, if it is known.
 #' @noRd
 conditional_terms <- function(fit, slope = NULL) {

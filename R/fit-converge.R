@@ -26,7 +26,11 @@ build_part <- function(part, how) {
 method_scheme <- function(spec, scene, part, how) {
   switch(how$method,
     conditional = choice_scheme(spec, part$data$used),
-    logi = if (identical(part$earlier$kind, "dummies")) part$earlier else dummy_scheme(spec, how$nd),
+    logi = if (identical(part$earlier$kind, "dummies")) {
+      part$earlier
+    } else {
+      dummy_scheme(spec, how$nd)
+    },
     resumed_scheme(first_scheme(spec, scene, share = how$share), part$earlier)
   )
 }
@@ -84,7 +88,11 @@ converge <- function(parts, args, estimator) {
 }
 
 with_plan <- function(part, plan) {
-  if (is.null(plan)) part else c(part[setdiff(names(part), c("scheme", "design"))], list(scheme = plan))
+  if (is.null(plan)) {
+    part
+  } else {
+    c(part[setdiff(names(part), c("scheme", "design"))], list(scheme = plan))
+  }
 }
 
 #' The error of an estimate on plans
@@ -111,7 +119,8 @@ study_error <- function(found) {
     c(error, list(traced = tracing_error(part$traced, theta, own)))
   })
   variance <- joint_variance(lapply(errors, `[[`, "variance"), root)
-  worst <- largest_eigenvalue(variance$core) + max(0, vapply(variance$blocks, largest_eigenvalue, 0))
+  worst <- largest_eigenvalue(variance$core) +
+    max(0, vapply(variance$blocks, largest_eigenvalue, 0))
   total <- function(name) sum(vapply(errors, `[[`, 0, name))
   list(
     random = 2 * sqrt(worst), traced = total("traced"), total = total("total"), root = root,
@@ -126,7 +135,8 @@ joint_variance <- function(variances, root) {
   part <- function(rows, columns) {
     Map(function(m, own) m[own == rows, own == columns, drop = FALSE], variances, is_own)
   }
-  joint <- replace(root[c("core", "shared", "own", "blocks", "sides")], "core", list(Reduce(`+`, part(FALSE, FALSE))))
+  joint <- root[c("shared", "own", "blocks", "sides")]
+  joint$core <- Reduce(`+`, part(FALSE, FALSE))
   if (length(root$own) > 0) joint[c("blocks", "sides")] <- list(part(TRUE, TRUE), part(TRUE, FALSE))
   joint
 }

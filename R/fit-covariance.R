@@ -50,7 +50,11 @@ vcov.gpp_ppm <- function(object, ..., what = c("vcov", "corr"), hessian = FALSE)
   what <- check_choice(what, c("vcov", "corr"))
   fit <- check_any_fit(object)
   study <- fit_study(fit)
-  inner <- if (check_flag(hessian) && !has_sparsity(fit)) hessian_covariance(fit) else covariance_of(fit)
+  inner <- if (check_flag(hessian) && !has_sparsity(fit)) {
+    hessian_covariance(fit)
+  } else {
+    covariance_of(fit)
+  }
   covariance <- mapped_covariance(reported_map(study), inner)
   names <- reported_names(study)
   lacking <- lacks_error(fit, study)

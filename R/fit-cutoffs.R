@@ -7,7 +7,9 @@
 with_counted_scale <- function(spec) {
   interaction <- spec$interaction
   for (i in seq_along(interaction$components)) {
-    interaction$components[[i]]$par <- ask(interaction$components[[i]], "counted", spec$X, spec$used)
+    interaction$components[[i]]$par <- ask(
+      interaction$components[[i]], "counted", spec$X, spec$used
+    )
   }
   with_rescaled(spec, interaction)
 }

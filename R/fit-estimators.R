@@ -1,5 +1,6 @@
-# Chooses among the estimators. The likelihood and Takacs-Fiksel ones start from the pseudolikelihood
-# estimate, which settles the cut-offs, the smooth terms and the infinite coefficients.
+# Chooses among the estimators. The likelihood and Takacs-Fiksel ones start from the
+# pseudolikelihood estimate, which settles the cut-offs, the smooth terms and the infinite
+# coefficients.
 
 check_method_args <- function(args) {
   method <- check_choice(args$method, c("mpl", "logi", "mle", "ho", "tf", "conditional"), "method")

@@ -45,11 +45,17 @@ integration_error <- function(fit) {
   if (!is.null(error$variance)) {
     root <- blocked_root(fit$information, is_estimated(fit))
     # An mppm() keeps the variance of its plans in blocks, in the basis of that root.
-    variance <- if (is.matrix(error$variance)) error$variance else colour_blocked(root, error$variance)
+    variance <- if (is.matrix(error$variance)) {
+      error$variance
+    } else {
+      colour_blocked(root, error$variance)
+    }
     scale <- row_variances(map, colour_blocked(root))
     random <- 2 * sqrt(pmax(row_variances(map, variance), 0) / pmax(scale, 1e-300))
   }
-  structure(random + (error[["traced"]] %||% 0), names = reported_names(study), maxlogpl = error$maxlogpl)
+  structure(
+    random + (error[["traced"]] %||% 0), names = reported_names(study), maxlogpl = error$maxlogpl
+  )
 }
 
 #' The errors that `kppm()` recorded, with those of its Poisson fit. A fit of format 1 has none.

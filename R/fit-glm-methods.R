@@ -5,8 +5,8 @@
 #'
 #' For a likelihood, \eqn{AIC = -2 \log L + k p} with \eqn{p} coefficients. For
 #' a pseudolikelihood, \eqn{p} is replaced by the trace of \eqn{H V}, where
-#' \eqn{H} is the Hessian and \eqn{V} is [vcov()]. `BIC()` takes \eqn{k = \log n}. Fits to different data or
-#' domains cannot be compared, and are refused. A difference may be blurred by
+#' \eqn{H} is the Hessian and \eqn{V} is [vcov()]. `BIC()` takes \eqn{k = \log n}. Fits to different
+#' data or domains cannot be compared, and are refused. A difference may be blurred by
 #' the [integration_error()] of the two values; [anova()] has no such error.
 #'
 #' Where a covariate is `NA`, `drop1()` and `step()` keep that area out of the

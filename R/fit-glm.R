@@ -31,12 +31,12 @@ coef_rules <- function(study, valid = FALSE) {
 study_penalty <- function(study) {
   size <- study_size(study)
   trend <- first_spec(study)$trend
-  placed <- function(m, columns) {
-    at <- entries_of(m)
-    list(row = columns[at$row], column = columns[at$column], value = at$value)
+  smooths <- lapply(rough_blocks(study), function(block) {
+    placed_entries(block$strength * block$matrix, block$columns)
+  })
+  if (!is.null(trend$penalty)) {
+    smooths <- c(smooths, list(placed_entries(trend$penalty, trend_columns(trend))))
   }
-  smooths <- lapply(rough_blocks(study), function(block) placed(block$strength * block$matrix, block$columns))
-  if (!is.null(trend$penalty)) smooths <- c(smooths, list(placed(trend$penalty, trend_columns(trend))))
   smooths <- sparse_of_parts(smooths, size, size)
   ridge <- study[["penalty"]]
   if (!identical(ridge$kind, "ridge")) {
@@ -104,7 +104,9 @@ pooled_data <- function(parts, pooling) {
   data <- lapply(parts, `[[`, "data")
   sums <- pool_sums(pooling, function(k) list(total = data[[k]]$total, scale = data[[k]]$squares))
   sizes <- pooling
-  sizes$links <- lapply(pooling$links, function(link) replace(link, "weight", list(abs(link$weight))))
+  sizes$links <- lapply(pooling$links, function(link) {
+    replace(link, "weight", list(abs(link$weight)))
+  })
   size <- pool_sums(sizes, function(k) data[[k]]["size"])$size
   sizes$links <- lapply(pooling$links, function(link) replace(link, "weight", 1))
   list(

@@ -20,7 +20,11 @@ fix_infinite <- function(rules, empty, extent) {
   indicators <- open & everywhere$is_indicator & everywhere$high > 0
   fixed[indicators] <- rules$lower[indicators]
   open <- open & !indicators
-  left <- if (any(indicators) && any(open)) extent(ifelse(indicators, -Inf, 0), open) else everywhere
+  left <- if (any(indicators) && any(open)) {
+    extent(ifelse(indicators, -Inf, 0), open)
+  } else {
+    everywhere
+  }
   rising <- open & left$low == 0 & left$high > 0
   falling <- open & left$high == 0 & left$low < 0
   fixed[rising] <- rules$lower[rising]
@@ -77,7 +81,11 @@ column_extents <- function(design, theta, wanted) {
   sum_blocks(design, add = join_extents, function(block) {
     alive <- block_log_trend(block, coefs) > least_log_trend
     own <- trend_extents(extents, block, alive, entries)
-    if (any(wanted & !extents$is_trend)) feature_extents(own, block, alive, design$layout, coefs) else own
+    if (any(wanted & !extents$is_trend)) {
+      feature_extents(own, block, alive, design$layout, coefs)
+    } else {
+      own
+    }
   })
 }
 
@@ -94,7 +102,8 @@ trend_extents <- function(extents, block, alive, entries) {
     values <- values[alive[match(entries$type[own[1]], block$types), ]]
     extents$low[k] <- min(extents$low[k], values)
     extents$high[k] <- max(extents$high[k], values)
-    extents$is_indicator[k] <- extents$is_indicator[k] && all(values == 0 | abs(values - 1) < rounding)
+    extents$is_indicator[k] <- extents$is_indicator[k] &&
+      all(values == 0 | abs(values - 1) < rounding)
   }
   extents
 }

@@ -162,7 +162,9 @@ fit_likelihood <- function(start, args) {
   for (round in seq_len(most_rounds)) {
     centres <- lapply(pooling$links, linked_coefs, theta)
     jobs <- Map(list, spec = start$study$specs, theta = centres)
-    draws <- each_pattern(jobs, pattern_draws, args$nsim, args$nrmh, label = "Simulating", random = TRUE)
+    draws <- each_pattern(
+      jobs, pattern_draws, args$nsim, args$nrmh, label = "Simulating", random = TRUE
+    )
     objective <- pooled_objective(pooling, Map(likelihood_objective, draws, centres))
     now <- with_penalty(objective(theta), theta, rules)
     check_information(now, is.na(rules$fixed), start$study)
@@ -204,7 +206,8 @@ check_information <- function(now, free, study) {
 }
 
 #' Add the covariance, and that of the Monte Carlo error
-#' @param moments Function of a pattern's number, giving `tilted()` of `all` its draws and the `seen`.
+#' @param moments Function of a pattern's number, giving `tilted()` of `all` its draws and the
+#'   `seen`.
 #' @noRd
 with_draws <- function(start, estimate, moments) {
   least_share <- 0.1

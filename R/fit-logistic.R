@@ -85,7 +85,9 @@ least_logistic_efficiency <- 0.05
 
 # The data's cross-product stands for the information that endless dummy points would give.
 warn_of_few_dummies <- function(estimate) {
-  margin <- add_blocked(estimate$information, data_cross(estimate$problem), -least_logistic_efficiency)
+  margin <- add_blocked(
+    estimate$information, data_cross(estimate$problem), -least_logistic_efficiency
+  )
   stuck <- estimate$drifting & estimate$theta > 0
   if (any(stuck) || !is_positive_blocked(blocked_part(margin, is_estimated(estimate)))) {
     caution(c(

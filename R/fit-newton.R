@@ -1,8 +1,8 @@
 # Newton's method, within bounds and under penalties. It sees only an objective's value, score and
 # information, which may be blocked (base-blocked.R).
 #
-# The `rules` have vectors over the coefficients: `fixed` (`NA` if free), `lower` and `upper`; and the
-# sparse matrix of a quadratic `penalty`. They may also have a `sparsity` (fit-sparsity.R), an
+# The `rules` have vectors over the coefficients: `fixed` (`NA` if free), `lower` and `upper`; and
+# the sparse matrix of a quadratic `penalty`. They may also have a `sparsity` (fit-sparsity.R), an
 # `order` in which to seek aliases, and what the `data` say of each column. A `precision` ends the
 # steps early, at that gain; and if the objective `is_costly`, the last is taken without a look.
 
@@ -68,16 +68,22 @@ is_usable <- function(result) is.finite(result$value) && is_finite_blocked(resul
 find_aliases <- function(now, rules) {
   open <- is.na(rules$fixed) & !is_shrunk(rules$sparsity)
   order <- intersect(rules$order %||% seq_along(open), which(open))
-  scale <- pmax(now[["scale"]] %||% 0, blocked_diagonal(now$information))
-  blocked_aliases(now$information, order, scale)
+  blocked_aliases(now$information, order, column_scale(now))
+}
+
+#' The diagonal of an objective's information, or of its `scale` if much has cancelled in that
+#' @noRd
+column_scale <- function(result) {
+  pmax(result[["scale"]] %||% 0, blocked_diagonal(result$information))
 }
 
 #' The size of each column of the design
 #' @param data List of the count `n`, and each column's `squares` and count of `entries`; or `NULL`.
 #' @noRd
 column_spread <- function(now, data) {
-  squares <- now[["scale"]] %||% blocked_diagonal(now$information)
-  spread <- sqrt(pmax(squares, 0) / max(if (isTRUE(data$n > 0)) data$n else squares[1], 1e-300, na.rm = TRUE))
+  squares <- column_scale(now)
+  count <- if (isTRUE(data$n > 0)) data$n else squares[1]
+  spread <- sqrt(squares / max(count, 1e-300, na.rm = TRUE))
   if (is.null(data)) spread else pmax(spread, sqrt(data$squares / pmax(data$entries, 1)))
 }
 
@@ -145,8 +151,11 @@ damped_information <- function(now, free, rules) {
   if (is.null(data) || sum(free) <= few_coefficients) {
     return(now$information)
   }
-  excused <- is_shrunk(rules$sparsity) * (rules$sparsity$lambda %||% 0) * (rules$sparsity$weights %||% 0)
-  unexplained <- ifelse(free & data$is_signed, (now$score * sign(data$total) - excused) / abs(data$total), 0)
+  # A sparse penalty leaves this much of a score unexplained even at its maximum.
+  sparsity <- rules$sparsity
+  excused <- if (is.null(sparsity)) 0 else is_shrunk(sparsity) * sparsity$lambda * sparsity$weights
+  excess <- now$score * sign(data$total) - excused
+  unexplained <- ifelse(free & data$is_signed, excess / abs(data$total), 0)
   added <- data$squares * clamp(2 * unexplained - 1, 0, 1) / 2
   add_sparse(blocked_part(now$information, free), sparse_diagonal(added))
 }

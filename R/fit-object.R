@@ -31,9 +31,13 @@ pattern_fit <- function(spec, part, args, own) {
 #' The fit with what only some estimators give, once any warnings are given
 #' @noRd
 finished_fit <- function(fit, estimate, args) {
-  extras <- intersect(c("covariance", "monte_carlo", "equations", "irregular", "total"), names(estimate))
+  extras <- intersect(
+    c("covariance", "monte_carlo", "equations", "irregular", "total"), names(estimate)
+  )
   fit[extras] <- estimate[extras]
-  if (!is.null(estimate$equation_error)) fit$error[names(estimate$equation_error)] <- estimate$equation_error
+  if (!is.null(estimate$equation_error)) {
+    fit$error[names(estimate$equation_error)] <- estimate$equation_error
+  }
   fit$penalty <- stored_penalty(estimate$study)
   warn_of_losses(estimate$parts, names(fit[["fits"]]))
   if (args$emend) fit$theta <- or_zero(fit$theta)
@@ -60,7 +64,9 @@ stored_penalty <- function(study) {
 new_mppm <- function(estimate, each, call) {
   study <- estimate$study
   fits <- lapply(seq_along(each), function(k) {
-    pattern_fit(study$specs[[k]], estimate$parts[[k]], each[[k]], pattern_estimate(estimate, k, each[[k]]))
+    pattern_fit(
+      study$specs[[k]], estimate$parts[[k]], each[[k]], pattern_estimate(estimate, k, each[[k]])
+    )
   })
   fit <- c(estimate[c("theta", estimate_flags, "information")], list(
     maxlogpl = estimate$plain_value, fits = stats::setNames(fits, names(each)),
@@ -83,7 +89,9 @@ pattern_estimate <- function(estimate, k, args) {
   flags$free <- flags$free & is.finite(theta)
   # A coefficient that the study cannot identify leaves each pattern's model as it is.
   flags$moot <- is.na(theta)
-  variance_of <- function(root, variance) linked_square(link, colour_blocked(root, variance, link$target))
+  variance_of <- function(root, variance) {
+    linked_square(link, colour_blocked(root, variance, link$target))
+  }
   c(list(theta = theta), flags, list(
     information = own$information, maxlogpl = estimate$parts[[k]][["value"]] %||% own$value,
     error = stored_error(estimate$error, variance_of), irregular = estimate$irregular,
@@ -116,7 +124,9 @@ least_lost_share <- 1e-7
 warn_of_losses <- function(parts, labels) {
   points <- lapply(parts, function(part) part$data$lost)
   areas <- vapply(parts, function(part) part$design$lost, 0)
-  is_lost <- function(part) part$design$lost > 0 && part$design$lost >= least_lost_share * area(part$spec$domain)
+  is_lost <- function(part) {
+    part$design$lost > 0 && part$design$lost >= least_lost_share * area(part$spec$domain)
+  }
   amiss <- lengths(points) > 0 | vapply(parts, is_lost, NA)
   if (!any(amiss)) {
     return(invisible())

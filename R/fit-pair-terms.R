@@ -20,7 +20,11 @@ score_terms <- function(fit, share = 1) {
   log_odds <- linear_predictor(data$x, fit$theta) + data$offset - log_rho
   weight <- stats::plogis(-log_odds)
   terms <- list(slope = sparse_cross(data$x, weight))
-  terms$variance <- if (is.null(fit$dummy)) terms$slope else sparse_cross(data$x, weight^2) + fit$dummy$variance
+  terms$variance <- if (is.null(fit$dummy)) {
+    terms$slope
+  } else {
+    sparse_cross(data$x, weight^2) + fit$dummy$variance
+  }
   if (is_poisson(spec$interaction) || length(data$used) == 0) {
     return(terms)
   }
@@ -30,7 +34,8 @@ score_terms <- function(fit, share = 1) {
     is_typed = !is.null(spec$setting$types)
   ), new_runner("Summing over pairs"))
   count <- max(ceiling(share * unseen_nodes[["study"]]), unseen_nodes[["pattern"]])
-  pairs <- pairs + unseen_pairs(fit, scene, data$used, scale_rows(data$x, weight), log_rho, count) / 2
+  unseen <- unseen_pairs(fit, scene, data$used, scale_rows(data$x, weight), log_rho, count)
+  pairs <- pairs + unseen / 2
   terms$variance <- terms$variance + pairs + t(pairs)
   terms
 }
@@ -50,7 +55,9 @@ unseen_pairs <- function(fit, scene, used, f, log_rho, count) {
   spec <- fit$spec
   nodes <- nodes_about(spec, used, count)
   own <- used[nodes$owner]
-  changes <- lapply(list(own, integer()), site_statistics, spec = spec, scene = scene, sites = nodes$sites)
+  changes <- lapply(
+    list(own, integer()), site_statistics, spec = spec, scene = scene, sites = nodes$sites
+  )
   energy <- lapply(changes, function(change) {
     linear_predictor(change$statistic, fit_psi(fit)) + log(change$allowed)
   })

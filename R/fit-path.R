@@ -32,7 +32,9 @@ choose_shrinkage <- function(problem, theta, args) {
   steps <- follow_path(problem, penalty, lambdas, null$theta, may_stop = is.null(args$lambda))
   path <- do.call(rbind, lapply(steps, `[[`, "facts"))
   best <- best_step(steps)
-  penalty[c("lambda", "path", "thetas")] <- list(path$lambda[best], path, do.call(cbind, lapply(steps, `[[`, "theta")))
+  penalty[c("lambda", "path", "thetas")] <- list(
+    path$lambda[best], path, do.call(cbind, lapply(steps, `[[`, "theta"))
+  )
   list(
     study = replace(problem$study, "penalty", list(penalty)),
     theta = resumed_coefs(steps[[best]]$theta, problem$rules)
@@ -70,7 +72,8 @@ follow_path <- function(problem, penalty, lambdas, theta, may_stop) {
     facts <- path_facts(problem, found)
     found <- NULL
     steps <- c(with_newer_criterion(steps, theta, facts), list(list(theta = theta, facts = facts)))
-    if (may_stop && length(steps) - best_step(steps) >= most_worse && facts$nonzero > many_coefficients) break
+    is_past_best <- length(steps) - best_step(steps) >= most_worse
+    if (may_stop && is_past_best && facts$nonzero > many_coefficients) break
   }
   steps
 }
@@ -122,8 +125,8 @@ unshrinking_gain <- function(found, data) {
 
 #' What each coefficient adds to the degrees of freedom: 1 if it is free, less what a penalty takes
 #'
-#' That is its part of the trace of the inverse Hessian times the penalty's own. The length of a group
-#' curves only across the group's direction.
+#' That is its part of the trace of the inverse Hessian times the penalty's own. The length of a
+#' group curves only across the group's direction.
 #' @param estimate List of `theta`, `free` and the `information`, which has the quadratic penalty.
 #' @noRd
 effective_df <- function(estimate, rules) {
@@ -145,12 +148,11 @@ effective_df <- function(estimate, rules) {
 group_curvature <- function(sparsity, estimate) {
   size <- length(estimate$theta)
   active <- which(estimate$free & is_shrunk(sparsity))
-  members <- Filter(function(own) length(own) > 1, lapply(split_indices(sparsity$groups[active]), function(k) active[k]))
-  sparse_of_parts(lapply(members, function(columns) {
+  members <- split(active, sparsity$groups[active] %||% integer())
+  sparse_of_parts(lapply(members[lengths(members) > 1], function(columns) {
     map <- standardised(sparsity, diag(length(columns)), columns)
     b <- map %*% estimate$theta[columns]
     across <- (diag(length(b)) - tcrossprod(b) / sum(b^2)) / sqrt(sum(b^2))
-    at <- entries_of(sparsity$lambda * crossprod(map, across %*% map))
-    list(row = columns[at$row], column = columns[at$column], value = at$value)
+    placed_entries(sparsity$lambda * crossprod(map, across %*% map), columns)
   }), size, size)
 }

@@ -3,26 +3,26 @@
 #' With many types there are more pairs than the data can speak for. Given a `penalty`, [ppm()] and
 #' [mppm()] maximise the log pseudolikelihood less
 #' * `"lasso"`: \eqn{\lambda \sum_j w_j |\theta_j|}, which sets most coefficients to zero;
-#' * `"group"`: \eqn{\lambda \sum_g \sqrt{|g|} \|w_g \theta_g\|}, which does so for a pair of types at
-#'   all its ranges together, and for all the columns of a term of the trend;
-#' * `"ridge"`: \eqn{\lambda \sum_j w_j^2 \theta_j^2 / 2}, which shrinks them all, so that a pair that
-#'   was never seen has a finite estimate.
+#' * `"group"`: \eqn{\lambda \sum_g \sqrt{|g|} \|w_g \theta_g\|}, which does so for a pair of types
+#'   at all its ranges together, and for all the columns of a term of the trend;
+#' * `"ridge"`: \eqn{\lambda \sum_j w_j^2 \theta_j^2 / 2}, which shrinks them all, so that a pair
+#'   that was never seen has a finite estimate.
 #'
-#' The methods `"mpl"`, `"logi"` and `"conditional"` take a penalty. It spares the intercept, and the
-#' terms in `marks` and `id` alone.
+#' The methods `"mpl"`, `"logi"` and `"conditional"` take a penalty. It spares the intercept, and
+#' the terms in `marks` and `id` alone.
 #'
 #' @section Weights:
 #' Let \eqn{H_j} be the information for \eqn{\theta_j} when all the penalised coefficients are zero,
 #' less what the spared ones take of it. For the lasso and the groups \eqn{w_j = \sqrt{H_j}} in the
 #' trend and \eqn{\sqrt{1 + H_j}} in the interaction, so \eqn{\lambda} is a threshold in standard
-#' errors. The columns of a term in a group are made orthogonal too, so the reference level of a factor
-#' does not matter. For the ridge \eqn{w_j = \sqrt{H_j / n}} in the trend, the spread of the
+#' errors. The columns of a term in a group are made orthogonal too, so the reference level of a
+#' factor does not matter. For the ridge \eqn{w_j = \sqrt{H_j / n}} in the trend, the spread of the
 #' covariate, and 1 in the interaction.
 #'
 #' @section Choice of strength:
-#' The fit follows a falling path of `lambda`, each estimate starting from the last, and takes the one
-#' with the least \eqn{-2 \log PL + k \, df}. The degrees of freedom count twice in the interaction, as
-#' a pseudolikelihood meets each pair from both ends.
+#' The fit follows a falling path of `lambda`, each estimate starting from the last, and takes the
+#' one with the least \eqn{-2 \log PL + k \, df}. The degrees of freedom count twice in the
+#' interaction, as a pseudolikelihood meets each pair from both ends.
 #'
 #' For the ridge, \eqn{k = 2} and they are the effective ones. For the others \eqn{k = \log n}, they
 #' are the coefficients kept, and \eqn{PL} is about what those would reach with no penalty. So the
@@ -36,15 +36,16 @@
 #' A lasso or group estimate has none, since the data chose its zeros; use [bootstrap_ppm()], or the
 #' ridge. Those of the ridge treat the penalty as a prior.
 #'
-#' @return The fit's entry `penalty` has the `kind`, the chosen `lambda` and the `weights`. Its `path`
-#'   is a data frame of each `lambda`, with the count of `nonzero` penalised coefficients, `df`,
-#'   `maxlogpl` and `criterion`; its `coefficients` have a column for each.
-#' @references Daniel, J., Horrocks, J. and Umphrey, G. J. (2018) Penalized composite likelihoods for
-#'   inhomogeneous Gibbs point process models. *Computational Statistics and Data Analysis* 124,
+#' @return The fit's entry `penalty` has the `kind`, the chosen `lambda` and the `weights`. Its
+#'   `path` is a data frame of each `lambda`, with the count of `nonzero` penalised coefficients,
+#'   `df`, `maxlogpl` and `criterion`; its `coefficients` have a column for each.
+#' @references Daniel, J., Horrocks, J. and Umphrey, G. J. (2018) Penalized composite likelihoods
+#'   for inhomogeneous Gibbs point process models. *Computational Statistics and Data Analysis* 124,
 #'   104-116.
 #'
-#'   Rajala, T., Murrell, D. J. and Olhede, S. C. (2018) Detecting multivariate interactions in spatial
-#'   point patterns with Gibbs models and variable selection. *Applied Statistics* 67, 1237-1273.
+#'   Rajala, T., Murrell, D. J. and Olhede, S. C. (2018) Detecting multivariate interactions in
+#'   spatial point patterns with Gibbs models and variable selection. *Applied Statistics* 67,
+#'   1237-1273.
 #' @examples
 #' gamma <- matrix(1, 4, 4)
 #' gamma[1, 2] <- gamma[2, 1] <- 0.2
@@ -64,9 +65,12 @@ check_penalty_args <- function(args) {
     return(replace(args, "penalty", list(NULL)))
   }
   args$penalty <- check_choice(args$penalty, c("lasso", "ridge", "group"), "penalty")
-  if (!is.null(args$penalise)) check_choice(args$penalise, c("interaction", "trend", "both"), "penalise")
+  if (!is.null(args$penalise)) {
+    check_choice(args$penalise, c("interaction", "trend", "both"), "penalise")
+  }
   lambda <- args$lambda
-  if (!is.null(lambda) && !(is.numeric(lambda) && length(lambda) > 0 && all(is.finite(lambda) & lambda > 0))) {
+  is_valid <- is.numeric(lambda) && length(lambda) > 0 && all(is.finite(lambda) & lambda > 0)
+  if (!is.null(lambda) && !is_valid) {
     fail_argument(lambda, "lambda", "one or more positive numbers")
   }
   if (!args$method %in% c("mpl", "logi", "conditional")) {
@@ -78,7 +82,7 @@ check_penalty_args <- function(args) {
 
 fail_penalised_search <- function() {
   fail(c(
-    "A parameter cannot be chosen by its profile under a {.arg penalty}, which differs for each value.",
+    "A profile cannot choose a parameter under a {.arg penalty}, which differs for each value.",
     i = "Compare the fits with {.fn cross_validate}, or give several ranges in a {.fn Hybrid}."
   ))
 }
@@ -116,7 +120,8 @@ shrinkage_groups <- function(study, args) {
 pair_groups <- function(interaction, penalty) {
   layout <- coef_layout(interaction)
   pairs <- coef_pairs(interaction)
-  key <- ifelse(is.na(pairs$from), layout$component, paste(pmin(pairs$from, pairs$to), pmax(pairs$from, pairs$to), sep = "\r"))
+  pair <- paste(pmin(pairs$from, pairs$to), pmax(pairs$from, pairs$to), sep = "\r")
+  key <- ifelse(is.na(pairs$from), layout$component, pair)
   groups <- if (penalty == "group") match(key, key) else seq_along(key)
   groups * is.na(layout$fixed)
 }
@@ -135,15 +140,21 @@ new_penalty <- function(problem, null, groups, kind) {
   is_own <- shrunk[reduced$shared]
   columns <- reduced$shared[is_own]
   taken <- spared_part(reduced$core, is_own)$cross
-  whole <- pmax(null[["scale"]] %||% 0, blocked_diagonal(null$information))[columns]
+  whole <- column_scale(null)[columns]
   left <- pmax(diag(reduced$core)[is_own] - colSums(taken^2), least_share * whole, 1e-300)
   is_trend <- columns <= trend_size(problem$study)
-  squares <- if (kind == "ridge") ifelse(is_trend, left / max(1, problem$rules$data$n), 1) else left + !is_trend
+  squares <- if (kind == "ridge") {
+    ifelse(is_trend, left / max(1, problem$rules$data$n), 1)
+  } else {
+    left + !is_trend
+  }
   size <- tabulate(groups)[groups[columns]]
-  penalty <- list(kind = kind, groups = groups, weights = replace(1 + 0 * groups, columns, sqrt(size * squares)))
+  weights <- replace(rep(1, length(groups)), columns, sqrt(size * squares))
+  penalty <- list(kind = kind, groups = groups, weights = weights)
   bent <- Filter(function(own) length(own) > 1 && is_trend[own[1]], split_indices(groups[columns]))
   penalty$bends <- lapply(bent, function(own) {
-    m <- reduced$core[which(is_own)[own], which(is_own)[own]] - crossprod(taken[, own, drop = FALSE])
+    m <- reduced$core[which(is_own)[own], which(is_own)[own]] -
+      crossprod(taken[, own, drop = FALSE])
     m <- m / tcrossprod(sqrt(left[own]))
     diag(m) <- 1 + least_share
     list(columns = columns[own], to_standard = raised_factor(m))

@@ -19,14 +19,20 @@ plot_fits <- function(fits, ngrid = NULL, trend = TRUE, cif = TRUE, how = "image
   how <- vapply(how, check_choice, "", c("image", "contour", "persp"), "how")
   check_flag(superimpose)
   kinds <- plotted_types(fits[[1]], check_flag(trend), check_flag(cif))
-  if (is_conditional(fits[[1]]$spec)) names(kinds) <- c(trend = "Chance", cif = "Chance, given neighbours")[kinds]
+  if (is_conditional(fits[[1]]$spec)) {
+    names(kinds) <- c(trend = "Chance", cif = "Chance, given neighbours")[kinds]
+  }
   ngrid <- ngrid %||% if (identical(unname(how), "persp")) 48 else 192
   types <- shown_types(fits, most_panels %/% (length(fits) * length(kinds) * length(how)))
   images <- lapply(fits, function(fit) {
-    lapply(kinds, function(type) stats::predict(fit, ngrid = ngrid, type = type, covariates = covariates))
+    lapply(kinds, function(type) {
+      stats::predict(fit, ngrid = ngrid, type = type, covariates = covariates)
+    })
   })
   prefixes <- if (is.null(names(fits))) "" else paste0(names(fits), ". ")
-  shown <- Map(surface_panels, unname(fits), images, prefixes, MoreArgs = list(how = how, types = types))
+  shown <- Map(
+    surface_panels, unname(fits), images, prefixes, MoreArgs = list(how = how, types = types)
+  )
   plot_surfaces(do.call(c, shown), superimpose, ...)
   invisible(lapply(images, stats::setNames, kinds))
 }
@@ -40,7 +46,10 @@ shown_types <- function(fits, most) {
     return(types)
   }
   counts <- Reduce(`+`, lapply(fits, function(fit) tabulate(fit$spec$X$marks, length(types))))
-  caution("Only the {most} commonest of {length(types)} types are shown; {.fn predict} gives them all.", "panels")
+  caution(
+    "Only the {most} commonest of {length(types)} types are shown; {.fn predict} gives them all.",
+    "panels"
+  )
   types[sort(order(-counts)[seq_len(most)])]
 }
 
@@ -52,7 +61,9 @@ surface_panels <- function(fit, images, prefix, how, types) {
     parts <- if (is.null(types)) images[title] else unclass(images[[title]])[types]
     titles <- paste0(prefix, title, sprintf(": %s", types))
     for (style in how) {
-      shown <- c(shown, stats::setNames(Map(list, image = parts, points = points, style = style), titles))
+      shown <- c(
+        shown, stats::setNames(Map(list, image = parts, points = points, style = style), titles)
+      )
     }
   }
   shown

@@ -1,11 +1,11 @@
 #' The fitted interaction of two points, by distance
 #'
-#' Gives \eqn{\log \gamma(r) = \hat\psi \cdot T(u, \{v\})} for two lone points \eqn{u} and \eqn{v} at
-#' distance \eqn{r}, and plots it with a band. For a pairwise model, such as a [SmoothPair()], that is
-#' the log pair potential.
+#' Gives \eqn{\log \gamma(r) = \hat\psi \cdot T(u, \{v\})} for two lone points \eqn{u} and \eqn{v}
+#' at distance \eqn{r}, and plots it with a band. For a pairwise model, such as a [SmoothPair()],
+#' that is the log pair potential.
 #'
-#' The band is pointwise, from [vcov.gpp_ppm()]. For a smooth it treats the penalty as a prior, so it
-#' covers the true curve at about its level on average over the distances. After
+#' The band is pointwise, from [vcov.gpp_ppm()]. For a smooth it treats the penalty as a prior, so
+#' it covers the true curve at about its level on average over the distances. After
 #' `method = "conditional"` only the differences between the pairs' curves mean anything.
 #'
 #' @param fit Result of [ppm()]; or of [mppm()], if all its patterns have one interaction.
@@ -13,8 +13,8 @@
 #' @param level Number: the level of the band.
 #' @param x Result of `pair_potential()`.
 #' @param ... For `plot()`, passed to the plotting function.
-#' @return A data frame of `r`, `estimate`, `std.error`, `lower` and `upper`; after `from` and `to`, if
-#'   the interaction depends on the types. The estimate is `-Inf` within a hard core.
+#' @return A data frame of `r`, `estimate`, `std.error`, `lower` and `upper`; after `from` and `to`,
+#'   if the interaction depends on the types. The estimate is `-Inf` within a hard core.
 #' @references Marra, G. and Wood, S. N. (2012) Coverage properties of confidence intervals for
 #'   generalized additive model components. *Scandinavian Journal of Statistics* 39, 53-74.
 #' @examples
@@ -34,12 +34,14 @@ pair_potential <- function(fit, r = NULL, level = 0.95) {
   if (!has_sparsity(fit)) {
     covariance <- covariance_of(fit)
     for (rows in batches(nrow(table), length(r))) {
-      table$std.error[rows] <- sqrt(pmax(diag(mapped_covariance(sparse_rows(map, rows), covariance)), 0))
+      own <- mapped_covariance(sparse_rows(map, rows), covariance)
+      table$std.error[rows] <- sqrt(pmax(diag(own), 0))
     }
   }
   table$std.error[!is.finite(table$estimate)] <- NA
   z <- stats::qnorm(interval_ends(level)[[2]])
-  table[c("lower", "upper")] <- list(table$estimate - z * table$std.error, table$estimate + z * table$std.error)
+  table$lower <- table$estimate - z * table$std.error
+  table$upper <- table$estimate + z * table$std.error
   structure(table, class = c("gpp_potential", "data.frame"), label = with_unit("Distance", spec$X))
 }
 
@@ -68,12 +70,22 @@ two_point_rows <- function(spec, r) {
     to <- which(ranks >= ranks[from])
     scene <- local_scene(spec$interaction, spec$setting, cross_sites(centre, mark(from)))
     sites <- cross_sites(list(x = centre$x + r, y = centre$y + 0 * r), mark(to))
-    c(site_statistics(spec, scene, sites), list(from = rep(from, length(sites$x)), to = rep(to, each = length(r))))
+    c(
+      site_statistics(spec, scene, sites),
+      list(from = rep(from, length(sites$x)), to = rep(to, each = length(r)))
+    )
   })
   joined <- function(name) unlist(lapply(each, `[[`, name))
   table <- data.frame(r = rep_len(r, length(joined("to"))))
-  if (is_typed) table <- cbind(from = factor(types[joined("from")], types), to = factor(types[joined("to")], types), table)
-  list(table = table, statistic = stack_sparse(lapply(each, `[[`, "statistic")), allowed = joined("allowed"))
+  if (is_typed) {
+    table <- cbind(
+      from = factor(types[joined("from")], types), to = factor(types[joined("to")], types), table
+    )
+  }
+  list(
+    table = table, statistic = stack_sparse(lapply(each, `[[`, "statistic")),
+    allowed = joined("allowed")
+  )
 }
 
 #' @rdname pair_potential
@@ -83,10 +95,15 @@ plot.gpp_potential <- function(x, ...) {
   pair <- if (is.null(x[["from"]])) rep("Pair potential", nrow(x)) else paste(x$from, "and", x$to)
   curves <- split(as.data.frame(x), factor(pair, unique(pair)))
   if (length(curves) > most_curves) {
-    fail("There are {length(curves)} pairs of types. Plot the rows of at most {most_curves} at a time.")
+    fail(
+      "There are {length(curves)} pairs of types. Plot the rows of at most {most_curves} at a time."
+    )
   }
   if (length(curves) > 1) {
-    old <- graphics::par(mfrow = grDevices::n2mfrow(length(curves), asp = 1.4), mar = c(3.5, 3.5, 2, 0.5), mgp = c(2.1, 0.7, 0))
+    old <- graphics::par(
+      mfrow = grDevices::n2mfrow(length(curves), asp = 1.4), mar = c(3.5, 3.5, 2, 0.5),
+      mgp = c(2.1, 0.7, 0)
+    )
     on.exit(graphics::par(old))
   }
   frame <- list(
@@ -102,7 +119,9 @@ plot.gpp_potential <- function(x, ...) {
 
 draw_potential <- function(curve) {
   banded <- curve[!is.na(curve$lower), ]
-  graphics::polygon(c(banded$r, rev(banded$r)), c(banded$lower, rev(banded$upper)), col = "grey85", border = NA)
+  graphics::polygon(
+    c(banded$r, rev(banded$r)), c(banded$lower, rev(banded$upper)), col = "grey85", border = NA
+  )
   graphics::abline(h = 0, lty = 2, col = "grey40")
   graphics::lines(curve$r, curve$estimate, lwd = 2)
   forbidden <- curve$r[which(curve$estimate == -Inf)]

@@ -74,7 +74,9 @@ predict.gpp_ppm <- function(object, window = NULL, ngrid = NULL,
     return(shape_prediction(value, where, spec$setting))
   }
   design <- if (is.null(scene)) {
-    trend_rows(fit$spec$trend, where$sites, table, empty_sparse(length(value), length(fit_psi(fit))))
+    trend_rows(
+      fit$spec$trend, where$sites, table, empty_sparse(length(value), length(fit_psi(fit)))
+    )
   } else {
     site_rows(fit$spec, scene, where$sites, table = table)
   }
@@ -131,7 +133,8 @@ uncertain_prediction <- function(fit, value, design, where, se, level) {
   setting <- fit$spec$setting
   if (!is.null(where$grid) && !is.null(setting$mark_range)) {
     pixel <- rep_len(seq_len(sum(where$grid$inside)), length(value))
-    design <- as_sparse(rowsum(or_zero(value) * as_dense(design), pixel) / pmax(drop(rowsum(or_zero(value), pixel)), 1e-300))
+    share <- or_zero(value) / pmax(rowsum(or_zero(value), pixel), 1e-300)[pixel]
+    design <- as_sparse(rowsum(share * as_dense(design), pixel))
     value <- rowMeans(matrix(value, max(pixel)))
   }
   log_se <- sqrt(pmax(row_variances(design, fit_covariance(fit)), 0))

@@ -66,7 +66,9 @@ print_trend_coefs <- function(fit) {
 print_coefs <- function(coefs) {
   most_printed <- 40
   if (length(coefs) > most_printed) {
-    writeLines(c(sprintf("  %s; see coef()", counted(length(coefs), "coefficient")), extreme_lines(coefs)))
+    writeLines(c(
+      sprintf("  %s; see coef()", counted(length(coefs), "coefficient")), extreme_lines(coefs)
+    ))
   } else if (length(coefs) > 0) {
     print(signif(coefs, 4))
   }
@@ -76,8 +78,14 @@ fit_interaction_lines <- function(fit) {
   fits <- pattern_fits(fit)
   interaction <- joint_interaction(lapply(fits, function(own) own$spec$interaction))
   is_shared <- ncol(fit_study(fit)$groups$weights) == 1
-  lines <- interaction_lines(fits[[1]]$spec$interaction, if (is_shared) fit_psi(fits[[1]]), interaction)
-  title <- if (is_shared) "Interaction:" else paste0("Interaction, by ", deparse1(fit[["iformula"]] %||% "groups"), ":")
+  lines <- interaction_lines(
+    fits[[1]]$spec$interaction, if (is_shared) fit_psi(fits[[1]]), interaction
+  )
+  title <- if (is_shared) {
+    "Interaction:"
+  } else {
+    paste0("Interaction, by ", deparse1(fit[["iformula"]] %||% "groups"), ":")
+  }
   if (length(lines) > 0) c(title, paste0("  ", lines))
 }
 
@@ -90,7 +98,9 @@ joint_interaction <- function(interactions) {
       values <- lapply(interactions, function(own) own$components[[i]]$par[[name]])
       if (!differ(values, identity)) next
       ends <- range(unlist(values), na.rm = TRUE)
-      joint$components[[i]]$par[[name]] <- paste(figures(ends[1]), "to", figures(ends[2]), "by pattern")
+      joint$components[[i]]$par[[name]] <- paste(
+        figures(ends[1]), "to", figures(ends[2]), "by pattern"
+      )
     }
   }
   joint
@@ -143,7 +153,9 @@ penalty_line <- function(fit) {
   paste0(
     "Penalty: ", penalty$kind, ", lambda = ", figures(penalty$lambda, 3),
     if (nrow(penalty$path) > 1) sprintf(", chosen from %d", nrow(penalty$path)),
-    if (has_sparsity(fit)) sprintf("; it keeps %d of %d coefficients", sum(shrunk != 0), length(shrunk))
+    if (has_sparsity(fit)) {
+      sprintf("; it keeps %d of %d coefficients", sum(shrunk != 0), length(shrunk))
+    }
   )
 }
 
@@ -154,7 +166,9 @@ error_line <- function(fit) {
     return(paste("Monte Carlo error:", worst, "standard errors"))
   }
   first <- first_fit(fit)
-  if (is.null(first$dummy) && !is_conditional(first$spec)) paste("Integration:", integration_text(fit))
+  if (is.null(first$dummy) && !is_conditional(first$spec)) {
+    paste("Integration:", integration_text(fit))
+  }
 }
 
 integration_text <- function(fit) {

@@ -133,14 +133,19 @@ profile_choices <- function(best, rows) {
 #' The arguments for a profile's fits: dummy points would make it rough
 #' @noRd
 profiled_args <- function(args) {
-  list(tol = args$tol, emend = args$emend, method = if (args$method == "conditional") args$method else "mpl")
+  list(
+    tol = args$tol, emend = args$emend,
+    method = if (args$method == "conditional") args$method else "mpl"
+  )
 }
 
 #' Plans for all of `studies`: those that the greatest reach needs
 #' @noRd
 shared_start <- function(studies, args) {
   reaches <- vapply(studies, function(study) finite_reach(first_spec(study)$interaction), 0)
-  is_exact <- function(spec) !spec_partition(spec)$smooth && cpp_scene_facts(spec_scene(spec))$is_step
+  is_exact <- function(spec) {
+    !spec_partition(spec)$smooth && cpp_scene_facts(spec_scene(spec))$is_step
+  }
   if (args$method == "conditional" || all(vapply(studies[[1]]$specs, is_exact, NA))) {
     return(NULL)
   }
@@ -153,7 +158,9 @@ shared_start <- function(studies, args) {
 profile_fits <- function(studies, args, from, verbose = TRUE) {
   groups <- lapply(study_batches(studies), function(group) studies[group])
   label <- if (verbose) "Profiling"
-  do.call(c, run_tasks(groups, profile_group, args = profiled_args(args), from = from, label = label))
+  do.call(
+    c, run_tasks(groups, profile_group, args = profiled_args(args), from = from, label = label)
+  )
 }
 
 study_batches <- function(studies, most = 16) {

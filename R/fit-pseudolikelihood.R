@@ -4,8 +4,8 @@
 #' @param args List with `tol` and `emend`, and perhaps `method`, `nd` and the penalty's arguments.
 #' @param from An earlier result whose schemes, designs and coefficients are a good place to start.
 #' @param statistics List of each pattern's `data_statistics()`, if they are already known.
-#' @return Result of `solve_problem()`, with the final `study` and `problem`; and for a converged fit
-#'   the `error`.
+#' @return Result of `solve_problem()`, with the final `study` and `problem`; and for a converged
+#'   fit the `error`.
 #' @noRd
 fit_pseudolikelihood <- function(study, args, from = NULL, statistics = NULL) {
   check_study_size(study)
@@ -18,7 +18,9 @@ fit_pseudolikelihood <- function(study, args, from = NULL, statistics = NULL) {
   if (is.null(trend$smooths) && has_smooths(trend)) {
     pilot <- fit_as_specified(study, args, from, statistics)
     study <- pilot_smooths(study, pilot)
-    from <- list(parts = lapply(pilot$parts, function(part) Filter(Negate(is_plan), part["scheme"])))
+    # Dummy points are kept, but a plan starts again for the wider design.
+    kept <- function(part) if (!is_plan(part$scheme)) part["scheme"]
+    from <- list(parts = lapply(pilot$parts, kept))
   }
   repeat {
     estimate <- fit_as_specified(study, args, from, statistics)
@@ -70,13 +72,19 @@ fit_as_specified <- function(study, args, from = NULL, statistics = NULL) {
 fit_parts <- function(study, parts, args, warm) {
   rough <- if (is.null(warm) && is_heavy(parts)) rough_estimate(study, args)
   problem <- pose_problem(rough$study %||% study, parts, args)
-  theta <- if (is.null(rough)) starting_point(problem, warm) else resumed_coefs(rough$theta, problem$rules)
+  theta <- if (is.null(rough)) {
+    starting_point(problem, warm)
+  } else {
+    resumed_coefs(rough$theta, problem$rules)
+  }
   for (choose in list(choose_smoothing, choose_shrinkage)) {
     chosen <- choose(problem, theta, args)
     if (!is.null(chosen)) problem <- with_penalties(problem, chosen$study)
     theta <- chosen$theta %||% theta
   }
-  if (!is.null(rough)) problem$rules[c("precision", "is_costly")] <- list(args$tol * heavy_precision, TRUE)
+  if (!is.null(rough)) {
+    problem$rules[c("precision", "is_costly")] <- list(args$tol * heavy_precision, TRUE)
+  }
   c(solve_problem(problem, theta), problem[c("study", "parts")], list(problem = problem))
 }
 

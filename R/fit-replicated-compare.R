@@ -11,7 +11,8 @@ test_studies <- function(pair, wald = !is_tested_at_infinity(pair)) {
   fit <- pair$large
   inner <- pair$inner
   is_trend <- seq_along(fit$theta) <= trend_size(fit_study(fit))
-  if (!wald && first_fit(fit)$args$method %in% c("logi", "tf", "mle", "ho") && !is_exact_poisson(fit)) {
+  if (!wald && first_fit(fit)$args$method %in% c("logi", "tf", "mle", "ho") &&
+    !is_exact_poisson(fit)) {
     fail_not_nested('a tested estimate is infinite, which only method = "mpl" allows')
   }
   test <- chi_test(inner, if (wald) {
@@ -43,7 +44,10 @@ nested_studies <- function(a, b, reversed = FALSE) {
   design <- stack_designs(lapply(seq_along(a$fits), function(k) {
     lapply(joint_design(a$fits[[k]], b$fits[[k]]), pooled_columns, poolings, k)
   }))
-  list(large = b, inner = embedding(design, coefficient_roles(a), coefficient_roles(b)), reversed = reversed)
+  list(
+    large = b, inner = embedding(design, coefficient_roles(a), coefficient_roles(b)),
+    reversed = reversed
+  )
 }
 
 #' One pattern's rows of a joint design, with a column for each pooled coefficient
@@ -52,14 +56,18 @@ nested_studies <- function(a, b, reversed = FALSE) {
 pooled_columns <- function(rows, poolings, k) {
   links <- lapply(poolings, function(pooling) pooling$links[[k]])
   part <- function(i, before) {
-    in_study(rows[, before + seq_len(links[[i]]$size), drop = FALSE], links[[i]], poolings[[i]]$size)
+    in_study(
+      rows[, before + seq_len(links[[i]]$size), drop = FALSE], links[[i]], poolings[[i]]$size
+    )
   }
   cbind(part(1, 0), part(2, links[[1]]$size), rows[, ncol(rows), drop = FALSE])
 }
 
 pooled_null_terms <- function(fit, theta) {
   pooling <- study_pooling(fit_study(fit), seq_along(theta))
-  sums <- pool_sums(pooling, function(k) null_terms(fit$fits[[k]], linked_coefs(pooling$links[[k]], theta)))
+  sums <- pool_sums(pooling, function(k) {
+    null_terms(fit$fits[[k]], linked_coefs(pooling$links[[k]], theta))
+  })
   lapply(sums, function(sum) if (is.list(sum)) sum$core else sum)
 }
 

@@ -6,18 +6,20 @@
 #'
 #' The variance of the score is the sum \eqn{\sum_k V_k} of the patterns' own; see [vcov.gpp_ppm()].
 #'
-#' `predict()`, `fitted()`, `residuals()` and `simulate()` give a list with the result for each pattern.
+#' `predict()`, `fitted()`, `residuals()` and `simulate()` give a list with the result for each
+#' pattern.
 #'
-#' `anova()` tests each fit against the one before it; with one fit, it adds the terms of the trend in
-#' turn. The tests are Wald's, or ratios as in [anova.gpp_ppm()] if a tested estimate is infinite.
-#' Beyond 400 coefficients, the smaller model's terms must be among the larger's as they are written.
+#' `anova()` tests each fit against the one before it; with one fit, it adds the terms of the trend
+#' in turn. The tests are Wald's, or ratios as in [anova.gpp_ppm()] if a tested estimate is
+#' infinite. Beyond 400 coefficients, the smaller model's terms must be among the larger's as they
+#' are written.
 #'
 #' `update()` refits with some arguments of [mppm()] changed, as for [ppm_methods].
 #'
 #' @param object,x Result of [mppm()].
 #' @param which Names or numbers of the patterns. `plot()` shows the first four by default.
-#' @param ... For `update()` the changes, and for `anova()` more fits. Otherwise passed to the method
-#'   for one pattern.
+#' @param ... For `update()` the changes, and for `anova()` more fits. Otherwise passed to the
+#'   method for one pattern.
 #' @param nsim,seed As for [simulate.gpp_ppm()].
 #' @param test `"Chisq"`, or `"none"` or `NULL` to leave out the p-values.
 #' @param evaluate Flag: `FALSE` returns a call that would do the update.
@@ -50,7 +52,11 @@ subfits <- function(object) {
 #' The patterns' fits, each with its part of the study's covariance
 #' @noRd
 with_covariances <- function(fit) {
-  covariance <- if (has_sparsity(fit)) function(wanted) NA * diag(length(wanted)) else covariance_of(fit)
+  covariance <- if (has_sparsity(fit)) {
+    function(wanted) NA * diag(length(wanted))
+  } else {
+    covariance_of(fit)
+  }
   Map(function(own, link) {
     replace(own, "covariance", list(linked_square(link, covariance(link$target))))
   }, fit$fits, study_pooling(fit_study(fit))$links)
@@ -74,7 +80,9 @@ widened_fit <- function(own, k, pooled) {
   own[c("information", "monte_carlo")] <- lapply(own[c("information", "monte_carlo")], square)
   if (!is.null(own$error$variance)) own$error$variance <- square(own$error$variance)
   if (!is.null(own$dummy$variance)) own$dummy$variance <- square(own$dummy$variance)
-  if (is_conditional(own$spec)) own$spec$cancelled <- spread(own$spec$cancelled, pooled$study$cancelled)
+  if (is_conditional(own$spec)) {
+    own$spec$cancelled <- spread(own$spec$cancelled, pooled$study$cancelled)
+  }
   trend <- with_study_columns(own$spec$trend, shared, all, k)
   trend$split$entries$column <- narrow[trend$split$entries$column]
   trend$penalty <- square(trend$penalty, narrow, length(all))
@@ -183,7 +191,9 @@ update.gpp_mppm <- function(object, ..., evaluate = TRUE) {
     return(update_call(update.gpp_mppm, object, changes, parent.frame()))
   }
   changes <- named_changes(changes, setdiff(names(formals(mppm)), "..."))
-  call <- list(response = deparse1(response_of(object)), iformula = changes$iformula %||% object[["iformula"]])
+  call <- list(
+    response = deparse1(response_of(object)), iformula = changes$iformula %||% object[["iformula"]]
+  )
   changes$iformula <- NULL
   formula <- changes$formula
   left <- if (length(formula) == 3) deparse1(formula[[2]]) else "."
@@ -193,7 +203,9 @@ update.gpp_mppm <- function(object, ..., evaluate = TRUE) {
     if (is.null(call$iformula)) call$groups <- fit_study(object)$groups
     subsets <- per_pattern(changes$subset, length(object$fits), "subset")
     return(fit_models(call = call, Map(function(own, subset) {
-      updated_args(own, if ("subset" %in% names(changes)) replace(changes, "subset", list(subset)) else changes)
+      updated_args(
+        own, if ("subset" %in% names(changes)) replace(changes, "subset", list(subset)) else changes
+      )
     }, object$fits, subsets)))
   }
   call$iformula <- call$iformula %||% stored_iformula(object)
@@ -218,7 +230,11 @@ stored_columns <- function(fit) {
   each <- lapply(unname(fit$fits), function(own) own$args$data)
   lapply(stats::setNames(nm = names(each[[1]])), function(name) {
     column <- lapply(each, `[[`, name)
-    if (inherits(column[[1]], "gpp_constant")) join_values(lapply(column, `[[`, "value")) else column
+    if (inherits(column[[1]], "gpp_constant")) {
+      join_values(lapply(column, `[[`, "value"))
+    } else {
+      column
+    }
   })
 }
 

@@ -4,32 +4,34 @@
 #' different windows and covariates. With one pattern it is [ppm()], and it takes all the same
 #' estimators, corrections and penalties.
 #'
-#' Coefficients are shared unless the formulas say otherwise. The factor `id` numbers the patterns, so
-#' `Y ~ id * marks` gives each type its own level in each, and `iformula = ~ id` gives each pattern its
-#' own interaction. Such coefficients are eliminated pattern by pattern, so the cost is linear. The
-#' patterns are integrated on any future plan (see [gibbspp_options]), with the same result.
+#' Coefficients are shared unless the formulas say otherwise. The factor `id` numbers the patterns,
+#' so `Y ~ id * marks` gives each type its own level in each, and `iformula = ~ id` gives each
+#' pattern its own interaction. Such coefficients are eliminated pattern by pattern, so the cost is
+#' linear. The patterns are integrated on any future plan (see [gibbspp_options]), with the same
+#' result.
 #'
-#' The types are those of all the patterns, and numeric marks have the range of them all. The patterns
-#' must have one unit of length.
+#' The types are those of all the patterns, and numeric marks have the range of them all. The
+#' patterns must have one unit of length.
 #'
-#' A type that one pattern lacks has the level `-Inf` there, if the trend allows it one of its own. If
-#' that is the first pattern or the first type, the contrasts against it are infinite too; the other
-#' estimates are not affected. `Y ~ 0 + id:marks` gives the levels themselves.
+#' A type that one pattern lacks has the level `-Inf` there, if the trend allows it one of its own.
+#' If that is the first pattern or the first type, the contrasts against it are infinite too; the
+#' other estimates are not affected. `Y ~ 0 + id:marks` gives the levels themselves.
 #'
 #' @param formula Formula `Y ~ trend`, where `Y` is a list of point patterns or of [quadscheme()]s.
 #' @param data List or data frame whose columns have an entry for each pattern: patterns, numbers,
-#'   factors, images or functions; or vectors with a value for each point of a scheme. Or just a list
-#'   of patterns, under any name that the formula uses.
+#'   factors, images or functions; or vectors with a value for each point of a scheme. Or just a
+#'   list of patterns, under any name that the formula uses.
 #' @param iformula One-sided formula in the columns of `data` and `id`: how the interaction's
 #'   coefficients differ between patterns.
-#' @param interaction,correction,rbord,tol,covfunargs,nd,use.gam,emend,mark_range As in [ppm()]. A hard
-#'   core that is left to the data is estimated for each pattern.
+#' @param interaction,correction,rbord,tol,covfunargs,nd,use.gam,emend,mark_range As in [ppm()]. A
+#'   hard core that is left to the data is estimated for each pattern.
 #' @param method,nsim,nrmh,test_functions,penalty,penalise,lambda As in [ppm()].
 #' @param subset Window, or a list of one for each pattern: fit only within it.
 #' @param ... Must be empty.
 #' @param object Result of `mppm()`.
-#' @return A fit: see [mppm_methods]. `subfits()` gives the model of each pattern, for diagnostics. If
-#'   together they would take over 200 MB, each has only the coefficients that act in its pattern.
+#' @return A fit: see [mppm_methods]. `subfits()` gives the model of each pattern, for diagnostics.
+#'   If together they would take over 200 MB, each has only the coefficients that act in its
+#'   pattern.
 #' @references Diggle, P. J., Mateu, J. and Clough, H. E. (2000) A comparison
 #'   between parametric and non-parametric approaches to the analysis of
 #'   replicated spatial point patterns. *Advances in Applied Probability* 32,
@@ -50,7 +52,10 @@ mppm <- function(formula, data = NULL, interaction = Poisson(), iformula = ~1,
                  penalise = NULL, lambda = NULL) {
   check_no_dots(...)
   shared <- mget(setdiff(names(formals(mppm)), c("formula", "data", "iformula", "...")))
-  fit_models(pattern_args(formula, data, shared), list(response = deparse1(formula[[2]]), iformula = iformula))
+  fit_models(
+    pattern_args(formula, data, shared),
+    list(response = deparse1(formula[[2]]), iformula = iformula)
+  )
 }
 
 #' The arguments of `ppm()` for each pattern, named after it
@@ -65,7 +70,8 @@ pattern_args <- function(formula, data, shared) {
   each <- lapply(seq_along(patterns), function(k) {
     own <- list(
       Q = patterns[[k]], label = "one of several patterns", formula = formula[-2],
-      data = pattern_covariates(study$columns, k, patterns[[k]], all.vars(formula)), subset = subsets[[k]]
+      data = pattern_covariates(study$columns, k, patterns[[k]], all.vars(formula)),
+      subset = subsets[[k]]
     )
     check_ppm_args(c(own, shared[setdiff(names(shared), "subset")]))
   })
@@ -123,15 +129,16 @@ read_study <- function(formula, data) {
 #' @noRd
 pattern_covariates <- function(columns, k, Q, used) {
   own <- lapply(columns, function(column) if (is.list(column)) column[[k]] else column[k])
-  tabled <- names(own)[vapply(own, is.atomic, NA) & vapply(columns, is.list, NA)]
-  if (!any(tabled %in% used)) {
-    return(Map(function(value, column) if (is.list(column)) value else constant_covariate(value), own, columns))
+  is_listed <- vapply(columns, is.list, NA)
+  tabled <- intersect(names(own)[is_listed & vapply(own, is.atomic, NA)], used)
+  if (length(tabled) == 0) {
+    return(replace(own, !is_listed, lapply(own[!is_listed], constant_covariate)))
   }
   own <- own[intersect(used, names(own))]
   size <- if (inherits(Q, "quad")) length(Q$w) else -1
   if (!all(vapply(own, is.atomic, NA) & lengths(own) %in% c(1, size)) || size < 0) {
     fail(c(
-      "{.field {intersect(tabled, used)}} must hold an image, a function or one value for each pattern.",
+      "{.field {tabled}} must hold an image, a function or one value for each pattern.",
       i = "Vectors serve only with schemes, and only if no covariate is an image or a function."
     ), "covariate")
   }
@@ -160,7 +167,8 @@ data_points <- function(Q) if (inherits(Q, "quad")) Q$data else Q
 #' @noRd
 joint_types <- function(each) {
   types <- unique(unlist(each[order(-lengths(each))]))
-  if (any(vapply(each, is.unsorted, NA)) || length(types) == max(lengths(each))) types else sort(types)
+  has_own_order <- any(vapply(each, is.unsorted, NA)) || length(types) == max(lengths(each))
+  if (has_own_order) types else sort(types)
 }
 
 with_marks_like <- function(Q, types, is_numeric) {

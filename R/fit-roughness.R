@@ -8,8 +8,8 @@ smoothing_limits <- c(1e-4, 1e9)
 settled_df <- 0.02
 
 #' The penalised potentials of a study
-#' @return List, each with its `component` and `number` within it; its `columns`, over all the groups;
-#'   its `matrix` and `strength`; and whether that `is_given`.
+#' @return List, each with its `component` and `number` within it; its `columns`, over all the
+#'   groups; its `matrix` and `strength`; and whether that `is_given`.
 #' @noRd
 rough_blocks <- function(study) {
   interaction <- first_spec(study)$interaction
@@ -75,7 +75,8 @@ smoother_blocks <- function(blocks, found) {
   lapply(blocks, function(block) {
     own <- match(block$columns, columns)
     theta <- or_zero(found$theta[block$columns])
-    block$df <- sum(found$free[block$columns]) - block$strength * sum(inverse[own, own] * block$matrix)
+    taken <- block$strength * sum(inverse[own, own] * block$matrix)
+    block$df <- sum(found$free[block$columns]) - taken
     wanted <- pair_dispersion * max(block$df, 1e-8) / sum(theta * block$matrix %*% theta)
     wanted <- clamp(wanted, block$strength / most_factor, block$strength * most_factor)
     replace(block, "strength", clamp(wanted, smoothing_limits[1], smoothing_limits[2]))

@@ -44,15 +44,17 @@ pooled_terms <- function(fit, in_variance = TRUE) {
   terms$slope <- add_sparse(terms$slope, penalty)
   if (in_variance) {
     is_trend <- seq_along(fit$theta) <= trend_size(study)
-    terms$variance <- add_sparse(terms$variance, scale_rows(penalty, ifelse(is_trend, 1, pair_dispersion)))
+    terms$variance <- add_sparse(
+      terms$variance, scale_rows(penalty, ifelse(is_trend, 1, pair_dispersion))
+    )
   }
   terms
 }
 
 #' A `root` of the inverse slope, and the variance `inner` in its basis
 #'
-#' Both are sums over the data, in which a rare type or pair may be too rare to show. Then the Hessian
-#' takes the place of the data's own cross-product in each.
+#' Both are sums over the data, in which a rare type or pair may be too rare to show. Then the
+#' Hessian takes the place of the data's own cross-product in each.
 #' @param terms List of the `slope` and `variance`.
 #' @param free Logical: the coefficients that were estimated.
 #' @noRd
@@ -67,10 +69,15 @@ sandwich_parts <- function(terms, free, information = terms$slope) {
       return(found)
     }
   }
-  found <- parts(information, add_blocked(add_blocked(terms$variance, terms$slope, -1), information))
+  found <- do.call(parts, with_hessian(terms, information))
   mended <- mended_variance(found$inner)
   added <- if (!identical(mended, found$inner)) add_blocked(mended, found$inner, -1)
   list(root = found$root, inner = mended, added = added)
+}
+
+with_hessian <- function(terms, information) {
+  pairs <- add_blocked(terms$variance, terms$slope, -1)
+  list(slope = information, variance = add_blocked(pairs, information))
 }
 
 #' The covariance of the `wanted` coefficients, with a warning if mending has much to do with it
@@ -84,17 +91,19 @@ sandwich_among <- function(parts, wanted, names) {
   amiss <- wanted[added > least_share * diag(covariance)]
   if (length(amiss) > 0) {
     caution_once(c(
-      "The standard errors of {.field {some_of(names[amiss], 3)}} are only rough: the sandwich estimate
-       is not positive definite there, so the inverse Hessian stands in.",
-      i = "Their pairs may be too rare, or cluster more than the model allows. {.fn bootstrap_ppm} may
-           serve."
+      "The standard errors of {.field {some_of(names[amiss], 3)}} are only rough: the sandwich
+       estimate is not positive definite there, so the inverse Hessian stands in.",
+      i = "Their pairs may be too rare, or cluster more than the model allows.
+           {.fn bootstrap_ppm} may serve."
     ), "singular")
   }
   covariance
 }
 
 sandwich <- function(terms, free) {
-  sandwich_among(sandwich_parts(terms, free), seq_along(free), paste("coefficient", seq_along(free)))
+  sandwich_among(
+    sandwich_parts(terms, free), seq_along(free), paste("coefficient", seq_along(free))
+  )
 }
 
 #' A variance in the basis of the Hessian's root, with the Hessian's own where it is not credible
@@ -109,7 +118,8 @@ mended_variance <- function(inner) {
     }
     parts <- eigen(m, symmetric = TRUE)
     low <- parts$values < least_share
-    m + square_of(parts$vectors[, low, drop = FALSE] * rep(sqrt(1 - parts$values[low]), each = nrow(m)))
+    lengths <- rep(sqrt(1 - parts$values[low]), each = nrow(m))
+    m + square_of(parts$vectors[, low, drop = FALSE] * lengths)
   }
   inner$blocks <- lapply(inner$blocks, mend)
   left <- eliminate_blocks(inner, rep(TRUE, max(0, inner$shared, unlist(inner$own))))$core
@@ -124,11 +134,9 @@ sandwich_df <- function(fit) {
   fit$fits <- lapply(fit[["fits"]], function(own) replace(own, "dummy", NULL))
   estimated <- is_estimated(fit)
   terms <- pooled_terms(fit, in_variance = FALSE)
-  slope <- terms$slope
-  if (!is_positive_blocked(blocked_part(slope, estimated))) {
-    terms$variance <- add_blocked(add_blocked(terms$variance, slope, -1), fit$information)
-    slope <- fit$information
+  if (!is_positive_blocked(blocked_part(terms$slope, estimated))) {
+    terms <- with_hessian(terms, fit$information)
   }
-  inner <- whiten_blocked(terms$variance, blocked_root(slope, estimated))
+  inner <- whiten_blocked(terms$variance, blocked_root(terms$slope, estimated))
   sum(blocked_diagonal(inner)) + sum(is.infinite(fit$theta) | fit$free & !estimated)
 }

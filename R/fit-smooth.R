@@ -66,9 +66,11 @@ pilot_rows <- function(pilot, sites, count = 0, exposure = 0, table = list()) {
   arguments <- smooth_arguments(trend, trend_variables(trend, sites, table))
   factor <- row_intensity(design, replace(trend_part(pilot$spec, pilot$theta), pilot$columns, 0))
   kept <- factor > 0 & stats::complete.cases(arguments)
-  x <- as_dense(sparse_columns(sparse_rows(design$x, kept), seq_along(trend$names) %in% pilot$columns))
+  is_modelled <- seq_along(trend$names) %in% pilot$columns
+  x <- as_dense(sparse_columns(sparse_rows(design$x, kept), is_modelled))
   list(
-    arguments = list2DF(lapply(arguments, `[`, kept)), x = if (pilot$adds_level) cbind(x, rep(1, nrow(x))) else x,
+    arguments = list2DF(lapply(arguments, `[`, kept)),
+    x = if (pilot$adds_level) cbind(x, rep(1, nrow(x))) else x,
     count = rep_len(as.double(count), length(kept))[kept], exposure = (exposure * factor)[kept]
   )
 }
@@ -92,7 +94,8 @@ batch_pilot_rows <- function(pilot, scene, batch) {
   blocks <- scheme_blocks(spec, scene, scheme, batch, pilot$layout$classes)
   share <- if (identical(scheme$kind, "choices")) exp(-type_chances(blocks, coefs)$log_total) else 1
   stack_pilot_rows(lapply(blocks, function(block) {
-    mass <- t(cell_masses(block, coefs))[rep(seq_len(cell_count(block)), block$nodes), , drop = FALSE]
+    cells <- rep(seq_len(cell_count(block)), block$nodes)
+    mass <- t(cell_masses(block, coefs))[cells, , drop = FALSE]
     sites <- if (length(block$types) > 1) cross_sites(block$sites, block$types - 1) else block$sites
     count <- if (identical(scheme$kind, "points")) block$points <= scheme$data else 0
     table <- lapply(spec$trend$table, `[`, block$points)
@@ -105,7 +108,8 @@ scheme_pilot_rows <- function(pilot) batch_pilot_rows(pilot, spec_scene(pilot$sp
 #' The pilot's rows for the nodes and the data points, in bins of like values
 #' @noRd
 binned_rows <- function(pilots) {
-  bins <- new_bins(stack_pilot_rows(lapply(pilots, function(pilot) pilot_rows(pilot, basis_sites(pilot$spec)))))
+  samples <- lapply(pilots, function(pilot) pilot_rows(pilot, basis_sites(pilot$spec)))
+  bins <- new_bins(stack_pilot_rows(samples))
   for (pilot in pilots) bins <- add_pattern_to_bins(bins, pilot)
   bin_rows(bins)
 }

@@ -1,8 +1,8 @@
 # The lasso and the group lasso, as Newton's method meets them.
 #
 # A `sparsity` costs `lambda` times the sum of the lengths of some `groups` of coefficients; group 0
-# is spared. Lengths are measured in a standard basis: each coefficient times its `weights`, and then
-# the `columns` of each of the `bends` times its matrix `to_standard`. Each step maximises the
+# is spared. Lengths are measured in a standard basis: each coefficient times its `weights`, and
+# then the `columns` of each of the `bends` times its matrix `to_standard`. Each step maximises the
 # objective's quadratic less that cost (Lee, Sun and Saunders 2014).
 
 is_shrunk <- function(sparsity) if (is.null(sparsity)) FALSE else sparsity$groups > 0
@@ -56,7 +56,8 @@ is_working <- function(sparsity, theta, score) {
 #' The information of the `shrunk` coefficients, once the others have followed them
 #' @param m Matrix.
 #' @param shrunk Logical.
-#' @return List of a `root` of the others' inverse, and `cross`, whose cross-product is what they take.
+#' @return List of a `root` of the others' inverse, and `cross`, whose cross-product is what they
+#'   take.
 #' @noRd
 spared_part <- function(m, shrunk) {
   root <- inverse_root(m[!shrunk, !shrunk, drop = FALSE])

@@ -119,7 +119,11 @@ model_df <- function(fit) {
   rules <- fit_rules(fit)
   counted <- !is.na(fit$theta) & study_reported(fit_study(fit))
   penalised <- counted & (diagonal_of(rules$penalty) > 0 | is_shrunk(rules$sparsity))
-  if (!any(penalised)) sum(counted) else sum(counted & !penalised, effective_df(fit, rules)[penalised])
+  if (!any(penalised)) {
+    sum(counted)
+  } else {
+    sum(counted & !penalised, effective_df(fit, rules)[penalised])
+  }
 }
 
 #' Whether any of a fit's coefficients is under a penalty

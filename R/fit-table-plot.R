@@ -11,7 +11,9 @@ plot.gpp_interactions <- function(x, level = 0.05, limit = NULL, main = NULL, ..
   check_no_dots(...)
   check_number(level, min = 0, max = 1)
   lacking <- setdiff(c("from", "to", "range", "estimate", "p.adjusted"), names(x))
-  if (length(lacking) > 0 || nrow(x) == 0) fail("{.arg x} must have rows, and all the table's columns.")
+  if (length(lacking) > 0 || nrow(x) == 0) {
+    fail("{.arg x} must have rows, and all the table's columns.")
+  }
   sizes <- abs(x$estimate[is.finite(x$estimate) & x$estimate != 0])
   usual <- if (length(sizes) > 0) stats::quantile(sizes, colour_quantile, names = FALSE) else 1
   limit <- check_positive(limit %||% usual, "limit")
@@ -21,14 +23,20 @@ plot.gpp_interactions <- function(x, level = 0.05, limit = NULL, main = NULL, ..
   on.exit(graphics::par(old))
   places <- matrix(seq_len(prod(shape)), shape[1], byrow = TRUE)
   places[places > length(panels)] <- 0
-  graphics::layout(cbind(places, length(panels) + 1), widths = c(rep(1, shape[2]), graphics::lcm(2.6)))
+  graphics::layout(
+    cbind(places, length(panels) + 1), widths = c(rep(1, shape[2]), graphics::lcm(2.6))
+  )
   graphics::par(cex = 1, oma = c(1.2, 0, 0, 0))
   types <- levels(droplevels(c(x$from, x$to)))
   Map(draw_heat_map, panels, main %||% names(panels), MoreArgs = list(types, limit, level))
-  draw_heat_scale(limit, if (isTRUE(attr(x, "relative"))) "Log strength, from the average pair" else "Log strength")
+  draw_heat_scale(
+    limit,
+    if (isTRUE(attr(x, "relative"))) "Log strength, from the average pair" else "Log strength"
+  )
   key <- c(
     if (any(x$p.adjusted < level, na.rm = TRUE)) paste("Dot: adjusted p below", level),
-    if (any(is.infinite(x$estimate))) "Cross: never seen", if (anyNA(x$estimate)) "Grey: no estimate"
+    if (any(is.infinite(x$estimate))) "Cross: never seen",
+    if (anyNA(x$estimate)) "Grey: no estimate"
   )
   graphics::mtext(paste(key, collapse = ".   "), 1, outer = TRUE, cex = 0.75)
   invisible(x)
@@ -73,7 +81,10 @@ draw_heat_map <- function(rows, title, types, limit, level) {
   graphics::rect(i - 0.5, j - 0.5, i + 0.5, j + 0.5, col = fill, border = NA)
   graphics::rect(0.5, 0.5, count + 0.5, count + 0.5, border = "grey60")
   marked <- which(rep(rows$p.adjusted, 2) < level)
-  graphics::points(i[marked], j[marked], pch = 20, cex = size, col = ifelse(abs(value[marked]) > 0.6 * limit, "white", "black"))
+  graphics::points(
+    i[marked], j[marked], pch = 20, cex = size,
+    col = ifelse(abs(value[marked]) > 0.6 * limit, "white", "black")
+  )
   never <- is.infinite(value)
   graphics::points(i[never], j[never], pch = 4, cex = 0.7 * size, col = "grey55", lwd = size)
   graphics::text(0.3, seq_len(count), types, adj = 1, cex = size, xpd = NA)

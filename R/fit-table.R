@@ -2,13 +2,15 @@
 #'
 #' Gives a row for each pair of types and each range, from a fit with a multitype interaction.
 #'
-#' The estimate is \eqn{\log \gamma}: positive for attraction and negative for avoidance. A pair that
-#' was never seen has `-Inf`, and no test. For a [SmoothPair()] it is the mean of the log potential over
-#' the disc. The test is Wald's, from [vcov.gpp_ppm()]; a lasso estimate and a smooth have none.
+#' The estimate is \eqn{\log \gamma}: positive for attraction and negative for avoidance. A pair
+#' that was never seen has `-Inf`, and no test. For a [SmoothPair()] it is the mean of the log
+#' potential over the disc. The test is Wald's, from [vcov.gpp_ppm()]; a lasso estimate and a smooth
+#' have none.
 #'
-#' `method = "conditional"` cannot tell the level that all the pairs of a [MultiStrauss()] share. Its
-#' estimates are then given as \eqn{\log \gamma_{ab} - \sum w_{cd} \log \gamma_{cd}}, with \eqn{w} each
-#' pair's share of the close pairs in the data: how it differs from the average pair of neighbours.
+#' `method = "conditional"` cannot tell the level that all the pairs of a [MultiStrauss()] share.
+#' Its estimates are then given as \eqn{\log \gamma_{ab} - \sum w_{cd} \log \gamma_{cd}}, with
+#' \eqn{w} each pair's share of the close pairs in the data: how it differs from the average pair of
+#' neighbours.
 #'
 #' @param fit Result of [ppm()] or [mppm()].
 #' @param adjust String: the method of [stats::p.adjust()], over all the rows. The default controls
@@ -18,10 +20,10 @@
 #' @param limit Positive number: the estimate that gets the strongest colour.
 #' @param main Title, or one for each panel.
 #' @param ... Must be empty.
-#' @return A data frame of `from`, `to`, `range`, `estimate`, `std.error`, `p.value` and `p.adjusted`.
-#'   With an `iformula`, `term` says which of its coefficients a row is for.
-#' @references Benjamini, Y. and Hochberg, Y. (1995) Controlling the false discovery rate. *Journal of
-#'   the Royal Statistical Society B* 57, 289-300.
+#' @return A data frame of `from`, `to`, `range`, `estimate`, `std.error`, `p.value` and
+#'   `p.adjusted`. With an `iformula`, `term` says which of its coefficients a row is for.
+#' @references Benjamini, Y. and Hochberg, Y. (1995) Controlling the false discovery rate. *Journal
+#'   of the Royal Statistical Society B* 57, 289-300.
 #' @examples
 #' X <- superimpose(a = rThomas(20, 0.03, 8), b = rpoispp(150), c = rStrauss(200, 0.2, 0.04))
 #' pairs <- interaction_table(ppm(X ~ marks, MultiGeyer(0.04, 2)))
@@ -43,7 +45,9 @@ interaction_table <- function(fit, adjust = "BH") {
     errors <- sqrt(diag(mapped_covariance(rows$map, covariance_of(fit))))
     table$std.error <- ifelse(lacking | errors == 0, NA, errors)
   }
-  table$p.value <- ifelse(rows$is_smooth, NA, 2 * stats::pnorm(-abs(table$estimate / table$std.error)))
+  table$p.value <- ifelse(
+    rows$is_smooth, NA, 2 * stats::pnorm(-abs(table$estimate / table$std.error))
+  )
   table$p.adjusted <- stats::p.adjust(table$p.value, adjust)
   warn_of_choices(list(fit))
   structure(table, class = c("gpp_interactions", "data.frame"), relative = rows$is_relative)
@@ -57,9 +61,12 @@ table_rows <- function(fit, study) {
   pairs$component <- coef_layout(spec$interaction)$component
   typed <- which(!is.na(pairs$from))
   if (length(typed) == 0) {
-    fail("The fit has no interaction between types, such as {.fn MultiStrauss} or {.fn MultiGeyer}.")
+    fail(
+      "The fit has no interaction between types, such as {.fn MultiStrauss} or {.fn MultiGeyer}."
+    )
   }
-  row <- cpp_row_kinds(cbind(pairs$component, match(pairs$from, pairs$from), match(pairs$to, pairs$to))[typed, , drop = FALSE])
+  key <- cbind(pairs$component, match(pairs$from, pairs$from), match(pairs$to, pairs$to))
+  row <- cpp_row_kinds(key[typed, , drop = FALSE])
   first <- typed[!duplicated(row)]
   among <- list(row = row, column = typed, value = pairs$weight[typed])
   centred <- centring_entries(fit, study, pairs$component, first)
@@ -85,11 +92,14 @@ table_rows <- function(fit, study) {
 #' @return List of entries, as `sparse_of_parts()` takes.
 #' @noRd
 centring_entries <- function(fit, study, component, first) {
-  by_group <- function(values) matrix(values[seq_along(values) > trend_size(study)], length(component))
+  by_group <- function(values) {
+    matrix(values[seq_along(values) > trend_size(study)], length(component))
+  }
   if (is.null(study[["cancelled"]])) {
     return(list())
   }
-  seen <- rowSums(abs(by_group(fit$total))) * (rowSums(!by_group(is.finite(fit$theta) & !fit$drifting)) == 0)
+  is_finite <- rowSums(by_group(!is.finite(fit$theta) | fit$drifting)) == 0
+  seen <- rowSums(abs(by_group(fit$total))) * is_finite
   open <- intersect(component[rowSums(by_group(study$cancelled)) > 0], component[first])
   lapply(open, function(own) {
     rows <- which(component[first] == own)
@@ -120,6 +130,8 @@ for_each_term <- function(own, study) {
 #' @export
 print.gpp_interactions <- function(x, ...) {
   NextMethod()
-  if (isTRUE(attr(x, "relative"))) writeLines("Estimates are relative to the average pair of neighbours.")
+  if (isTRUE(attr(x, "relative"))) {
+    writeLines("Estimates are relative to the average pair of neighbours.")
+  }
   invisible(x)
 }

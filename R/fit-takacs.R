@@ -118,7 +118,8 @@ stack_equations <- function(each, tiles) {
   parts <- function(name) lapply(each, `[[`, name)
   check_dense(length(unlist(parts("weight"))), ncol(each[[1]]$x) + ncol(each[[1]]$f))
   c(bind_columns(each, c("weight", "offset", "draw")), list(
-    x = do.call(rbind, parts("x")), f = do.call(rbind, parts("f")), total = Reduce(`+`, parts("total")),
+    x = do.call(rbind, parts("x")), f = do.call(rbind, parts("f")),
+    total = Reduce(`+`, parts("total")),
     tile = unlist(Map(`+`, parts("tile"), cumsum(tiles) - tiles))
   ))
 }
@@ -133,7 +134,9 @@ fit_takacs <- function(start, args) {
   study <- start$study
   pooling <- start$problem$pooling
   tests <- prepare_tests(args$test_functions, study, args)
-  schemes <- Map(takacs_scheme, study$specs, tests, lapply(pooling$links, linked_coefs, start$theta))
+  schemes <- Map(
+    takacs_scheme, study$specs, tests, lapply(pooling$links, linked_coefs, start$theta)
+  )
   rules <- continued_rules(start, args$emend)
   pass <- function(schemes) {
     each <- Map(tf_equations, study$specs, tests, schemes, list(pooling), seq_along(schemes))
@@ -168,8 +171,8 @@ takacs_scheme <- function(spec, tests, theta) {
 
 #' The estimate on some schemes, as a pass for `refine_until()`
 #' @param each List: the equations of each pattern.
-#' @return Also each tile's `errors` in the equations, their `variance` by pattern, and the `room` to
-#'   grow.
+#' @return Also each tile's `errors` in the equations, their `variance` by pattern, and the `room`
+#'   to grow.
 #' @noRd
 takacs_pass <- function(each, schemes, theta, rules) {
   tiles <- vapply(schemes, function(scheme) length(scheme$tiles$x0), 0)
@@ -183,7 +186,9 @@ takacs_pass <- function(each, schemes, theta, rules) {
   scaled <- errors %*% estimate$whiten
   list(
     estimate = estimate, errors = errors, worst = 2 * sqrt(largest_eigenvalue(crossprod(scaled))),
-    variance = lapply(split(rowSums(scaled^2), rep(seq_along(tiles), tiles)), function(own) list(lines = own)),
+    variance = lapply(split(rowSums(scaled^2), rep(seq_along(tiles), tiles)), function(own) {
+      list(lines = own)
+    }),
     room = limit("nodes") / (length(equations$weight) * max(4, ncol(scaled)))
   )
 }
@@ -223,7 +228,8 @@ tf_covariance <- function(fit) {
     # Format 1 has the tests and the plan of its one pattern.
     tests <- if (is.null(parts[["plans"]])) parts$tests else parts$each_tests[[k]]
     plan <- if (is.null(parts[["plans"]])) parts$plan else parts$plans[[k]]
-    residuals <- run_tasks(stats::simulate(own, nsim), label = "Simulating the variance", function(X) {
+    patterns <- stats::simulate(own, nsim)
+    residuals <- run_tasks(patterns, label = "Simulating the variance", function(X) {
       spec <- spec_with_data(own$spec, X, own$args$nd)
       equations <- tf_equations(spec, tests, fit_scheme(list(spec = spec), plan), pooling, k)
       tf_residual(equations, node_mass(equations, fit$theta))

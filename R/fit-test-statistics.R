@@ -80,6 +80,10 @@ untestable_pair <- function(a, b) {
   if (!has_penalty(a) && !has_penalty(b)) {
     return(NULL)
   }
-  deviance <- if (is_exact_poisson(a) && is_exact_poisson(b)) 2 * (b$maxlogpl - a$maxlogpl) else NA_real_
+  deviance <- if (is_exact_poisson(a) && is_exact_poisson(b)) {
+    2 * (b$maxlogpl - a$maxlogpl)
+  } else {
+    NA_real_
+  }
   list(df = model_df(b) - model_df(a), statistic = deviance, p = NA_real_)
 }

@@ -19,6 +19,7 @@ format_version <- 2L
 #' | `gibbspp.max_points` | 5e7 | Points simulated in one call |
 #' | `gibbspp.max_pixels` | 1e8 | Pixels in an image or grid |
 #' | `gibbspp.max_nodes` | 4e7 | Rows of a quadrature scheme |
+#' | `gibbspp.max_bytes` | 4e9 | Bytes for the matrices of a fit, or for one dense design |
 #' | `gibbspp.max_matrix` | 4e8 | Entries of a distance matrix |
 #' | `gibbspp.max_sweeps` | 20000 | Sweeps of a chain that has not settled |
 #' | `gibbspp.max_history` | 2e7 | Points that an exact draw may keep |
@@ -32,9 +33,10 @@ format_version <- 2L
 #'
 #' @section Many machines:
 #' Replicated work runs on whatever plan is set with the package future:
-#' simulations, envelopes, profiles, bootstraps, Monte Carlo tests and posterior
-#' chains. The result is the same as without a plan. Each worker needs gibbspp
-#' installed, and uses no more threads than `future::availableCores()` gives it.
+#' simulations, envelopes, profiles, bootstraps, Monte Carlo tests, posterior chains,
+#' folds of cross-validation and the patterns of [mppm()]. The result is the same as without a plan.
+#' Each worker needs gibbspp installed, and uses no more threads than `future::availableCores()`
+#' gives it.
 #'
 #' ```r
 #' future::plan("multisession", workers = 4) # this machine

@@ -50,7 +50,8 @@ anova.gpp_ppm <- function(object, ..., test = "Chisq") {
   if (test) table[["Pr(>Chi)"]] <- tests$p
   largest <- fits[[which.max(table$Npar)]]
   if (!is_maximum_likelihood(largest)) {
-    names(table)[3] <- if (largest$args$method %in% c("mpl", "conditional")) "AdjDeviance" else "Wald"
+    is_ratio <- largest$args$method %in% c("mpl", "conditional")
+    names(table)[3] <- if (is_ratio) "AdjDeviance" else "Wald"
   }
   new_anova(table, "Analysis of deviance\n", fits, test)
 }
@@ -59,7 +60,8 @@ anova.gpp_ppm <- function(object, ..., test = "Chisq") {
 #' @export
 anova.gpp_mppm <- function(object, ..., test = "Chisq") {
   test <- check_test(test)
-  fits <- lapply(if (...length() == 0) term_sequence(object) else list(object, ...), check_any_fit, "...")
+  fits <- if (...length() == 0) term_sequence(object) else list(object, ...)
+  fits <- lapply(fits, check_any_fit, "...")
   check_comparable(fits)
   pairs <- Map(nested_studies, fits[-length(fits)], fits[-1])
   # An infinite estimate has no Wald statistic, but it has a ratio.
@@ -94,8 +96,8 @@ comparison_notes <- function(fits, test) {
       "Every model leaves out the area where a covariate of any is NA."
     },
     if (test && any(vapply(fits, has_penalty, NA))) {
-      "A test with a penalised smooth or a penalty has no p-value, as its statistic is not chi-squared;
-       plr_test() gives one by simulation."
+      "A test with a penalised smooth or a penalty has no p-value, as its statistic is not
+       chi-squared; plr_test() gives one by simulation."
     },
     if (test) warn_of_choices(fits)
   )

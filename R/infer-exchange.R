@@ -91,7 +91,9 @@ table_design <- function(spec, job) {
 # bars that sign; a Markov chain needs only to keep the model valid.
 ceiling_slopes <- function(spec, exact) {
   if (!exact) {
-    limits <- lapply(coef_rules(lone_study(spec), TRUE)[c("upper", "lower")], interaction_part, spec = spec)
+    limits <- lapply(
+      coef_rules(lone_study(spec), TRUE)[c("upper", "lower")], interaction_part, spec = spec
+    )
     return(list(rise = ifelse(limits$upper > 0, 0, Inf), fall = ifelse(limits$lower < 0, 0, Inf)))
   }
   q <- length(coef_layout(spec$interaction)$name)

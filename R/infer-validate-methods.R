@@ -11,7 +11,8 @@ print.gpp_validation <- function(x, ...) {
   table[[" "]] <- ifelse(table$difference %in% 0 & !duplicated(table$difference), "best", "")
   draw_with(print, list(x = table, digits = 4, row.names = FALSE), ...)
   if (attr(x, "left_out") > 0) {
-    writeLines(paste("Not scored:", counted(attr(x, "left_out"), "point"), "of a type or level that a fit never saw."))
+    points <- counted(attr(x, "left_out"), "point")
+    writeLines(paste("Not scored:", points, "of a type or level that a fit never saw."))
   }
   invisible(x)
 }
@@ -34,10 +35,14 @@ plot.gpp_validation <- function(x, ...) {
   colour <- grDevices::palette.colors(9)[if (is_path) (match(x$model, models) - 1) %% 9 + 1 else 1]
   graphics::abline(h = 0, lty = 3, col = "grey50")
   graphics::segments(at, ends[, 1], at, ends[, 2], col = colour)
-  graphics::points(at, x$difference, pch = ifelse(x$difference %in% 0, 19, 21), col = colour, bg = "white")
+  graphics::points(
+    at, x$difference, pch = ifelse(x$difference %in% 0, 19, 21), col = colour, bg = "white"
+  )
   if (is_path) {
     graphics::abline(h = x$difference[is.na(at)], col = colour[is.na(at)])
-    if (length(models) > 1) graphics::legend("bottomleft", models, col = unique(colour), lty = 1, bty = "n")
+    if (length(models) > 1) {
+      graphics::legend("bottomleft", models, col = unique(colour), lty = 1, bty = "n")
+    }
   }
   invisible(x)
 }

@@ -1,8 +1,8 @@
 # Splits a study's data into folds, for cross_validate().
 #
-# A split has the patterns that are `trained` on and `tested`, and for each pattern its `parts`. Those
-# are windows `train` and `test`; or flags for the points that are `held`, and their `share` against
-# the others; or nothing, for a whole pattern.
+# A split has the patterns that are `trained` on and `tested`, and for each pattern its `parts`.
+# Those are windows `train` and `test`; or flags for the points that are `held`, and their `share`
+# against the others; or nothing, for a whole pattern.
 
 # Blocks are at least this many reaches wide if there is room, so that margins take little.
 block_reaches <- 8
@@ -10,16 +10,23 @@ block_reaches <- 8
 make_splits <- function(studies, by, folds) {
   specs <- studies[[1]]$specs
   if (by == "pattern") {
-    if (length(specs) < folds) fail("{folds} folds cannot be made of {counted(length(specs), 'pattern')}.")
+    if (length(specs) < folds) {
+      fail("{folds} folds cannot be made of {counted(length(specs), 'pattern')}.")
+    }
     fold <- sample(rep_len(seq_len(folds), length(specs)))
     return(lapply(seq_len(folds), function(f) {
-      list(by = by, trained = which(fold != f), tested = which(fold == f), parts = rep(list(list()), length(specs)))
+      list(
+        by = by, trained = which(fold != f), tested = which(fold == f),
+        parts = rep(list(list()), length(specs))
+      )
     }))
   }
   reach <- max(vapply(studies, function(study) working_reach(first_spec(study)$interaction), 0))
   parts <- lapply(specs, if (by == "blocks") block_parts else thinned_parts, folds, reach)
   lapply(seq_len(folds), function(f) {
-    list(by = by, trained = seq_along(specs), tested = seq_along(specs), parts = lapply(parts, `[[`, f))
+    list(
+      by = by, trained = seq_along(specs), tested = seq_along(specs), parts = lapply(parts, `[[`, f)
+    )
   })
 }
 
@@ -46,7 +53,10 @@ block_parts <- function(spec, folds, reach) {
   lapply(seq_len(folds), function(f) {
     own <- lapply(boxes, `[`, fold == f)
     margin <- boxes_window(own, reach, outer(shifts, sides), spec$domain)
-    list(train = setminus.owin(spec$domain, margin), test = boxes_window(own, 0, cbind(0, 0), spec$domain))
+    list(
+      train = setminus.owin(spec$domain, margin),
+      test = boxes_window(own, 0, cbind(0, 0), spec$domain)
+    )
   })
 }
 

@@ -7,16 +7,17 @@
 #' \eqn{\sum_i \log \hat\lambda(x_i, x) - \int \hat\lambda(u, x) du}, or its conditional form after
 #' `method = "conditional"`. Higher is better. The folds are made in one of three ways.
 #'
-#' * `"blocks"`: rectangles, at least eight times the reach wide if there is room. The fit leaves out
-#'   a margin of one reach about them too, so that no pair of points is on both sides.
-#' * `"thinning"`: each point falls in a fold at random. The model is fitted to the other points alone,
-#'   and its intensity given those, times `1 / (folds - 1)`, predicts the fold.
-#' * `"pattern"`, for [mppm()]: whole patterns. Coefficients that only a held-out pattern can give, such
-#'   as its own intercepts, are fitted to it.
+#' * `"blocks"`: rectangles, at least eight times the reach wide if there is room. The fit leaves
+#'   out a margin of one reach about them too, so that no pair of points is on both sides.
+#' * `"thinning"`: each point falls in a fold at random. The model is fitted to the other points
+#'   alone, and its intensity given those, times `1 / (folds - 1)`, predicts the fold.
+#' * `"pattern"`, for [mppm()]: whole patterns. Coefficients that only a held-out pattern can give,
+#'   such as its own intercepts, are fitted to it.
 #'
-#' Each fit chooses the smoothness of a [SmoothPair()] again, but keeps the radii, hard cores and smooth
-#' trend terms of the whole fit. A point of a type or level that its fold's fit never saw is left out of
-#' every model's score. A pair of types that was never seen gives `-Inf`; a ridge avoids that.
+#' Each fit chooses the smoothness of a [SmoothPair()] again, but keeps the radii, hard cores and
+#' smooth trend terms of the whole fit. A point of a type or level that its fold's fit never saw is
+#' left out of every model's score. A pair of types that was never seen gives `-Inf`; a ridge avoids
+#' that.
 #'
 #' @param ... Results of [ppm()] or of [mppm()], on the same data and domain, perhaps named. For
 #'   `plot()`, passed to the plotting function.
@@ -25,14 +26,14 @@
 #' @param folds Whole number, at least 2.
 #' @param x Result of `cross_validate()`.
 #' @return A data frame with a row for each `model`, and each `lambda` of its penalty's path. It has
-#'   the `score`, summed over the folds; its `difference` from the best; and the `std.error` of that,
-#'   from the spread between the folds. The attribute `best` is the best row, `folds` has each fold's
-#'   scores, and `left_out` counts the points that were not scored.
+#'   the `score`, summed over the folds; its `difference` from the best; and the `std.error` of
+#'   that, from the spread between the folds. The attribute `best` is the best row, `folds` has each
+#'   fold's scores, and `left_out` counts the points that were not scored.
 #' @references Roberts, D. R. and others (2017) Cross-validation strategies for data with temporal,
 #'   spatial, hierarchical, or phylogenetic structure. *Ecography* 40, 913-929.
 #'
-#'   Cronie, O., Moradi, M. and Biscio, C. A. N. (2024) A cross-validation-based statistical theory for
-#'   point processes. *Biometrika* 111, 625-641.
+#'   Cronie, O., Moradi, M. and Biscio, C. A. N. (2024) A cross-validation-based statistical theory
+#'   for point processes. *Biometrika* 111, 625-641.
 #' @examples
 #' X <- rStrauss(500, 0.3, 0.03)
 #' poisson <- ppm(X ~ 1, rbord = 0.03)
@@ -65,12 +66,16 @@ cross_validate <- function(..., by = NULL, folds = 5) {
 validated_model <- function(fit, study) {
   fits <- pattern_fits(fit)
   if (!is.null(fits[[1]]$spec$quad)) {
-    fail("Cross-validation needs fits that integrate for themselves: leave out the scheme or {.arg nd}.")
+    fail("Cross-validation needs converged fits: leave out the scheme or {.arg nd}.")
   }
   args <- fits[[1]]$args
   args$interaction <- fits[[1]]$spec$interaction
   args$lambda <- fit[["penalty"]]$path$lambda
-  list(study = study, links = study_pooling(study)$links, args = args, data = lapply(unname(fits), function(own) own$args$data), plans = lapply(unname(fits), `[[`, "plan"))
+  list(
+    study = study, links = study_pooling(study)$links, args = args,
+    data = lapply(unname(fits), function(own) own$args$data),
+    plans = lapply(unname(fits), `[[`, "plan")
+  )
 }
 
 #' The scores of all the models on one split
@@ -86,7 +91,7 @@ score_split <- function(split, models) {
     links <- model$links[split$tested]
     thetas <- fill_own_coefs(found, parts, links)
     vapply(seq_len(ncol(thetas)), function(i) {
-      sum(mapply(function(part, link) held_out_score(part, linked_coefs(link, thetas[, i])), parts, links))
+      sum(mapply(held_out_score, parts, lapply(links, linked_coefs, thetas[, i])))
     }, 0)
   }, models, trained)
   list(scores = scores, left_out = sum(unlist(unseen)))
@@ -104,8 +109,7 @@ train_model <- function(model, split) {
   args <- c(model$args, list(each_data = model$data[kept]))
   found <- quietly(estimate_model(study, args, from))
   open <- if (split$by == "pattern") {
-    known <- blocked_null(found$information, which(!is.infinite(found$theta)), pmax(found[["scale"]] %||% 0, blocked_diagonal(found$information)))
-    known$null
+    blocked_null(found$information, which(!is.infinite(found$theta)), column_scale(found))$null
   }
   thetas <- found$study[["penalty"]]$thetas
   list(thetas = if (length(thetas) > length(found$theta)) thetas else as.matrix(found$theta),
@@ -121,7 +125,11 @@ unseen_points <- function(model, trained, split, k) {
   eta <- log_trend(spec$trend, theta, spec_sites(spec))
   # An empty reference level is on its way to minus infinity, and has gone further than this.
   drifted <- 12
-  least <- if (trained$drifts && any(is.finite(eta))) stats::median(eta[is.finite(eta)]) - drifted else -Inf
+  least <- if (trained$drifts && any(is.finite(eta))) {
+    stats::median(eta[is.finite(eta)]) - drifted
+  } else {
+    -Inf
+  }
   !is.na(eta) & eta <= least & is_tested_point(spec, split$parts[[pattern]])
 }
 
@@ -162,9 +170,12 @@ held_out_score <- function(part, theta) {
   convex <- if (is_plan(design$scheme)) {
     part$share * sum(type_totals(design, theta))
   } else {
-    sum_batches(design, add = `+`, function(blocks) sum(blocks[[1]]$count * type_chances(blocks, coefs)$log_total))
+    sum_batches(design, add = `+`, function(blocks) {
+      sum(blocks[[1]]$count * type_chances(blocks, coefs)$log_total)
+    })
   }
-  seen <- linear_predictor(t(part$data$total), theta) + part$data$offset + part$data$n * log(part$share)
+  offset <- part$data$offset + part$data$n * log(part$share)
+  seen <- linear_predictor(t(part$data$total), theta) + offset
   if (isTRUE(seen > -Inf)) seen - convex else -Inf
 }
 
@@ -180,7 +191,9 @@ fill_own_coefs <- function(trained, parts, links) {
   acting <- lapply(own, function(rows) which(colSums(abs(rows) > 1e-8) > 0))
   pooling <- new_pooling(lapply(acting, column_link), ncol(trained$open))
   none <- numeric(pooling$size)
-  rules <- list(fixed = NA * none, lower = none - Inf, upper = none + Inf, precision = path_precision)
+  rules <- list(
+    fixed = NA * none, lower = none - Inf, upper = none + Inf, precision = path_precision
+  )
   shift <- none
   for (i in seq_len(ncol(thetas))) {
     objectives <- Map(function(part, link, rows, columns) {
@@ -210,14 +223,14 @@ shifted_objective <- function(part, theta, directions) {
 }
 
 score_table <- function(each, models, labels, by) {
-  scores <- vapply(each, function(own) unlist(own$scores, use.names = FALSE), unlist(each[[1]]$scores))
-  scores <- matrix(scores, ncol = length(each))
+  scores <- matrix(unlist(lapply(each, `[[`, "scores")), ncol = length(each))
   lambdas <- lapply(models, function(model) model$args$lambda %||% NA_real_)
   total <- rowSums(scores)
   best <- which.max(total)
   differences <- t(t(scores) - scores[best, ])
   table <- data.frame(
-    model = rep(labels, lengths(lambdas)), lambda = unlist(lambdas, use.names = FALSE), score = total,
+    model = rep(labels, lengths(lambdas)), lambda = unlist(lambdas, use.names = FALSE),
+    score = total,
     difference = finite_or_na(total - total[best]),
     std.error = finite_or_na(sqrt(ncol(scores)) * apply(differences, 1, stats::sd))
   )

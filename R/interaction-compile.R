@@ -162,7 +162,9 @@ local_scene <- function(interaction, setting, sites, correction = "none",
 #' @return List of the matrix `statistic` and the flags `allowed`.
 #' @noRd
 change_statistics <- function(scene, sites = NULL, absent = integer()) {
-  check_dense(length(sites$x) + is.null(sites) * attr(scene, "points"), cpp_type_features(scene, 1)$size)
+  check_dense(
+    length(sites$x) + is.null(sites) * attr(scene, "points"), cpp_type_features(scene, 1)$size
+  )
   cpp_change(scene, sites, absent, new_runner("Finding neighbours"))
 }
 

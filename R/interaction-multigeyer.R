@@ -18,9 +18,9 @@
 #' @param sat Number, at least 0: the saturation \eqn{s}.
 #' @inheritParams MultiStrauss
 #' @return An interaction, for [ppm()].
-#' @references Rajala, T., Murrell, D. J. and Olhede, S. C. (2018) Detecting multivariate interactions
-#'   in spatial point patterns with Gibbs models and variable selection. *Applied Statistics* 67,
-#'   1237-1273.
+#' @references Rajala, T., Murrell, D. J. and Olhede, S. C. (2018) Detecting multivariate
+#'   interactions in spatial point patterns with Gibbs models and variable selection. *Applied
+#'   Statistics* 67, 1237-1273.
 #' @family interactions
 #' @examples
 #' X <- superimpose(a = rThomas(15, 0.03, 8), b = rThomas(15, 0.03, 8))
@@ -51,6 +51,8 @@ family_multi_geyer <- function() {
       geyer_ceiling(par, max(0, theta))
     },
     crowded = function(par, theta) if (all(theta == 0)) 0 else -Inf,
-    cifs = list(geyerm = function(gamma, radii, sat) with_gamma_matrix(MultiGeyer(radii, sat), gamma))
+    cifs = list(geyerm = function(gamma, radii, sat) {
+      with_gamma_matrix(MultiGeyer(radii, sat), gamma)
+    })
   )
 }

@@ -19,12 +19,12 @@
 #' @param rmax Positive number: the distance beyond which points do not interact.
 #' @param k Whole number, at least 4: the splines in each curve.
 #' @param by_type Flag: a curve for each pair of types, and not one for all.
-#' @param hc Number: the hard core distance, or 0 for none. `NA` estimates it as [Hardcore()] does, but
-#'   as at most `rmax / 2`, and as 0 if some points coincide.
+#' @param hc Number: the hard core distance, or 0 for none. `NA` estimates it as [Hardcore()] does,
+#'   but as at most `rmax / 2`, and as 0 if some points coincide.
 #' @param lambda Positive number, or `NULL` to choose it from the data.
 #' @return An interaction, for [ppm()].
-#' @references Eilers, P. H. C. and Marx, B. D. (1996) Flexible smoothing with B-splines and penalties.
-#'   *Statistical Science* 11, 89-121.
+#' @references Eilers, P. H. C. and Marx, B. D. (1996) Flexible smoothing with B-splines and
+#'  penalties.  *Statistical Science* 11, 89-121.
 #'
 #'   Wood, S. N. and Fasiolo, M. (2017) A generalized Fellner-Schall method for smoothing parameter
 #'   optimization. *Biometrics* 73, 1071-1081.
@@ -93,7 +93,8 @@ spline_strengths <- function(par, theta) {
 }
 
 spline_repels <- function(par, theta) {
-  all(theta <= 0) || all(spline_basis(par, c(0, curve_distances(par), par$rmax)) %*% matrix(theta, par$k) <= 0)
+  all(theta <= 0) ||
+    all(spline_basis(par, c(0, curve_distances(par), par$rmax)) %*% matrix(theta, par$k) <= 0)
 }
 
 family_spline <- function() {
@@ -101,7 +102,11 @@ family_spline <- function() {
     terms = function(par, setting) {
       c(
         if (par$hc > 0) list(term_spec("hard_core", hc = par$hc)),
-        list(term_spec("spline", radii = par$rmax, columns = pair_columns(spline_pairs(par)), size = par$k))
+        list(
+          term_spec(
+            "spline", radii = par$rmax, columns = pair_columns(spline_pairs(par)), size = par$k
+          )
+        )
       )
     },
     reach = function(par) par$rmax, check = check_spline, prepare = prepare_spline,

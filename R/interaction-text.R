@@ -76,7 +76,8 @@ wrapped_values <- function(values) {
   if (length(values) > most_listed) {
     return(c(
       sprintf(
-        "  %s: %d above 1 and %d below; see interaction_table()", counted(length(values), "strength"),
+        "  %s: %d above 1 and %d below; see interaction_table()",
+        counted(length(values), "strength"),
         sum(values > 1, na.rm = TRUE), sum(values < 1, na.rm = TRUE)
       ),
       extreme_lines(values[which(values > 0)])

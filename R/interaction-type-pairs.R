@@ -60,7 +60,8 @@ check_multitype <- function(par, triangle) {
   if (length(unique(sizes)) > 1) {
     fail("The matrices and {.arg types} differ in size: {sizes}.")
   }
-  if (is.numeric(par$hradii) && is.numeric(par$iradii) && any(par$hradii >= par$iradii, na.rm = TRUE)) {
+  if (is.numeric(par$hradii) && is.numeric(par$iradii) &&
+    any(par$hradii >= par$iradii, na.rm = TRUE)) {
     fail("Each of {.arg iradii} must exceed its hard core.", "hard_core")
   }
   par
@@ -96,7 +97,9 @@ need_types <- function(setting) {
 #' @noRd
 with_matrices <- function(par, count) {
   for (name in c("iradii", "hradii")) {
-    if (is.numeric(par[[name]]) && !is.matrix(par[[name]])) par[[name]] <- matrix(par[[name]], count, count)
+    if (is.numeric(par[[name]]) && !is.matrix(par[[name]])) {
+      par[[name]] <- matrix(par[[name]], count, count)
+    }
   }
   par
 }
@@ -175,13 +178,16 @@ type_pairs <- function(par) {
   ends <- cbind(par$types[row(used)[used]], par$types[col(used)[used]])
   swapped <- match(ends[, 1], par$archy %||% par$types) > match(ends[, 2], par$archy %||% par$types)
   ends[swapped, ] <- ends[swapped, 2:1]
-  list(from = ends[, 1], to = ends[, 2], range = as.double(par$iradii[used]), weight = rep(1, sum(used)))
+  list(
+    from = ends[, 1], to = ends[, 2], range = as.double(par$iradii[used]),
+    weight = rep(1, sum(used))
+  )
 }
 
 #' The term for the pairs that are switched on, in a list; or `NULL`
 #'
-#' If most are on, at one radius, the others are counted too and then ignored. All the types then see
-#' the same, and are integrated together.
+#' If most are on, at one radius, the others are counted too and then ignored. All the types then
+#' see the same, and are integrated together.
 #' @noRd
 pair_terms <- function(kind, par, ...) {
   columns <- pair_columns(par)

@@ -1,9 +1,9 @@
 # Chooses the internal basis of a trend, in which polynomials are centred and, if need be, the
 # columns are orthogonal. `sample`, `data` and `strata` are as in model-settle.R.
 
-#' @param how List. A `penalty` on the trend acts on the coefficients as users have them, so the basis
-#'   may mix penalised columns only within a group. With `is_relative`, only the differences between
-#'   the types matter, and the columns that cancel in those are left as they are.
+#' @param how List. A `penalty` on the trend acts on the coefficients as users have them, so the
+#'   basis may mix penalised columns only within a group. With `is_relative`, only the differences
+#'   between the types matter, and the columns that cancel in those are left as they are.
 #' @return List of the `terms`; the sparse matrices `to_user` and perhaps `whiten`; the `spatial`
 #'   matrix that whitens a split's basis; and the `constant`, which adds 1 everywhere.
 #' @noRd
@@ -19,12 +19,16 @@ choose_basis <- function(trend, sample, strata, data, how) {
   trend$terms <- centred$terms
   found <- design(list(sample$frame), sample$stratum)
   x <- judged <- found$x[[1]]
-  if (isTRUE(how$is_relative)) judged <- design(list(sample$frame), sample$stratum, relative_strata(strata))$x[[1]]
+  if (isTRUE(how$is_relative)) {
+    judged <- design(list(sample$frame), sample$stratum, relative_strata(strata))$x[[1]]
+  }
   basis <- list(terms = trend$terms)
   map <- centred$map %||% diag(length(columns))
   if (is.null(how$penalty) && is_ill_conditioned(judged)) {
     data <- known_data(trend, data)
-    has <- if (length(data$stratum) > 0) colSums(design(list(data$frame), data$stratum)$x[[1]] != 0) > 0
+    has <- if (length(data$stratum) > 0) {
+      colSums(design(list(data$frame), data$stratum)$x[[1]] != 0) > 0
+    }
     whiten <- whitening_map(judged, has %||% rep(TRUE, ncol(x)), nrow(sample$frame))
     x <- x %*% whiten
     map <- map %*% whiten
@@ -70,12 +74,9 @@ conditioned_columns <- function(trend) {
 #' The identity matrix of this `size`, with `m` among the `columns`; sparse
 #' @noRd
 in_identity <- function(m, columns, size) {
-  inner <- entries_of(m)
   others <- setdiff(seq_len(size), columns)
-  sparse_of(
-    c(columns[inner$row], others), c(columns[inner$column], others),
-    c(inner$value, rep(1, length(others))), size, size
-  )
+  ones <- list(row = others, column = others, value = rep(1, length(others)))
+  sparse_of_parts(list(placed_entries(m, columns), ones), size, size)
 }
 
 #' The designs at some model frames, in as few rows as keep all their cross-products
@@ -112,7 +113,9 @@ condensed_designs <- function(trend, frames, stratum, strata, columns) {
 #' @noRd
 split_indices <- function(values) {
   code <- match(values, unique(values))
-  unname(split(seq_along(values), structure(code, levels = seq_len(max(0, code)), class = "factor")))
+  unname(
+    split(seq_along(values), structure(code, levels = seq_len(max(0, code)), class = "factor"))
+  )
 }
 
 #' A matrix with the cross-product of `x`, and no more rows than columns
@@ -144,7 +147,11 @@ centre_polynomials <- function(trend, sample, design) {
     return(plain)
   }
   x <- design(list(frame), sample$stratum)$x[[1]]
-  if (qr(x, tol = 1e-12)$rank < ncol(x)) plain else list(terms = trend$terms, map = map, frame = frame)
+  if (qr(x, tol = 1e-12)$rank < ncol(x)) {
+    plain
+  } else {
+    list(terms = trend$terms, map = map, frame = frame)
+  }
 }
 
 #' The group of each column under a penalty, or 0 if it is spared

@@ -154,7 +154,8 @@ rare_class_sites <- function(trend, W, variables, data) {
 survey_variables <- function(trend, spec) {
   W <- spec$X$window
   # Plain names that are constant for each type need only one place.
-  if (is_stationary(trend) && is.null(trend$setting$mark_range) && has_plain_variables(trend$formula)) {
+  if (is_stationary(trend) && is.null(trend$setting$mark_range) &&
+    has_plain_variables(trend$formula)) {
     return(trend_variables(trend, cross_sites(grid_nodes(W, 1), mark_nodes(trend$setting, 1))))
   }
   variables <- trend_variables(trend, basis_sites(spec))
@@ -165,7 +166,9 @@ survey_variables <- function(trend, spec) {
   if (length(rare$x) == 0) variables else rbind(variables, trend_variables(trend, rare))
 }
 
-has_plain_variables <- function(formula) all(vapply(variable_calls(stats::terms(formula)), is.name, NA))
+has_plain_variables <- function(formula) {
+  all(vapply(variable_calls(stats::terms(formula)), is.name, NA))
+}
 
 basis_sites <- function(spec) {
   spec_points(spec)$sites %||% basis_sample(spec_sites(spec), spec$X$window, spec$setting)

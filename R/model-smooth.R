@@ -229,7 +229,9 @@ add_smooths <- function(study, bases, strengths) {
     trend
   }
   for (map in intersect(c("to_user", "whiten"), names(Filter(length, study$trend)))) {
-    parts <- list(entries_of(study$trend[[map]]), list(row = added, column = added, value = 1 + 0 * added))
+    parts <- list(
+      entries_of(study$trend[[map]]), list(row = added, column = added, value = 1 + 0 * added)
+    )
     study$trend[[map]] <- sparse_of_parts(parts, max(added), max(added))
   }
   study$trend <- extended(study$trend)

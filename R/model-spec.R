@@ -141,7 +141,9 @@ check_table <- function(table, quad) {
 }
 
 check_ripley <- function(spec) {
-  allows <- vapply(spec$interaction$components, function(x) "ripley" %in% family_of(x)$corrections, NA)
+  allows <- vapply(
+    spec$interaction$components, function(x) "ripley" %in% family_of(x)$corrections, NA
+  )
   if (!identical(unname(allows), TRUE) || !identical(spec$trend$formula[[2]], 1) ||
     !is.null(spec$X$marks)) {
     fail(

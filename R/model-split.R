@@ -105,7 +105,9 @@ picked_columns <- function(trend, frame, picks) {
 #' @noRd
 type_factors <- function(trend, frame) {
   split <- trend$split
-  picked_columns(trend, frame, split$picks * rep(!split$codings$is_spatial, each = nrow(split$picks)))
+  picked_columns(
+    trend, frame, split$picks * rep(!split$codings$is_spatial, each = nrow(split$picks))
+  )
 }
 
 #' The sum of the offsets that vary in the plane, or of the others

@@ -91,7 +91,9 @@ with_own_columns <- function(own, pattern, alone) {
   added <- which(alone$pattern == pattern)
   columns <- c(own$columns[kept], alone$column[added])
   indicators <- 1 * outer(seq_len(nrow(own$factors)), alone$type[added], `==`)
-  own$factors <- cbind(own$factors[, kept, drop = FALSE], indicators)[, order(columns), drop = FALSE]
+  own$factors <- cbind(
+    own$factors[, kept, drop = FALSE], indicators
+  )[, order(columns), drop = FALSE]
   own$columns <- sort(columns)
   own
 }

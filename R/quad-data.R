@@ -36,8 +36,8 @@ spec_scene <- function(spec, correction = spec$correction,
 #' What the pseudolikelihood needs of the data
 #' @param rows Result of `data_rows()`.
 #' @return List of the `total` of the design rows and those of their `squares`, absolute `size`
-#'   and count of `entries`; the total `offset`; the count `n`, and the `counts` by type; the points `used`, and those `lost` to NA covariates;
-#'   and some rows as `witnesses`, with their `sites`.
+#'   and count of `entries`; the total `offset`; the count `n`, and the `counts` by type; the points
+#'   `used`, and those `lost` to NA covariates; and some rows as `witnesses`, with their `sites`.
 #' @noRd
 data_totals <- function(spec, rows) {
   if (spec$correction == "ripley") {
@@ -48,7 +48,8 @@ data_totals <- function(spec, rows) {
   list(
     total = sparse_total(rows$x), squares = sparse_squares(rows$x), offset = sum(rows$offset),
     size = sparse_total(absolute(rows$x)),
-    entries = tabulate(rows$x$column + 1L, rows$x$width), n = length(rows$used), used = rows$used, lost = rows$lost,
+    entries = tabulate(rows$x$column + 1L, rows$x$width), n = length(rows$used), used = rows$used,
+    lost = rows$lost,
     counts = tabulate(site_types(sites, spec$setting), type_count(spec$setting)),
     witnesses = list(
       x = sparse_rows(rows$x, chosen), offset = rows$offset[chosen], sites = sites_at(sites, chosen)

@@ -61,7 +61,9 @@ design_batches <- function(spec, scene, layout, scheme) {
   }
   size <- description_size(spec, scene, layout)
   if (is_plan(scheme)) {
-    return(scheme_batches(scheme, entries = if (size > 0) size * face_counts(spec, scene, scheme) else 0))
+    return(
+      scheme_batches(scheme, entries = if (size > 0) size * face_counts(spec, scene, scheme) else 0)
+    )
   }
   size_batches(rep(layout$types + size / entries_per_cell, length(scheme$sites$x)))
 }

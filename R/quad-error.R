@@ -22,7 +22,9 @@ design_error <- function(design, data, theta, root, share = 1) {
     return(error)
   }
   coefs <- type_coefs(design$layout, theta)
-  add <- function(a, b) c(Map(`+`, a[names(error)], b[names(error)]), list(highest = pmax(a$highest, b$highest)))
+  add <- function(a, b) {
+    c(Map(`+`, a[names(error)], b[names(error)]), list(highest = pmax(a$highest, b$highest)))
+  }
   error <- sum_blocks(design, add = add, function(block) {
     block_error(block, design$layout, coefs, root, length(none), share)
   })
@@ -89,7 +91,8 @@ witness_error <- function(data, theta, root, plan, highest) {
 }
 
 #' Design rows at what the tracing of functions left in doubt; `NULL` if it left nothing
-#' @return List of the rows on both `sides` of each doubt, and their `area`; and the `strays`' total.
+#' @return List of the rows on both `sides` of each doubt, and their `area`; and the `strays`'
+#'   total.
 #' @noRd
 traced_rows <- function(spec, scene) {
   partition <- spec_partition(spec)
@@ -109,8 +112,8 @@ traced_rows <- function(spec, scene) {
 
 #' A bound on what that leaves wrong, which no finer plan would mend
 #' @param traced Result of `traced_rows()`.
-#' @return Number: the error in standard errors from the doubts about the cuts, and from the features
-#'   that the strays stand for.
+#' @return Number: the error in standard errors from the doubts about the cuts, and from the
+#'   features that the strays stand for.
 #' @noRd
 tracing_error <- function(traced, theta, root) {
   if (is.null(traced)) {
@@ -118,7 +121,8 @@ tracing_error <- function(traced, theta, root) {
   }
   scores <- lapply(traced$sides, function(rows) scale_rows(rows$x, row_intensity(rows, theta)))
   steps <- sparse_sum(scores, c(1, -1))
-  lengths <- lapply(batches(row_count(steps), ceiling(batch_size / max(1, ncol(root)))), function(rows) {
+  size <- ceiling(batch_size / max(1, ncol(root)))
+  lengths <- lapply(batches(row_count(steps), size), function(rows) {
     sqrt(rowSums(sparse_times(sparse_rows(steps, rows), root)^2))
   })
   # The strays come from the half of the witnesses that was held out.

@@ -1,13 +1,13 @@
 # How a model's coefficients act on what is stored of a location.
 #
 # A location is stored once: as the basis of the trend (model-split.R) and the features of the
-# interaction (src/interaction/description.h). Those are its *regressors*. Each type has a coefficient
-# for each, and a sparse `map` gives them all from the model's. Sums are taken for each type, and
-# are merged by that map at the end.
+# interaction (src/interaction/description.h). Those are its *regressors*. Each type has a
+# coefficient for each, and a sparse `map` gives them all from the model's. Sums are taken for each
+# type, and are merged by that map at the end.
 
 #' @return List of the counts of `types`, of columns of the `basis` and of `features`; the `map`,
-#'   with a row for each regressor of each type; the `columns` of the statistic that the features are,
-#'   by type; the types' `offsets`; and the `classes` of types whose regressors are the same.
+#'   with a row for each regressor of each type; the `columns` of the statistic that the features
+#'   are, by type; the types' `offsets`; and the `classes` of types whose regressors are the same.
 #' @noRd
 design_layout <- function(spec, scene) {
   trend <- spec$trend

@@ -15,7 +15,8 @@ located_nodes <- function(spec, scene, scheme, tiles = NULL) {
   each <- lapply(blocks, function(block) {
     kept <- which(!block$rows$cell %in% block$missing)
     cells <- block$rows$cell[kept]
-    c(lapply(block[intersect(c("tile", "draw", "points", "offset"), names(block))], `[`, cells), list(
+    by_cell <- block[intersect(c("tile", "draw", "points", "offset"), names(block))]
+    c(lapply(by_cell, `[`, cells), list(
       sites = sites_at(block$sites, cells), weight = block$rows$weight[kept],
       x = block$x[cells, , drop = FALSE],
       seen = sparse_rows(block$rows$descriptions, block$rows$description[kept])
@@ -27,7 +28,9 @@ located_nodes <- function(spec, scene, scheme, tiles = NULL) {
   sites <- sites_at(do.call(join_sites, parts("sites")), by)
   seen <- sparse_rows(stack_sparse(parts("seen")), by)
   rows <- trend_rows(spec$trend, sites,
-    statistic = as_statistic(seen, site_types(sites, spec$setting), features$columns, features$size),
+    statistic = as_statistic(
+      seen, site_types(sites, spec$setting), features$columns, features$size
+    ),
     basis = list(x = do.call(rbind, parts("x"))[by, , drop = FALSE], offset = joined("offset")[by])
   )
   points <- joined("points")[by]
@@ -72,7 +75,9 @@ log_intensity <- function(spec, scene, theta, sites, absent = integer(), table =
 
 #' Design rows with a dense `x`
 #' @noRd
-dense_rows <- function(rows) if (is.list(rows$x)) replace(rows, "x", list(as_dense(rows$x))) else rows
+dense_rows <- function(rows) {
+  if (is.list(rows$x)) replace(rows, "x", list(as_dense(rows$x))) else rows
+}
 
 #' The column sums of `values` in each group
 #' @param group Integer, from 1 to `groups`: one for each row.

@@ -60,7 +60,8 @@ group_scores <- function(block, layout, coefs, trend, group = seq_len(cell_count
 }
 
 #' The convex sum, with its gradient `first` and its Hessian `second`
-#' @return For choices, also the `scale`: the Hessian's diagonal before what the types share cancels.
+#' @return For choices, also the `scale`: the Hessian's diagonal before what the types share
+#'   cancels.
 #' @noRd
 design_integrals <- function(design, theta) {
   layout <- design$layout
@@ -75,7 +76,11 @@ design_integrals <- function(design, theta) {
   sums <- sum_batches(design, batch_sums)
   second <- cpp_merge_types(layout$map, sums$second, layout$basis + layout$features)
   merged <- list(total = sums$total, first = sparse_total(layout$map, sums$first), second = second)
-  if (is.null(sums$spread)) merged else c(merged[1:2], list(second = second - sums$spread, scale = diag(second)))
+  if (is.null(sums$spread)) {
+    merged
+  } else {
+    c(merged[1:2], list(second = second - sums$spread, scale = diag(second)))
+  }
 }
 
 #' The results of `block_sums()` for a batch, as one with the types in order
@@ -86,7 +91,9 @@ joined_sums <- function(parts) {
   }
   by <- order(unlist(lapply(parts, `[[`, "types")))
   joined <- function(name) matrix(unlist(lapply(parts, `[[`, name)), ncol = length(by))[, by]
-  list(total = sum(vapply(parts, `[[`, 0, "total")), first = joined("first"), second = joined("second"))
+  list(
+    total = sum(vapply(parts, `[[`, 0, "total")), first = joined("first"), second = joined("second")
+  )
 }
 
 #' The `odds` lambda / rho at each dummy point, and its `trend`; a row's weight is 1 / rho
@@ -103,8 +110,8 @@ logistic_sums <- function(block, coefs) {
 }
 
 #' The chances of the types at each cell of a batch of choices
-#' @return List of the `log_total` of each cell's intensities; and for each block the `trend`, divided
-#'   by that total, and the `chances`.
+#' @return List of the `log_total` of each cell's intensities; and for each block the `trend`,
+#'   divided by that total, and the `chances`.
 #' @noRd
 type_chances <- function(blocks, coefs) {
   eta <- lapply(blocks, block_log_trend, coefs)
@@ -126,7 +133,9 @@ type_chances <- function(blocks, coefs) {
 #' @param trend As `type_chances()` gives it.
 #' @noRd
 mean_rows <- function(blocks, layout, coefs, trend) {
-  sparse_sum(Map(function(block, own) group_scores(block, layout, coefs, own)$scores, blocks, trend))
+  sparse_sum(
+    Map(function(block, own) group_scores(block, layout, coefs, own)$scores, blocks, trend)
+  )
 }
 
 # The Hessian is the variance of the design row over the types: its second moment, less the `spread`

@@ -58,7 +58,7 @@ rmh <- function(model, start = NULL, control = NULL, ..., w = NULL, nsim = 1,
                 verbose = TRUE, snoop = FALSE) {
   if (inherits(model, "gpp_ppm") && is_conditional(model$spec)) {
     if (length(c(start, control, w, list(...))) > 0 || !isFALSE(snoop)) {
-      fail("A conditional fit gives new types at its own locations, so it takes no start, control or window.")
+      fail("A conditional fit keeps its own locations, so it takes no start, control or window.")
     }
     return(draw_types(with_new_coef(model, new.coef), nsim, drop))
   }

@@ -72,8 +72,9 @@ expect_same_fit <- function(a, b, shift = 0) {
   expect_near(a$se, b$se, b$se * if (random) 0.25 else 0.03)
 }
 
-# A likelihood's `monte_carlo` error is in standard errors, and that of those is about twice as much.
-# The other estimators give no standard error for the cluster parameters; theirs are held to 2%.
+# A likelihood's `monte_carlo` error is in standard errors, and that of those is about twice as
+# much. The other estimators give no standard error for the cluster parameters; theirs are held to
+# 2%.
 expect_same_clusters <- function(a, b, shift) {
   noise <- 4 * sqrt(sum(c(a$monte_carlo, b$monte_carlo)^2))
   allowed <- a$po$args$tol + b$po$args$tol + noise

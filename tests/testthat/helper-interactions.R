@@ -376,11 +376,16 @@ spec_for <- function(...) first_spec(widest_study(list(ppm_args(...))))
 plan_rows <- function(spec, change = identity) {
   scene <- spec_scene(spec)
   layout <- design_layout(spec, scene)
-  blocks <- scheme_blocks(spec, scene, change(first_plan(spec, scene)), NULL, as.list(seq_len(layout$types)))
+  blocks <- scheme_blocks(
+    spec, scene, change(first_plan(spec, scene)), NULL, as.list(seq_len(layout$types))
+  )
   size <- interaction_size(spec$interaction)
   each <- lapply(blocks, function(block) {
     seen <- sparse_rows(block$rows$descriptions, block$rows$description)
     as_dense(as_statistic(seen, rep(block$types, row_count(seen)), layout$columns, size))
   })
-  list(weight = unlist(lapply(blocks, function(block) block$rows$weight)), statistic = t(do.call(rbind, each)))
+  list(
+    weight = unlist(lapply(blocks, function(block) block$rows$weight)),
+    statistic = t(do.call(rbind, each))
+  )
 }

@@ -14,7 +14,8 @@ naive_pair_counts <- function(X, at, type, r, self = integer()) {
   neighbours <- close %*% outer(as.integer(X$marks), seq_len(count), `==`)
   pairs <- which(upper.tri(diag(count), diag = TRUE), arr.ind = TRUE)
   apply(pairs, 1, function(pair) {
-    (type == pair[1]) * neighbours[, pair[2]] + (type == pair[2] & pair[1] != pair[2]) * neighbours[, pair[1]]
+    (type == pair[1]) * neighbours[, pair[2]] + (type == pair[2] & pair[1] != pair[2]) *
+      neighbours[, pair[1]]
   })
 }
 
@@ -38,7 +39,9 @@ naive_regression <- function(Q, r) {
 }
 
 exact_glm <- function(formula, rows) {
-  do.call(glm, list(formula, quasipoisson(), rows, rows$w, control = list(epsilon = 1e-9, maxit = 60)))
+  do.call(
+    glm, list(formula, quasipoisson(), rows, rows$w, control = list(epsilon = 1e-9, maxit = 60))
+  )
 }
 
 errors_of <- function(fit) sqrt(diag(quietly(vcov(fit))))

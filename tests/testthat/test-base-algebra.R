@@ -19,9 +19,13 @@ test_that("sparse matrices agree with dense ones", {
     expect_equal(sparse_cross(x, w), crossprod(a, w * a))
     expect_equal(sparse_cross(x, w, as_sparse(b)), crossprod(a, w * b))
     expect_equal(sparse_total(x, w), colSums(w * a))
-    expect_equal(sparse_times(x, t(b[rows, , drop = FALSE])), tcrossprod(a, b[rows, , drop = FALSE]))
+    expect_equal(
+      sparse_times(x, t(b[rows, , drop = FALSE])), tcrossprod(a, b[rows, , drop = FALSE])
+    )
   }
-  expect_equal(linear_predictor(as_sparse(rbind(c(1, 0, 2), c(1, 1, 0))), c(3, -Inf, NA)), c(3, -Inf))
+  expect_equal(
+    linear_predictor(as_sparse(rbind(c(1, 0, 2), c(1, 1, 0))), c(3, -Inf, NA)), c(3, -Inf)
+  )
 })
 
 test_that("large matrices are inverted as small ones are", {

@@ -9,7 +9,9 @@ test_that("with no interaction it is the multinomial logit of glm and nnet", {
   expect_equal(unname(coef(fit)), unname(coef(oracle)))
   expect_equal(unname(vcov(fit)), unname(vcov(oracle)), tolerance = 1e-6)
   expect_equal(c(fit$maxlogpl, AIC(fit)), c(logLik(oracle), AIC(oracle)))
-  expect_equal(anova(conditional(X ~ marks), fit)$Deviance[2], oracle$null.deviance - oracle$deviance)
+  expect_equal(
+    anova(conditional(X ~ marks), fit)$Deviance[2], oracle$null.deviance - oracle$deviance
+  )
 
   skip_if_not_installed("nnet")
   X <- typed_pattern(400, 4)
@@ -18,7 +20,9 @@ test_that("with no interaction it is the multinomial logit of glm and nnet", {
   expect_equal(unname(coef(fit)), c(coef(oracle)), tolerance = 1e-5)
   expect_equal(fitted(fit, type = "types"), fitted(oracle), tolerance = 1e-5, ignore_attr = TRUE)
   at <- data.frame(x = c(0.2, 0.9), y = 0.5)
-  expect_equal(predict(fit, locations = at), predict(oracle, at, "probs"), tolerance = 1e-5, ignore_attr = TRUE)
+  expect_equal(
+    predict(fit, locations = at), predict(oracle, at, "probs"), tolerance = 1e-5, ignore_attr = TRUE
+  )
 })
 
 test_that("with an interaction it is survival's conditional logit, less the reference pair", {
@@ -30,7 +34,9 @@ test_that("with an interaction it is survival's conditional logit, less the refe
   rows <- rows[bdist.points(X)[rows$point] >= 0.07, ]
   design <- cbind(model.matrix(~ marks * x, rows)[, -c(1, 4)], rows$S[, -1])
   strata <- survival::strata
-  oracle <- survival::coxph(survival::Surv(1 + 0 * rows$x, rows$chosen) ~ design + strata(rows$point))
+  oracle <- survival::coxph(
+    survival::Surv(1 + 0 * rows$x, rows$chosen) ~ design + strata(rows$point)
+  )
   expect_false("markt01xt01" %in% names(coef(fit)))
   expect_equal(unname(coef(fit)), unname(coef(oracle)), tolerance = 1e-6)
   expect_equal(fit$maxlogpl, oracle$loglik[2])
@@ -58,7 +64,9 @@ test_that("whatever the types share cancels", {
   others <- list(
     conditional(roomy ~ marks + polynom(x, y, 2), MultiGeyer(0.06, 2), correction = "none"),
     conditional(X ~ marks + offset(100 * log(crowd)), MultiGeyer(0.06, 2), correction = "none"),
-    conditional(X ~ marks, Hybrid(Hardcore(), Strauss(0.1), MultiGeyer(0.06, 2)), correction = "none")
+    conditional(
+      X ~ marks, Hybrid(Hardcore(), Strauss(0.1), MultiGeyer(0.06, 2)), correction = "none"
+    )
   )
   for (fit in others) {
     expect_equal(unname(coef(fit)), unname(coef(plain)), tolerance = 1e-6)
@@ -83,7 +91,12 @@ test_that("new types follow their exact law, at the same locations", {
   })
   draws <- simulate(fit, 1500, new.coef = theta)
   state <- vapply(draws, function(Y) sum((as.integer(Y$marks[few]) - 1) * 2^(0:3)), 0)
-  expect_gt(chisq.test(tabulate(state + 1, 16), p = weights / sum(weights), simulate.p.value = TRUE)$p.value, 1e-3)
+  expect_gt(
+    chisq.test(
+      tabulate(state + 1, 16), p = weights / sum(weights), simulate.p.value = TRUE
+    )$p.value,
+    1e-3
+  )
   expect_equal(as.data.frame(draws[[1]][-few]), as.data.frame(X[-few]))
 })
 
@@ -114,7 +127,8 @@ test_that("what needs an intensity is refused, with the cause", {
   set.seed(7)
   X <- typed_pattern(100, 2)
   fit <- conditional(X ~ marks, MultiStrauss(0.1))
-  for (f in list(residuals, Kres, leverage, rmhmodel, rperfect, quadrat.test, function(fit) Kinhom(X, fit))) {
+  weighted <- function(fit) Kinhom(X, fit)
+  for (f in list(residuals, Kres, leverage, rmhmodel, rperfect, quadrat.test, weighted)) {
     expect_error(f(fit), class = "gpp_error_conditional")
   }
   expect_error(AIC(fit, ppm(X ~ marks, rbord = 0.1)), class = "gpp_error_incomparable")

@@ -1,6 +1,8 @@
 penalty_pattern <- function() {
   gamma <- replace(matrix(1, 4, 4), c(2, 5, 11), c(0.2, 0.2, 0.3))
-  rmh(list(cif = "straussm", par = list(beta = rep(160, 4), gamma = gamma, radii = 0.05), w = square(1)))
+  rmh(list(
+    cif = "straussm", par = list(beta = rep(160, 4), gamma = gamma, radii = 0.05), w = square(1)
+  ))
 }
 
 test_that("the lasso and the ridge are glmnet's on one scheme", {
@@ -12,11 +14,13 @@ test_that("the lasso and the ridge are glmnet's on one scheme", {
   for (kind in c("lasso", "ridge")) {
     for (penalise in c("interaction", "both")) {
       fit <- ppm(Q, ~ marks + x + y, MultiStrauss(0.05),
-        correction = "none", penalty = kind, penalise = penalise, lambda = if (kind == "lasso") 1 else 20
+        correction = "none", penalty = kind, penalise = penalise,
+        lambda = if (kind == "lasso") 1 else 20
       )
       weights <- (fit$penalty$weights * (fit$penalty$groups > 0))[-1]^if (kind == "lasso") 1 else 2
       oracle <- glmnet::glmnet(x, rows$z, "poisson", rows$w,
-        alpha = 1 * (kind == "lasso"), penalty.factor = weights, standardize = FALSE, thresh = 1e-16,
+        alpha = 1 * (kind == "lasso"), penalty.factor = weights, standardize = FALSE,
+        thresh = 1e-16,
         lambda = fit$penalty$lambda * mean(weights) / sum(rows$w)
       )
       expect_near(coef(fit), as.vector(coef(oracle)), 1e-5)
@@ -31,8 +35,12 @@ test_that("the weights are the information that the spared terms leave", {
   rows <- naive_regression(Q, 0.05)
   mass <- fitted(exact_glm(z ~ marks, rows)) * rows$w
   left <- colSums(mass * residuals(lm(cbind(x, S) ~ marks, rows, weights = mass))^2)
-  fit <- ppm(Q, ~ marks + x, MultiStrauss(0.05), correction = "none", penalty = "lasso", penalise = "both")
-  expect_equal(unname(fit$penalty$weights[-(1:4)]^2), unname(left) + c(0, rep(1, 10)), tolerance = 1e-6)
+  fit <- ppm(
+    Q, ~ marks + x, MultiStrauss(0.05), correction = "none", penalty = "lasso", penalise = "both"
+  )
+  expect_equal(
+    unname(fit$penalty$weights[-(1:4)]^2), unname(left) + c(0, rep(1, 10)), tolerance = 1e-6
+  )
   expect_equal(fit$penalty$path$nonzero[1:2] > 0, c(FALSE, TRUE))
 })
 
@@ -50,23 +58,27 @@ test_that("the group estimate meets its conditions for a maximum", {
   expect_lte(max(rowSums(score[!kept, ]^2)), 1.5^2)
 })
 
-test_that("a factor is kept or dropped whole, whatever its reference level, and units do not matter", {
+test_that("a factor is kept or dropped whole, whatever the reference level and the units", {
   set.seed(4)
   soil <- matrix(sample(rep_len(c("a", "b", "c"), 16)), 4)
   noise <- class_image(matrix(sample(rep_len(c("a", "b", "c"), 25)), 5))
   X <- rpoispp(im(matrix(c(a = 200, b = 500, c = 350)[soil], 4), xrange = 0:1, yrange = 0:1))
   fits <- lapply(list(c("a", "b", "c"), c("c", "a", "b")), function(levels) {
-    ppm(X ~ soil + noise, data = list(soil = class_image(soil, levels)), penalty = "group", lambda = 2)
+    ppm(
+      X ~ soil + noise, data = list(soil = class_image(soil, levels)), penalty = "group", lambda = 2
+    )
   })
   expect_equal(unname(coef(fits[[1]]) == 0), rep(c(FALSE, TRUE), 3:2))
   expect_equal(fitted(fits[[2]]), fitted(fits[[1]]), tolerance = 1e-6)
   for (kind in c("lasso", "ridge", "group")) {
     far <- ppm(shift(rescale(X, 1 / 1000), c(5e5, 6e6)) ~ x + y, penalty = kind, lambda = 0.5)
-    expect_equal(1e6 * fitted(far), fitted(ppm(X ~ x + y, penalty = kind, lambda = 0.5)), tolerance = 1e-5)
+    expect_equal(
+      1e6 * fitted(far), fitted(ppm(X ~ x + y, penalty = kind, lambda = 0.5)), tolerance = 1e-5
+    )
   }
 })
 
-test_that("the chosen lasso finds the pairs that interact, by each method and for several patterns", {
+test_that("the chosen lasso finds the pairs that interact, by each method", {
   set.seed(5)
   Y <- replicate(3, penalty_pattern(), simplify = FALSE)
   for (method in c("mpl", "logi", "conditional")) {
@@ -75,7 +87,9 @@ test_that("the chosen lasso finds the pairs that interact, by each method and fo
     expect_equal(order(table$estimate)[1:2], c(2, 6))
     expect_lt(max(abs(table$estimate[-c(2, 6)])), 0.2)
     expect_gte(sum(table$estimate == 0), 7)
-    expect_equal(fit$penalty$lambda, with(fit$penalty$path, min(lambda[criterion == min(criterion)])))
+    expect_equal(
+      fit$penalty$lambda, with(fit$penalty$path, min(lambda[criterion == min(criterion)]))
+    )
   }
   expect_error(vcov(fit), "no standard errors", class = "gpp_error_penalty")
   expect_true(all(is.na(coef(summary(fit))$S.E.)))
@@ -98,7 +112,9 @@ test_that("a penalty keeps to the valid range, and to what was asked", {
     expect_equal(coef(fit)[["markaxa"]], 0)
     expect_lt(coef(fit)[["markbxb"]], -1)
   }
-  expect_equal(coef(update(fit, penalty = NULL)), coef(ppm(X ~ marks, MultiStrauss(0.04), emend = TRUE)))
+  expect_equal(
+    coef(update(fit, penalty = NULL)), coef(ppm(X ~ marks, MultiStrauss(0.04), emend = TRUE))
+  )
   expect_error(ppm(X ~ marks, lambda = 1), "without a `penalty`")
   expect_error(ppm(X ~ marks, penalty = "lasso"), "no coefficient to act on")
   expect_error(ppm(X ~ x, penalty = "lasso", lambda = -1), "positive")
@@ -126,7 +142,9 @@ test_that("a smooth potential recovers a known one, within its band, and simulat
 test_that("each pair of types gets a curve of its own", {
   set.seed(9)
   gamma <- matrix(c(1, 0.1, 0.1, 1), 2)
-  X <- rmh(list(cif = "straussm", par = list(beta = c(900, 900), gamma = gamma, radii = 0.015), w = square(1)))
+  X <- rmh(list(
+    cif = "straussm", par = list(beta = c(900, 900), gamma = gamma, radii = 0.015), w = square(1)
+  ))
   fit <- ppm(X ~ marks, SmoothPair(0.04, 7, by_type = TRUE), tol = 0.1)
   curves <- pair_potential(fit, r = c(0.007, 0.03))
   expect_equal(paste(curves$from, curves$to), rep(c("1 1", "1 2", "2 2"), each = 2))

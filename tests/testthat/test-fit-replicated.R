@@ -3,21 +3,27 @@ test_that("mppm on one pattern is ppm, for every estimator and option", {
   X <- typed_pattern(120, 2)
   sized <- ppp(X$x, X$y, marks = runif(X$n))
   cases <- list(
-    list(X, ~ marks * x, MultiStrauss(0.06)), list(X, ~marks, MultiGeyer(0.06, 2), method = "conditional"),
+    list(X, ~ marks * x, MultiStrauss(0.06)),
+    list(X, ~marks, MultiGeyer(0.06, 2), method = "conditional"),
     list(X, ~x, Strauss(0.06), method = "logi"), list(X, ~x, Strauss(0.06), nd = 20),
     list(cells, ~1, Strauss(0.1), method = "mle", nsim = 100),
     list(cells, ~1, Strauss(0.1), method = "ho", nsim = 100, correction = "none"),
-    list(cells, ~1, Strauss(0.1), method = "tf", test_functions = list(~1, Strauss(0.12)), tol = 0.3),
+    list(
+      cells, ~1, Strauss(0.1), method = "tf", test_functions = list(~1, Strauss(0.12)), tol = 0.3
+    ),
     list(quadscheme(swedishpines, nd = 15), ~y, Strauss(7), correction = "isotropic"),
     list(redwood, ~ s(x), Poisson(), use.gam = TRUE), list(sized, ~ marks + x, Poisson()),
-    list(swedishpines, ~1, Strauss(search_range(4, 10))), list(swedishpines, ~1, Strauss(7), correction = "ripley"),
+    list(swedishpines, ~1, Strauss(search_range(4, 10))),
+    list(swedishpines, ~1, Strauss(7), correction = "ripley"),
     list(swedishpines, ~1, Softcore(0.5), correction = "periodic"),
     list(redwood, ~x, Strauss(0.05), emend = TRUE, subset = owin(c(0, 0.8), c(-1, 0))),
     list(X, ~ marks + x, MultiStrauss(0.06), penalty = "ridge")
   )
   for (case in cases) {
     one <- withr::with_seed(2, do.call(ppm, case))
-    pooled <- withr::with_seed(2, do.call(mppm, c(list(update(case[[2]], Y ~ .), list(Y = case[1])), case[-(1:2)])))
+    pooled <- withr::with_seed(
+      2, do.call(mppm, c(list(update(case[[2]], Y ~ .), list(Y = case[1])), case[-(1:2)]))
+    )
     expect_equal(coef(pooled), coef(one))
     expect_equal(quietly(vcov(pooled)), quietly(vcov(one)))
     expect_equal(pooled$maxlogpl, one$maxlogpl)
@@ -43,7 +49,10 @@ test_that("coefficients of single patterns are eliminated to glm's fit", {
     shared <- intersect(names(coef(fit)), names(coef(oracle)))
     expect_length(shared, length(coef(fit)) - 12)
     expect_equal(coef(fit)[shared], coef(oracle)[shared], tolerance = 1e-6)
-    expect_equal(unname(tail(coef(fit), 12)), unname(coef(oracle)[grep("^S", names(coef(oracle)))]), tolerance = 1e-6)
+    expect_equal(
+      unname(tail(coef(fit), 12)), unname(coef(oracle)[grep("^S", names(coef(oracle)))]),
+      tolerance = 1e-6
+    )
     expect_equal(unname(unlist(fitted(fit))), unname(fitted(oracle)), tolerance = 1e-6)
     known <- intersect(shared, rownames(summary(oracle)$cov.unscaled))
     expect_equal(
@@ -84,8 +93,14 @@ test_that("a type that some patterns lack, first or not, changes no other estima
     expect_equal(fitted(fits[[1]]), fitted(fits[[2]]), tolerance = 1e-6)
   }
   poisson <- quietly(mppm(Y ~ id * marks, list(Y = Y)))
-  levels <- vapply(predict(poisson, locations = data.frame(x = 0.5, y = 0.5, marks = sprintf("t%02d", 1:3))), c, numeric(3))
-  expect_equal(unname(levels), unname(vapply(poisson$fits, function(own) 1 * c(table(own$spec$X$marks)), numeric(3))))
+  levels <- vapply(
+    predict(poisson, locations = data.frame(x = 0.5, y = 0.5, marks = sprintf("t%02d", 1:3))), c,
+    numeric(3)
+  )
+  expect_equal(
+    unname(levels),
+    unname(vapply(poisson$fits, function(own) 1 * c(table(own$spec$X$marks)), numeric(3)))
+  )
   expect_equal(coef(poisson)[c("(Intercept)", "markst02")], c(-Inf, Inf), ignore_attr = TRUE)
 })
 
@@ -94,7 +109,9 @@ test_that("a pair that one group never has moves nothing else", {
   Y <- c(rHardcore(150, 0.05, nsim = 2), rStrauss(150, 0.5, 0.05, nsim = 2))
   fit <- mppm(Y ~ g, list(Y = Y, g = gl(2, 2)), Strauss(0.05), iformula = ~g)
   expect_equal(tail(coef(fit), 2), c(Interaction = -Inf, "Interaction:g2" = Inf))
-  expect_equal(coef(subfits(fit)[[3]])[[3]], coef(mppm(Y ~ 1, Y[3:4], Strauss(0.05)))[[2]], tolerance = 1e-6)
+  expect_equal(
+    coef(subfits(fit)[[3]])[[3]], coef(mppm(Y ~ 1, Y[3:4], Strauss(0.05)))[[2]], tolerance = 1e-6
+  )
 })
 
 test_that("the other estimators pool their patterns", {
@@ -158,9 +175,14 @@ test_that("patterns must have one unit and one kind of mark, and may have other 
   a <- runifpoint(50, square(1000, unitname = "m"))
   expect_error(mppm(Y ~ 1, list(a, rescale(a, 1000, "km"))), class = "gpp_error_units")
   expect_error(mppm(Y ~ 1, list(cells, typed_pattern(9))), "all have types")
-  Y <- list(ppp(runif(20), runif(20), marks = rep(c("c", "a"), 10)), ppp(runif(20), runif(20), marks = rep("b", 20)))
+  Y <- list(
+    ppp(runif(20), runif(20), marks = rep(c("c", "a"), 10)),
+    ppp(runif(20), runif(20), marks = rep("b", 20))
+  )
   expect_equal(exp(coef(mppm(Y ~ 0 + marks, Y))), c(marksa = 5, marksb = 10, marksc = 5))
-  expect_match(capture.output(print(mppm(Y ~ 1, list(cells, redwood), Hardcore()))), "by pattern", all = FALSE)
+  expect_match(
+    capture.output(print(mppm(Y ~ 1, list(cells, redwood), Hardcore()))), "by pattern", all = FALSE
+  )
 })
 
 test_that("a large study keeps each pattern's model small, and can be tested", {

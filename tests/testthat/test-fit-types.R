@@ -29,7 +29,9 @@ test_that("map coordinates cost a trend by type none of its accuracy", {
 
 test_that("types that are integrated together get what each would alone", {
   set.seed(3)
-  X <- superimpose(a = rThomas(12, 0.04, 7), b = runifpoint(70), c = runifpoint(40), d = runifpoint(30))
+  X <- superimpose(
+    a = rThomas(12, 0.04, 7), b = runifpoint(70), c = runifpoint(40), d = runifpoint(30)
+  )
   off <- replace(matrix(0.07, 4, 4), c(2, 5), NA)
   interactions <- list(
     MultiStrauss(off), MultiGeyer(0.07, 1.5), SmoothPair(0.08, 4, TRUE, lambda = 1),
@@ -39,10 +41,13 @@ test_that("types that are integrated together get what each would alone", {
     spec <- spec_for(X ~ marks, interaction, correction = "periodic")
     scene <- spec_scene(spec)
     theta <- rnorm(4 + interaction_size(spec$interaction), 0, 0.2)
-    for (scheme in list(dummy_scheme(spec, 20), choice_scheme(spec, seq_len(X$n)), first_plan(spec, scene))) {
+    points <- list(dummy_scheme(spec, 20), choice_scheme(spec, seq_len(X$n)))
+    for (scheme in c(points, list(first_plan(spec, scene)))) {
       if (is_plan(scheme) && scheme$tiles$lines[1] > 0) next
       together <- apart <- scheme_design(spec, scene, scheme)
-      apart$held <- list(merge_choices(scheme_blocks(spec, scene, scheme, NULL, as.list(1:4)), scheme))
+      apart$held <- list(
+        merge_choices(scheme_blocks(spec, scene, scheme, NULL, as.list(1:4)), scheme)
+      )
       expect_length(together$layout$classes, 1)
       expect_equal(design_integrals(together, theta), design_integrals(apart, theta))
     }
@@ -63,7 +68,9 @@ test_that("the multitype Geyer model has its special cases", {
   strauss <- ppm(X ~ marks, MultiStrauss(0.06), rbord = 0.12)
   expect_equal(coef(ppm(X ~ marks, MultiGeyer(0.06, Inf))) * rep(1:2, 2:3), coef(strauss))
   one <- ppp(redwood$x, redwood$y, window = redwood$window, marks = factor(rep("a", redwood$n)))
-  expect_equal(unname(coef(ppm(one ~ 1, MultiGeyer(0.05, 2)))), unname(coef(ppm(redwood ~ 1, Geyer(0.05, 2)))))
+  expect_equal(
+    unname(coef(ppm(one ~ 1, MultiGeyer(0.05, 2)))), unname(coef(ppm(redwood ~ 1, Geyer(0.05, 2))))
+  )
   clustered <- superimpose(a = rThomas(10, 0.03, 8), b = rThomas(10, 0.03, 8))
   expect_false(valid.ppm(ppm(clustered ~ marks, MultiStrauss(0.05))))
   expect_true(valid.ppm(ppm(clustered ~ marks, MultiGeyer(0.05, 2))))
@@ -73,8 +80,12 @@ test_that("the multitype Geyer model has its special cases", {
 test_that("one distance serves all pairs, and can be searched for", {
   set.seed(6)
   gamma <- matrix(c(0.2, 0.6, 0.6, 0.2), 2)
-  X <- rmh(list(cif = "straussm", par = list(beta = c(300, 300), gamma = gamma, radii = 0.04), w = square(1)))
-  expect_equal(coef(ppm(X ~ marks, MultiStrauss(0.04))), coef(ppm(X ~ marks, MultiStrauss(matrix(0.04, 2, 2)))))
+  X <- rmh(list(
+    cif = "straussm", par = list(beta = c(300, 300), gamma = gamma, radii = 0.04), w = square(1)
+  ))
+  expect_equal(
+    coef(ppm(X ~ marks, MultiStrauss(0.04))), coef(ppm(X ~ marks, MultiStrauss(matrix(0.04, 2, 2))))
+  )
   expect_near(ppm(X ~ marks, MultiStrauss(search_range(0.02, 0.06)))$irregular, 0.04, 0.002)
 })
 
@@ -82,7 +93,8 @@ test_that("the error of a shared coefficient allows for all the types at a node"
   set.seed(7)
   X <- typed_pattern(400, 12)
   wave <- function(x, y) sin(40 * x) * sin(30 * y)
-  errors <- vapply(list(ppm(X ~ marks + wave, tol = 1), ppm(unmark(X) ~ wave, tol = 1)), function(fit) {
+  fits <- list(ppm(X ~ marks + wave, tol = 1), ppm(unmark(X) ~ wave, tol = 1))
+  errors <- vapply(fits, function(fit) {
     integration_error(fit)[["wave"]] * fit$plan$tiles$cells[1]^2
   }, 0)
   expect_near(log(errors[1] / errors[2]), 0, log(2))
@@ -115,7 +127,10 @@ test_that("sixty types print on one screen, and three hundred are refused with a
   expect_lte(max(nchar(lines)), 110)
   expect_equal(nrow(interaction_table(fit)), 60 * 61 / 2)
   expect_length(fitted(fit), X$n)
-  expect_error(ppm(typed_pattern(3000, 300) ~ marks, MultiStrauss(0.02)), "Merge the rare types", class = "gpp_error_limit")
+  expect_error(
+    ppm(typed_pattern(3000, 300) ~ marks, MultiStrauss(0.02)), "Merge the rare types",
+    class = "gpp_error_limit"
+  )
   withr::local_options(gibbspp.max_bytes = 1e7)
   expect_error(leverage(fit), "max_bytes", class = "gpp_error_limit")
 })
@@ -140,12 +155,16 @@ test_that("the logistic estimate integrates nothing, and is glm's on its dummy p
 test_that("the table has each pair's coefficient at each range", {
   set.seed(12)
   X <- typed_pattern(400, 3)
-  fit <- ppm(X ~ marks, Hybrid(Strauss(0.01), near = MultiGeyer(0.03, 2), far = MultiGeyer(0.06, 2)))
+  fit <- ppm(
+    X ~ marks, Hybrid(Strauss(0.01), near = MultiGeyer(0.03, 2), far = MultiGeyer(0.06, 2))
+  )
   table <- interaction_table(fit)
   names <- sprintf("%s.mark%sx%s", ifelse(table$range < 0.05, "near", "far"), table$from, table$to)
   expect_named(table, c("from", "to", "range", "estimate", "std.error", "p.value", "p.adjusted"))
   expect_equal(nrow(table), 12)
-  expect_equal(as.matrix(table[4:6]), as.matrix(coef(summary(fit))[names, c(1, 2, 6)]), ignore_attr = TRUE)
+  expect_equal(
+    as.matrix(table[4:6]), as.matrix(coef(summary(fit))[names, c(1, 2, 6)]), ignore_attr = TRUE
+  )
   expect_equal(table$p.adjusted, p.adjust(table$p.value, "BH"))
   ranked <- interaction_table(ppm(X ~ marks, HierStrauss(0.04, archy = 3:1)))
   expect_true(all(as.integer(ranked$from) >= as.integer(ranked$to)))

@@ -11,7 +11,9 @@ test_that("the scores of a Poisson model have their closed forms", {
   expect_equal(cross_validate(ppm(X ~ 1), by = "thinning")$score, 60 * log(12) - 60)
   fold <- (floor(2 * X$x) + floor(2 * X$y)) %% 2
   held <- tabulate(fold + 1)
-  expect_equal(cross_validate(ppm(X ~ 1), folds = 2)$score, sum(held * log(2 * rev(held)) - rev(held)))
+  expect_equal(
+    cross_validate(ppm(X ~ 1), folds = 2)$score, sum(held * log(2 * rev(held)) - rev(held))
+  )
 })
 
 test_that("no pair of points is both fitted to and scored", {
@@ -30,7 +32,9 @@ test_that("each way of splitting prefers the true model to too little and too mu
   set.seed(3)
   Y <- rStrauss(500, 0.2, 0.03, nsim = 4)
   strips <- class_image(matrix(1:24, 24))
-  fits <- list(mppm(Y ~ 1, Y, rbord = 0.03), mppm(Y ~ 1, Y, Strauss(0.03)), mppm(Y ~ strips, Y, Strauss(0.03)))
+  fits <- list(
+    mppm(Y ~ 1, Y, rbord = 0.03), mppm(Y ~ 1, Y, Strauss(0.03)), mppm(Y ~ strips, Y, Strauss(0.03))
+  )
   for (by in c("blocks", "thinning", "pattern")) {
     scores <- do.call(cross_validate, c(fits, by = by, folds = 4))
     expect_equal(order(-scores$score), c(2, 3, 1))
@@ -44,9 +48,13 @@ test_that("each way of splitting prefers the true model to too little and too mu
 test_that("a path is scored at each strength, also of the types alone", {
   set.seed(4)
   gamma <- replace(matrix(1, 5, 5), c(2, 6), 0.1)
-  X <- rmh(list(cif = "straussm", par = list(beta = rep(150, 5), gamma = gamma, radii = 0.05), w = square(1)))
+  X <- rmh(list(
+    cif = "straussm", par = list(beta = rep(150, 5), gamma = gamma, radii = 0.05), w = square(1)
+  ))
   for (method in c("mpl", "conditional")) {
-    fit <- ppm(X ~ marks, MultiStrauss(0.05), method = method, penalty = "lasso", lambda = c(30, 1.5, 0.01))
+    fit <- ppm(
+      X ~ marks, MultiStrauss(0.05), method = method, penalty = "lasso", lambda = c(30, 1.5, 0.01)
+    )
     scores <- cross_validate(fit)
     expect_equal(scores$lambda, c(30, 1.5, 0.01))
     expect_equal(attr(scores, "best")$lambda, 1.5)

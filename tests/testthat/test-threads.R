@@ -12,7 +12,9 @@ threaded_work <- list(
     X$marks <- factor(sample(12, X$n, TRUE))
     lapply(c("mpl", "logi", "conditional"), function(method) {
       fit <- mppm(Y ~ id * marks + x, list(X, X[-1]), MultiGeyer(0.05, 2), method = method, tol = 1)
-      list(coef(fit), suppressWarnings(vcov(fit)), if (method == "conditional") simulate(fit, 2)[[1]])
+      list(
+        coef(fit), suppressWarnings(vcov(fit)), if (method == "conditional") simulate(fit, 2)[[1]]
+      )
     })
   },
   neighbours = function(X) list(nndist(X), dirichletAreas(X), bdist.points(X)),

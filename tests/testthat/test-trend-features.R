@@ -160,7 +160,9 @@ test_that("a design that is made again for each pass gives the fit of one that i
   part <- list(spec = spec, data = data_totals(spec, spec_rows(spec, scene)))
   estimate <- function(design) {
     args <- list(emend = FALSE, tol = 1e-6)
-    fit_parts(lone_study(spec), list(c(part, list(design = design))), args, NULL)[c("theta", "information")]
+    fit_parts(
+      lone_study(spec), list(c(part, list(design = design))), args, NULL
+    )[c("theta", "information")]
   }
   expect_equal(estimate(streamed), estimate(design), tolerance = 1e-6)
   mass <- exp(cbind(1, c(Z$v)) %*% coef(ppm(X ~ Z))) / 500^2
