@@ -129,15 +129,16 @@ check_limit <- function(size, name, what = name) {
 #' @param advice Character.
 #' @noRd
 check_bytes <- function(bytes, what, advice) {
-  size <- function(bytes) format(structure(bytes, class = "object_size"), "auto", standard = "SI")
   if (bytes > limit("bytes")) {
     fail(c(
-      "{what} would take about {size(bytes)}, above the limit of {size(limit('bytes'))}.",
+      "{what} would take about {in_bytes(bytes)}, above the limit of {in_bytes(limit('bytes'))}.",
       stats::setNames(advice, rep("i", length(advice))),
       i = "If that is meant, raise {.code options(gibbspp.max_bytes)}."
     ), "limit")
   }
 }
+
+in_bytes <- function(bytes) format(structure(bytes, class = "object_size"), "auto", standard = "SI")
 
 #' Call `draw` with `defaults`, which the user's `...` may replace
 #' @noRd

@@ -43,12 +43,20 @@ maximise <- function(objective, theta, rules) {
     now <- better
   }
   now$theta <- theta
+  now <- ended_at(now, step, spread, rules)
+  now$theta[aliased] <- NA
+  if (iteration == most_newton_steps) now$drifting <- now$free
+  now
+}
+
+#' The result, with its flags, given the `step` that would have come next
+#' @noRd
+ended_at <- function(now, step, spread, rules) {
   is_early <- isTRUE(step$gain < rules$precision)
   if (is_early && isTRUE(rules$is_costly)) now <- after_step(now, step, rules)
-  now$theta[aliased] <- NA
   now$free <- step$free & !(is_shrunk(rules$sparsity) & now$theta %in% 0)
   moved <- abs(step$change) * spread > if (is_early) early_drift else least_drift
-  now$drifting <- (moved | iteration == most_newton_steps) & now$free
+  now$drifting <- moved & now$free
   now
 }
 

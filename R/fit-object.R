@@ -72,7 +72,7 @@ new_mppm <- function(estimate, each, call) {
     maxlogpl = estimate$plain_value, fits = stats::setNames(fits, names(each)),
     study = study[setdiff(names(study), c("specs", "penalty"))],
     error = stored_error(estimate$error, function(root, variance) variance),
-    response = call$response, 
+    response = call$response,
     iformula = if (!is.null(call$iformula)) `environment<-`(call$iformula, baseenv()),
     format = format_version
   ))
@@ -123,7 +123,6 @@ least_lost_share <- 1e-7
 #' @noRd
 warn_of_losses <- function(parts, labels) {
   points <- lapply(parts, function(part) part$data$lost)
-  areas <- vapply(parts, function(part) part$design$lost, 0)
   is_lost <- function(part) {
     part$design$lost > 0 && part$design$lost >= least_lost_share * area(part$spec$domain)
   }
@@ -133,7 +132,7 @@ warn_of_losses <- function(parts, labels) {
   }
   caution(c(
     "Covariates are NA at {sum(lengths(points))} data point{?s} and over an area of
-     {figures(sum(areas), 3)}, which the fit leaves out.",
+     {figures(lost_total(parts), 3)}, which the fit leaves out.",
     i = if (!is.null(labels)) {
       "That is in patterns {some_of(labels[amiss])}."
     } else if (length(points[[1]]) > 0) {
@@ -141,6 +140,8 @@ warn_of_losses <- function(parts, labels) {
     }
   ), "missing")
 }
+
+lost_total <- function(parts) sum(vapply(parts, function(part) part$design$lost, 0))
 
 warn_of_estimate <- function(fit) {
   study <- fit_study(fit)

@@ -102,8 +102,6 @@ read_study <- function(formula, data) {
   if (!inherits(formula, "formula") || length(formula) != 3) {
     fail_argument(formula, "formula", "a formula such as Y ~ x")
   }
-  kinds <- c("ppp", "quad", "sf", "sfc", "SpatVector")
-  is_patterns <- function(x) is.list(x) && length(x) > 0 && all(vapply(x, inherits, NA, kinds))
   if (inherits(data, "hyperframe")) data <- as.list(data)
   patterns <- if (is_patterns(data)) data else eval(formula[[2]], data, environment(formula))
   if (!is_patterns(patterns)) fail("The left side of {.arg formula} must be a list of patterns.")
@@ -117,11 +115,19 @@ read_study <- function(formula, data) {
   }
   labels <- make.unique(as.character(names(patterns) %||% seq_along(patterns)))
   columns$id <- columns[["id"]] %||% factor(labels, labels)
-  columns <- lapply(columns, function(v) {
-    if (is.list(v) && all(lengths(v) == 1) && all(vapply(v, is.atomic, NA))) v <- unlist(v)
-    if (is.character(v)) factor(v) else v
-  })
-  list(patterns = unname(unclass(patterns)), columns = columns)
+  list(patterns = unname(unclass(patterns)), columns = lapply(columns, plain_column))
+}
+
+is_patterns <- function(x) {
+  kinds <- c("ppp", "quad", "sf", "sfc", "SpatVector")
+  is.list(x) && length(x) > 0 && all(vapply(x, inherits, NA, kinds))
+}
+
+#' A list of single values as a vector, and text as a factor
+#' @noRd
+plain_column <- function(v) {
+  if (is.list(v) && all(lengths(v) == 1) && all(vapply(v, is.atomic, NA))) v <- unlist(v)
+  if (is.character(v)) factor(v) else v
 }
 
 #' The covariates of pattern `k`: a list, or a table if some are given at the points of its scheme
@@ -193,13 +199,7 @@ study_groups <- function(study, each, iformula) {
   if (!inherits(iformula, "formula") || length(iformula) != 2) {
     fail_argument(iformula, "iformula", "a formula with no left side")
   }
-  columns <- lapply(stats::setNames(nm = all.vars(iformula)), function(name) {
-    values <- lapply(each, function(args) {
-      own <- args$data[[name]]
-      if (inherits(own, "gpp_constant")) own$value else if (is.atomic(own)) unique(own)
-    })
-    if (all(lengths(values) == 1)) join_values(values)
-  })
+  columns <- lapply(stats::setNames(nm = all.vars(iformula)), value_by_pattern, each)
   unknown <- names(Filter(function(values) is.null(values) || anyNA(values), columns))
   if (length(unknown) > 0) {
     fail("{.field {unknown}} in {.arg iformula} must be a column of {.arg data}, with no NA.")
@@ -210,4 +210,14 @@ study_groups <- function(study, each, iformula) {
     fail("{.arg iformula} needs an interaction whose strengths are all estimated, and a term.")
   }
   interaction_groups(design)
+}
+
+#' The value of a covariate in each pattern; `NULL` unless each has just one
+#' @noRd
+value_by_pattern <- function(name, each) {
+  values <- lapply(each, function(args) {
+    own <- args$data[[name]]
+    if (inherits(own, "gpp_constant")) own$value else if (is.atomic(own)) unique(own)
+  })
+  if (all(lengths(values) == 1)) join_values(values)
 }

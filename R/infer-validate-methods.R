@@ -29,7 +29,7 @@ plot.gpp_validation <- function(x, ...) {
     x = if (is_path) range(at, na.rm = TRUE) else range(at) + c(-0.5, 0.5),
     y = range(0, ends, finite = TRUE), type = "n", log = if (is_path) "x" else "",
     xaxt = if (is_path) "s" else "n", xlab = if (is_path) "Strength of the penalty, lambda" else "",
-    ylab = "Held-out score less the best, with one standard error"
+    ylab = "Held-out score less the best"
   ), ...)
   if (!is_path) graphics::axis(1, at, models)
   colour <- grDevices::palette.colors(9)[if (is_path) (match(x$model, models) - 1) %% 9 + 1 else 1]

@@ -21,15 +21,17 @@ check_type_matrix <- function(m, arg, triangle) {
   if (!is.matrix(m) && is.numeric(m) && length(m) == 1) {
     return(check_positive(m, arg))
   }
-  if (!is.matrix(m) || nrow(m) != ncol(m) || !(is.numeric(m) || all(is.na(m)))) {
-    fail_argument(m, arg, "one distance, or a square matrix of them")
-  }
+  if (!is_square_of_numbers(m)) fail_argument(m, arg, "one distance, or a square matrix of them")
   if (any(m < 0 | is.infinite(m), na.rm = TRUE)) {
     fail("{.arg {arg}} must hold finite distances of at least 0, or NA.")
   }
   m[] <- ifelse(m == 0, NA_real_, m)
   if (triangle) m[] <- ifelse(is.na(m), t(m), m)
   check_symmetric(m, arg)
+}
+
+is_square_of_numbers <- function(m) {
+  is.matrix(m) && nrow(m) == ncol(m) && (is.numeric(m) || all(is.na(m)))
 }
 
 check_symmetric <- function(m, arg) {
@@ -52,6 +54,17 @@ check_multitype <- function(par, triangle) {
   if (!isFALSE(par$hradii) && !is.null(par$hradii)) {
     par$hradii <- check_type_matrix(par$hradii, "hradii", triangle)
   }
+  par <- with_named_types(par)
+  if (is.numeric(par$hradii) && is.numeric(par$iradii) &&
+    any(par$hradii >= par$iradii, na.rm = TRUE)) {
+    fail("Each of {.arg iradii} must exceed its hard core.", "hard_core")
+  }
+  par
+}
+
+#' The parameters, with the `types` that the matrices name if none are given
+#' @noRd
+with_named_types <- function(par) {
   matrices <- Filter(is.matrix, par[c("iradii", "hradii")])
   named <- Filter(Negate(is.null), lapply(matrices, rownames))
   types <- par$types %||% if (length(named) > 0) named[[1]]
@@ -59,10 +72,6 @@ check_multitype <- function(par, triangle) {
   sizes <- c(vapply(matrices, nrow, 0), if (!is.null(types)) length(types))
   if (length(unique(sizes)) > 1) {
     fail("The matrices and {.arg types} differ in size: {sizes}.")
-  }
-  if (is.numeric(par$hradii) && is.numeric(par$iradii) &&
-    any(par$hradii >= par$iradii, na.rm = TRUE)) {
-    fail("Each of {.arg iradii} must exceed its hard core.", "hard_core")
   }
   par
 }

@@ -148,7 +148,7 @@ scheme_design <- function(spec, scene, scheme, known = NULL, share = 1,
   report <- new_runner(if (length(batches) > 1) "Integrating")$report
   for (k in seq_along(batches)) {
     # Nothing is learnt from a batch that cannot be held, if no covariate can be NA in it.
-    if (room < 0 && k > 1 && is_stationary(spec$trend)) break
+    if (room < 0 && is_stationary(spec$trend)) break
     report((k - 1) / length(batches))
     blocks <- scheme_blocks(spec, scene, scheme, batches[[k]], layout$classes, known$held[k][[1]])
     design$lost <- design$lost + sum(vapply(blocks, lost_area, 0)) / layout$types

@@ -57,9 +57,7 @@ rmh <- function(model, start = NULL, control = NULL, ..., w = NULL, nsim = 1,
                 drop = TRUE, new.coef = NULL, project = FALSE, saveinfo = TRUE,
                 verbose = TRUE, snoop = FALSE) {
   if (inherits(model, "gpp_ppm") && is_conditional(model$spec)) {
-    if (length(c(start, control, w, list(...))) > 0 || !isFALSE(snoop)) {
-      fail("A conditional fit keeps its own locations, so it takes no start, control or window.")
-    }
+    check_relabelling(c(start, control, w, list(...)), project, snoop)
     return(draw_types(with_new_coef(model, new.coef), nsim, drop))
   }
   start <- rmhstart(start)
@@ -69,9 +67,7 @@ rmh <- function(model, start = NULL, control = NULL, ..., w = NULL, nsim = 1,
   }
   resume <- if (inherits(model, "ppp")) chain_info(model, "model")
   if (is.null(resume)) {
-    if (!is.object(model) && is.list(model) && is.null(model[["w"]])) {
-      w <- w %||% start$x.start[["window"]]
-    }
+    if (is_list_without_window(model)) w <- w %||% start$x.start[["window"]]
     model <- model_to_simulate(model, w, new.coef, project)
   } else {
     control <- resumed_control(resume, control, c(start, w, new.coef))
@@ -84,6 +80,10 @@ rmh <- function(model, start = NULL, control = NULL, ..., w = NULL, nsim = 1,
   patterns <- lapply(chains, chain_pattern, job, info)
   if (snoop) step_through(attr(patterns[[1]], "saved"))
   as_simulations(patterns, drop)
+}
+
+is_list_without_window <- function(model) {
+  !is.object(model) && is.list(model) && is.null(model[["w"]])
 }
 
 model_to_simulate <- function(model, w = NULL, new.coef = NULL, project = FALSE) {

@@ -36,3 +36,12 @@ relabeller <- function(problem) {
   force(problem)
   function(tasks, runner) cpp_relabel(problem, tasks$seeds, runner)
 }
+
+#' @param steering List: what was given to `rmh()` to steer a chain of points.
+#' @noRd
+check_relabelling <- function(steering, project, snoop) {
+  if (length(steering) > 0 || !isFALSE(project) || !isFALSE(snoop)) {
+    fail("A conditional fit keeps its own locations and is always valid, so it takes no
+      {.arg start}, {.arg control}, {.arg w}, {.arg project} or {.arg snoop}.")
+  }
+}

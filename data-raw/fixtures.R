@@ -3,8 +3,15 @@
 library(gibbspp)
 source("tests/testthat/helper-stored.R")
 
-set.seed(1)
-objects <- stored_examples()
-file <- sprintf("tests/testthat/fixtures/format-%d.rds", objects$pattern$format)
-stopifnot(!file.exists(file))
-saveRDS(list(objects = objects, answers = stored_answers(objects)), file, compress = "xz")
+store <- function(name, examples, answers) {
+  file <- sprintf("tests/testthat/fixtures/%s-%d.rds", name, ppp(0.5, 0.5)$format)
+  if (file.exists(file)) {
+    return(message(file, " is kept as it is."))
+  }
+  set.seed(1)
+  objects <- examples()
+  saveRDS(list(objects = objects, answers = answers(objects)), file, compress = "xz")
+}
+
+store("format", stored_examples, stored_answers)
+store("many-types", stored_type_examples, stored_type_answers)

@@ -39,9 +39,9 @@ fit <- ppm(X ~ marks, MultiGeyer(0.04, sat = 2))
 interaction_table(fit)
 }
 \references{
-Rajala, T., Murrell, D. J. and Olhede, S. C. (2018) Detecting multivariate interactions
-in spatial point patterns with Gibbs models and variable selection. \emph{Applied Statistics} 67,
-1237-1273.
+Rajala, T., Murrell, D. J. and Olhede, S. C. (2018) Detecting multivariate
+interactions in spatial point patterns with Gibbs models and variable selection. \emph{Applied
+Statistics} 67, 1237-1273.
 }
 \seealso{
 Other interactions: 

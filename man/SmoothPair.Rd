@@ -13,8 +13,8 @@ SmoothPair(rmax, k = 10, by_type = FALSE, hc = NA, lambda = NULL)
 
 \item{by_type}{Flag: a curve for each pair of types, and not one for all.}
 
-\item{hc}{Number: the hard core distance, or 0 for none. \code{NA} estimates it as \code{\link[=Hardcore]{Hardcore()}} does, but
-as at most \code{rmax / 2}, and as 0 if some points coincide.}
+\item{hc}{Number: the hard core distance, or 0 for none. \code{NA} estimates it as \code{\link[=Hardcore]{Hardcore()}} does,
+but as at most \code{rmax / 2}, and as 0 if some points coincide.}
 
 \item{lambda}{Positive number, or \code{NULL} to choose it from the data.}
 }
@@ -44,8 +44,8 @@ fit <- ppm(swedishpines ~ 1, SmoothPair(15, k = 8))
 plot(pair_potential(fit))
 }
 \references{
-Eilers, P. H. C. and Marx, B. D. (1996) Flexible smoothing with B-splines and penalties.
-\emph{Statistical Science} 11, 89-121.
+Eilers, P. H. C. and Marx, B. D. (1996) Flexible smoothing with B-splines and
+penalties.  \emph{Statistical Science} 11, 89-121.
 
 Wood, S. N. and Fasiolo, M. (2017) A generalized Fellner-Schall method for smoothing parameter
 optimization. \emph{Biometrics} 73, 1071-1081.

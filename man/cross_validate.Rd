@@ -7,13 +7,13 @@
 \usage{
 \method{plot}{gpp_validation}(x, ...)
 
-cross_validate(fit, ..., by = NULL, folds = 5)
+cross_validate(..., by = NULL, folds = 5)
 }
 \arguments{
 \item{x}{Result of \code{cross_validate()}.}
 
-\item{fit, ...}{Results of \code{\link[=ppm]{ppm()}} or of \code{\link[=mppm]{mppm()}}, on the same data and domain. For \code{plot()}, \code{...}
-is passed to the plotting function.}
+\item{...}{Results of \code{\link[=ppm]{ppm()}} or of \code{\link[=mppm]{mppm()}}, on the same data and domain, perhaps named. For
+\code{plot()}, passed to the plotting function.}
 
 \item{by}{\code{"blocks"}, \code{"thinning"} or \code{"pattern"}. By default the last if there are as many
 patterns as folds, and otherwise the first.}
@@ -22,9 +22,9 @@ patterns as folds, and otherwise the first.}
 }
 \value{
 A data frame with a row for each \code{model}, and each \code{lambda} of its penalty's path. It has
-the \code{score}, summed over the folds; its \code{difference} from the best; and the \code{std.error} of that,
-from the spread between the folds. The attribute \code{best} is the best row, \code{folds} has each fold's
-scores, and \code{left_out} counts the points that were not scored.
+the \code{score}, summed over the folds; its \code{difference} from the best; and the \code{std.error} of
+that, from the spread between the folds. The attribute \code{best} is the best row, \code{folds} has each
+fold's scores, and \code{left_out} counts the points that were not scored.
 }
 \description{
 Splits the data into folds, fits each model without each fold, and scores it on that fold. It
@@ -35,17 +35,18 @@ The score is the log pseudolikelihood of the held-out points,
 \eqn{\sum_i \log \hat\lambda(x_i, x) - \int \hat\lambda(u, x) du}, or its conditional form after
 \code{method = "conditional"}. Higher is better. The folds are made in one of three ways.
 \itemize{
-\item \code{"blocks"}: rectangles, at least eight times the reach wide if there is room. The fit leaves out
-a margin of one reach about them too, so that no pair of points is on both sides.
-\item \code{"thinning"}: each point falls in a fold at random. The model is fitted to the other points alone,
-and its intensity given those, times \code{1 / (folds - 1)}, predicts the fold.
-\item \code{"pattern"}, for \code{\link[=mppm]{mppm()}}: whole patterns. Coefficients that only a held-out pattern can give, such
-as its own intercepts, are fitted to it.
+\item \code{"blocks"}: rectangles, at least eight times the reach wide if there is room. The fit leaves
+out a margin of one reach about them too, so that no pair of points is on both sides.
+\item \code{"thinning"}: each point falls in a fold at random. The model is fitted to the other points
+alone, and its intensity given those, times \code{1 / (folds - 1)}, predicts the fold.
+\item \code{"pattern"}, for \code{\link[=mppm]{mppm()}}: whole patterns. Coefficients that only a held-out pattern can give,
+such as its own intercepts, are fitted to it.
 }
 
-Each fit chooses the smoothness of a \code{\link[=SmoothPair]{SmoothPair()}} again, but keeps the radii, hard cores and smooth
-trend terms of the whole fit. A point of a type or level that its fold's fit never saw is left out of
-every model's score. A pair of types that was never seen gives \code{-Inf}; a ridge avoids that.
+Each fit chooses the smoothness of a \code{\link[=SmoothPair]{SmoothPair()}} again, but keeps the radii, hard cores and
+smooth trend terms of the whole fit. A point of a type or level that its fold's fit never saw is
+left out of every model's score. A pair of types that was never seen gives \code{-Inf}; a ridge avoids
+that.
 }
 \examples{
 X <- rStrauss(500, 0.3, 0.03)
@@ -62,6 +63,6 @@ update(lasso, lambda = attr(scores, "best")$lambda)
 Roberts, D. R. and others (2017) Cross-validation strategies for data with temporal,
 spatial, hierarchical, or phylogenetic structure. \emph{Ecography} 40, 913-929.
 
-Cronie, O., Moradi, M. and Biscio, C. A. N. (2024) A cross-validation-based statistical theory for
-point processes. \emph{Biometrika} 111, 625-641.
+Cronie, O., Moradi, M. and Biscio, C. A. N. (2024) A cross-validation-based statistical theory
+for point processes. \emph{Biometrika} 111, 625-641.
 }

@@ -13,6 +13,7 @@ Set these with \code{\link[=options]{options()}}.
    \code{gibbspp.max_points} \tab 5e7 \tab Points simulated in one call \cr
    \code{gibbspp.max_pixels} \tab 1e8 \tab Pixels in an image or grid \cr
    \code{gibbspp.max_nodes} \tab 4e7 \tab Rows of a quadrature scheme \cr
+   \code{gibbspp.max_bytes} \tab 4e9 \tab Bytes for the matrices of a fit, or for one dense design \cr
    \code{gibbspp.max_matrix} \tab 4e8 \tab Entries of a distance matrix \cr
    \code{gibbspp.max_sweeps} \tab 20000 \tab Sweeps of a chain that has not settled \cr
    \code{gibbspp.max_history} \tab 2e7 \tab Points that an exact draw may keep \cr
@@ -29,9 +30,10 @@ bar and stops on Ctrl-C.
 \section{Many machines}{
 
 Replicated work runs on whatever plan is set with the package future:
-simulations, envelopes, profiles, bootstraps, Monte Carlo tests and posterior
-chains. The result is the same as without a plan. Each worker needs gibbspp
-installed, and uses no more threads than \code{future::availableCores()} gives it.
+simulations, envelopes, profiles, bootstraps, Monte Carlo tests, posterior chains,
+folds of cross-validation and the patterns of \code{\link[=mppm]{mppm()}}. The result is the same as without a plan.
+Each worker needs gibbspp installed, and uses no more threads than \code{future::availableCores()}
+gives it.
 
 \if{html}{\out{<div class="sourceCode r">}}\preformatted{future::plan("multisession", workers = 4) # this machine
 future::plan("cluster", workers = c("node1", "node2")) # over SSH

@@ -26,20 +26,22 @@ interaction_table(fit, adjust = "BH")
 the false discovery rate.}
 }
 \value{
-A data frame of \code{from}, \code{to}, \code{range}, \code{estimate}, \code{std.error}, \code{p.value} and \code{p.adjusted}.
-With an \code{iformula}, \code{term} says which of its coefficients a row is for.
+A data frame of \code{from}, \code{to}, \code{range}, \code{estimate}, \code{std.error}, \code{p.value} and
+\code{p.adjusted}. With an \code{iformula}, \code{term} says which of its coefficients a row is for.
 }
 \description{
 Gives a row for each pair of types and each range, from a fit with a multitype interaction.
 }
 \details{
-The estimate is \eqn{\log \gamma}: positive for attraction and negative for avoidance. A pair that
-was never seen has \code{-Inf}, and no test. For a \code{\link[=SmoothPair]{SmoothPair()}} it is the mean of the log potential over
-the disc. The test is Wald's, from \code{\link[=vcov.gpp_ppm]{vcov.gpp_ppm()}}; a lasso estimate and a smooth have none.
+The estimate is \eqn{\log \gamma}: positive for attraction and negative for avoidance. A pair
+that was never seen has \code{-Inf}, and no test. For a \code{\link[=SmoothPair]{SmoothPair()}} it is the mean of the log
+potential over the disc. The test is Wald's, from \code{\link[=vcov.gpp_ppm]{vcov.gpp_ppm()}}; a lasso estimate and a smooth
+have none.
 
-\code{method = "conditional"} cannot tell the level that all the pairs of a \code{\link[=MultiStrauss]{MultiStrauss()}} share. Its
-estimates are then given as \eqn{\log \gamma_{ab} - \sum w_{cd} \log \gamma_{cd}}, with \eqn{w} each
-pair's share of the close pairs in the data: how it differs from the average pair of neighbours.
+\code{method = "conditional"} cannot tell the level that all the pairs of a \code{\link[=MultiStrauss]{MultiStrauss()}} share.
+Its estimates are then given as \eqn{\log \gamma_{ab} - \sum w_{cd} \log \gamma_{cd}}, with
+\eqn{w} each pair's share of the close pairs in the data: how it differs from the average pair of
+neighbours.
 }
 \examples{
 X <- superimpose(a = rThomas(20, 0.03, 8), b = rpoispp(150), c = rStrauss(200, 0.2, 0.04))
@@ -48,6 +50,6 @@ pairs
 plot(pairs)
 }
 \references{
-Benjamini, Y. and Hochberg, Y. (1995) Controlling the false discovery rate. \emph{Journal of
-the Royal Statistical Society B} 57, 289-300.
+Benjamini, Y. and Hochberg, Y. (1995) Controlling the false discovery rate. \emph{Journal
+of the Royal Statistical Society B} 57, 289-300.
 }

@@ -37,11 +37,11 @@ mppm(
 \item{formula}{Formula \code{Y ~ trend}, where \code{Y} is a list of point patterns or of \code{\link[=quadscheme]{quadscheme()}}s.}
 
 \item{data}{List or data frame whose columns have an entry for each pattern: patterns, numbers,
-factors, images or functions; or vectors with a value for each point of a scheme. Or just a list
-of patterns, under any name that the formula uses.}
+factors, images or functions; or vectors with a value for each point of a scheme. Or just a
+list of patterns, under any name that the formula uses.}
 
-\item{interaction, correction, rbord, tol, covfunargs, nd, use.gam, emend, mark_range}{As in \code{\link[=ppm]{ppm()}}. A hard
-core that is left to the data is estimated for each pattern.}
+\item{interaction, correction, rbord, tol, covfunargs, nd, use.gam, emend, mark_range}{As in \code{\link[=ppm]{ppm()}}. A
+hard core that is left to the data is estimated for each pattern.}
 
 \item{iformula}{One-sided formula in the columns of \code{data} and \code{id}: how the interaction's
 coefficients differ between patterns.}
@@ -53,8 +53,9 @@ coefficients differ between patterns.}
 \item{method, nsim, nrmh, test_functions, penalty, penalise, lambda}{As in \code{\link[=ppm]{ppm()}}.}
 }
 \value{
-A fit: see \link{mppm_methods}. \code{subfits()} gives the model of each pattern, for diagnostics. If
-together they would take over 200 MB, each has only the coefficients that act in its pattern.
+A fit: see \link{mppm_methods}. \code{subfits()} gives the model of each pattern, for diagnostics.
+If together they would take over 200 MB, each has only the coefficients that act in its
+pattern.
 }
 \description{
 Maximises the sum \eqn{\sum_k \log PL_k(\theta)} over independent patterns, which may have
@@ -62,17 +63,18 @@ different windows and covariates. With one pattern it is \code{\link[=ppm]{ppm()
 estimators, corrections and penalties.
 }
 \details{
-Coefficients are shared unless the formulas say otherwise. The factor \code{id} numbers the patterns, so
-\code{Y ~ id * marks} gives each type its own level in each, and \code{iformula = ~ id} gives each pattern its
-own interaction. Such coefficients are eliminated pattern by pattern, so the cost is linear. The
-patterns are integrated on any future plan (see \link{gibbspp_options}), with the same result.
+Coefficients are shared unless the formulas say otherwise. The factor \code{id} numbers the patterns,
+so \code{Y ~ id * marks} gives each type its own level in each, and \code{iformula = ~ id} gives each
+pattern its own interaction. Such coefficients are eliminated pattern by pattern, so the cost is
+linear. The patterns are integrated on any future plan (see \link{gibbspp_options}), with the same
+result.
 
-The types are those of all the patterns, and numeric marks have the range of them all. The patterns
-must have one unit of length.
+The types are those of all the patterns, and numeric marks have the range of them all. The
+patterns must have one unit of length.
 
-A type that one pattern lacks has the level \code{-Inf} there, if the trend allows it one of its own. If
-that is the first pattern or the first type, the contrasts against it are infinite too; the other
-estimates are not affected. \code{Y ~ 0 + id:marks} gives the levels themselves.
+A type that one pattern lacks has the level \code{-Inf} there, if the trend allows it one of its own.
+If that is the first pattern or the first type, the contrasts against it are infinite too; the
+other estimates are not affected. \code{Y ~ 0 + id:marks} gives the levels themselves.
 }
 \examples{
 plots <- list(

@@ -28,8 +28,8 @@
 \arguments{
 \item{object, x}{Result of \code{\link[=mppm]{mppm()}}.}
 
-\item{...}{For \code{update()} the changes, and for \code{anova()} more fits. Otherwise passed to the method
-for one pattern.}
+\item{...}{For \code{update()} the changes, and for \code{anova()} more fits. Otherwise passed to the
+method for one pattern.}
 
 \item{which}{Names or numbers of the patterns. \code{plot()} shows the first four by default.}
 
@@ -50,11 +50,13 @@ A model from \code{\link[=mppm]{mppm()}} answers to the generics that one from \
 \details{
 The variance of the score is the sum \eqn{\sum_k V_k} of the patterns' own; see \code{\link[=vcov.gpp_ppm]{vcov.gpp_ppm()}}.
 
-\code{predict()}, \code{fitted()}, \code{residuals()} and \code{simulate()} give a list with the result for each pattern.
+\code{predict()}, \code{fitted()}, \code{residuals()} and \code{simulate()} give a list with the result for each
+pattern.
 
-\code{anova()} tests each fit against the one before it; with one fit, it adds the terms of the trend in
-turn. The tests are Wald's, or ratios as in \code{\link[=anova.gpp_ppm]{anova.gpp_ppm()}} if a tested estimate is infinite.
-Beyond 400 coefficients, the smaller model's terms must be among the larger's as they are written.
+\code{anova()} tests each fit against the one before it; with one fit, it adds the terms of the trend
+in turn. The tests are Wald's, or ratios as in \code{\link[=anova.gpp_ppm]{anova.gpp_ppm()}} if a tested estimate is
+infinite. Beyond 400 coefficients, the smaller model's terms must be among the larger's as they
+are written.
 
 \code{update()} refits with some arguments of \code{\link[=mppm]{mppm()}} changed, as for \link{ppm_methods}.
 }

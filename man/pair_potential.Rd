@@ -21,17 +21,17 @@ pair_potential(fit, r = NULL, level = 0.95)
 \item{...}{For \code{plot()}, passed to the plotting function.}
 }
 \value{
-A data frame of \code{r}, \code{estimate}, \code{std.error}, \code{lower} and \code{upper}; after \code{from} and \code{to}, if
-the interaction depends on the types. The estimate is \code{-Inf} within a hard core.
+A data frame of \code{r}, \code{estimate}, \code{std.error}, \code{lower} and \code{upper}; after \code{from} and \code{to},
+if the interaction depends on the types. The estimate is \code{-Inf} within a hard core.
 }
 \description{
-Gives \eqn{\log \gamma(r) = \hat\psi \cdot T(u, \{v\})} for two lone points \eqn{u} and \eqn{v} at
-distance \eqn{r}, and plots it with a band. For a pairwise model, such as a \code{\link[=SmoothPair]{SmoothPair()}}, that is
-the log pair potential.
+Gives \eqn{\log \gamma(r) = \hat\psi \cdot T(u, \{v\})} for two lone points \eqn{u} and \eqn{v}
+at distance \eqn{r}, and plots it with a band. For a pairwise model, such as a \code{\link[=SmoothPair]{SmoothPair()}},
+that is the log pair potential.
 }
 \details{
-The band is pointwise, from \code{\link[=vcov.gpp_ppm]{vcov.gpp_ppm()}}. For a smooth it treats the penalty as a prior, so it
-covers the true curve at about its level on average over the distances. After
+The band is pointwise, from \code{\link[=vcov.gpp_ppm]{vcov.gpp_ppm()}}. For a smooth it treats the penalty as a prior, so
+it covers the true curve at about its level on average over the distances. After
 \code{method = "conditional"} only the differences between the pairs' curves mean anything.
 }
 \examples{

@@ -75,6 +75,6 @@ Baddeley, A., Coeurjolly, J.-F., Rubak, E. and Waagepetersen, R. (2014)
 Logistic regression for spatial Gibbs point processes. \emph{Biometrika} 101,
 377-392.
 
-Jensen, I. T., Coeurjolly, J.-F. and Waagepetersen, R. (2025) arXiv:2510.11226,
-for the conditional method.
+Jensen, I. T., Coeurjolly, J.-F. and Waagepetersen, R. (2025) Semi-parametric
+Markov models for multi-type point patterns. arXiv:2510.11226.
 }

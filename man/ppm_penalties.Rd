@@ -4,41 +4,45 @@
 \alias{ppm_penalties}
 \title{Penalised fits}
 \value{
-The fit's entry \code{penalty} has the \code{kind}, the chosen \code{lambda} and the \code{weights}. Its \code{path}
-is a data frame of each \code{lambda}, with the count of \code{nonzero} penalised coefficients, \code{df},
-\code{maxlogpl} and \code{criterion}; its \code{coefficients} have a column for each.
+The fit's entry \code{penalty} has the \code{kind}, the chosen \code{lambda} and the \code{weights}. Its
+\code{path} is a data frame of each \code{lambda}, with the count of \code{nonzero} penalised coefficients,
+\code{df}, \code{maxlogpl} and \code{criterion}; its \code{coefficients} have a column for each.
 }
 \description{
 With many types there are more pairs than the data can speak for. Given a \code{penalty}, \code{\link[=ppm]{ppm()}} and
 \code{\link[=mppm]{mppm()}} maximise the log pseudolikelihood less
 \itemize{
 \item \code{"lasso"}: \eqn{\lambda \sum_j w_j |\theta_j|}, which sets most coefficients to zero;
-\item \code{"group"}: \eqn{\lambda \sum_g \sqrt{|g|} \|w_g \theta_g\|}, which does so for a pair of types at
-all its ranges together, and for all the columns of a term of the trend;
-\item \code{"ridge"}: \eqn{\lambda \sum_j w_j^2 \theta_j^2 / 2}, which shrinks them all, so that a pair that
-was never seen has a finite estimate.
+\item \code{"group"}: \eqn{\lambda \sum_g \sqrt{|g|} \|w_g \theta_g\|}, which does so for a pair of types
+at all its ranges together, and for all the columns of a term of the trend;
+\item \code{"ridge"}: \eqn{\lambda \sum_j w_j^2 \theta_j^2 / 2}, which shrinks them all, so that a pair
+that was never seen has a finite estimate.
 }
 }
 \details{
-The methods \code{"mpl"}, \code{"logi"} and \code{"conditional"} take a penalty. It spares the intercept, and the
-terms in \code{marks} and \code{id} alone.
+The methods \code{"mpl"}, \code{"logi"} and \code{"conditional"} take a penalty. It spares the intercept, and
+the terms in \code{marks} and \code{id} alone.
 }
 \section{Weights}{
 
 Let \eqn{H_j} be the information for \eqn{\theta_j} when all the penalised coefficients are zero,
 less what the spared ones take of it. For the lasso and the groups \eqn{w_j = \sqrt{H_j}} in the
 trend and \eqn{\sqrt{1 + H_j}} in the interaction, so \eqn{\lambda} is a threshold in standard
-errors. The columns of a term in a group are made orthogonal too, so the reference level of a factor
-does not matter. For the ridge \eqn{w_j = \sqrt{H_j / n}} in the trend, the spread of the
+errors. The columns of a term in a group are made orthogonal too, so the reference level of a
+factor does not matter. For the ridge \eqn{w_j = \sqrt{H_j / n}} in the trend, the spread of the
 covariate, and 1 in the interaction.
 }
 
 \section{Choice of strength}{
 
-The fit follows a falling path of \code{lambda}, each estimate starting from the last, and takes the one
-with the least \eqn{-2 \log PL + k \, df}. Here \eqn{k = \log n}, or 2 for the ridge. The effective
-degrees of freedom count twice in the interaction, as a pseudolikelihood meets each pair from both
-ends. \code{\link[=cross_validate]{cross_validate()}} scores the same path on held-out data.
+The fit follows a falling path of \code{lambda}, each estimate starting from the last, and takes the
+one with the least \eqn{-2 \log PL + k \, df}. The degrees of freedom count twice in the
+interaction, as a pseudolikelihood meets each pair from both ends.
+
+For the ridge, \eqn{k = 2} and they are the effective ones. For the others \eqn{k = \log n}, they
+are the coefficients kept, and \eqn{PL} is about what those would reach with no penalty. So the
+choice aims at the right zeros, and the estimates that it keeps are shrunk. To aim at prediction,
+score the path with \code{\link[=cross_validate]{cross_validate()}}.
 
 If a pass over the integral takes seconds, the weights and the path come from \code{method = "logi"}
 with a fixed seed. Only the chosen strength is then fitted on the converged integral.
@@ -61,10 +65,11 @@ fit
 fit$penalty$path
 }
 \references{
-Daniel, J., Horrocks, J. and Umphrey, G. J. (2018) Penalized composite likelihoods for
-inhomogeneous Gibbs point process models. \emph{Computational Statistics and Data Analysis} 124,
+Daniel, J., Horrocks, J. and Umphrey, G. J. (2018) Penalized composite likelihoods
+for inhomogeneous Gibbs point process models. \emph{Computational Statistics and Data Analysis} 124,
 104-116.
 
-Rajala, T., Murrell, D. J. and Olhede, S. C. (2018) Detecting multivariate interactions in spatial
-point patterns with Gibbs models and variable selection. \emph{Applied Statistics} 67, 1237-1273.
+Rajala, T., Murrell, D. J. and Olhede, S. C. (2018) Detecting multivariate interactions in
+spatial point patterns with Gibbs models and variable selection. \emph{Applied Statistics} 67,
+1237-1273.
 }

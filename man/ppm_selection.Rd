@@ -68,8 +68,8 @@ trend of a fit.
 \details{
 For a likelihood, \eqn{AIC = -2 \log L + k p} with \eqn{p} coefficients. For
 a pseudolikelihood, \eqn{p} is replaced by the trace of \eqn{H V}, where
-\eqn{H} is the Hessian and \eqn{V} is \code{\link[=vcov]{vcov()}}. \code{BIC()} takes \eqn{k = \log n}. Fits to different data or
-domains cannot be compared, and are refused. A difference may be blurred by
+\eqn{H} is the Hessian and \eqn{V} is \code{\link[=vcov]{vcov()}}. \code{BIC()} takes \eqn{k = \log n}. Fits to different
+data or domains cannot be compared, and are refused. A difference may be blurred by
 the \code{\link[=integration_error]{integration_error()}} of the two values; \code{\link[=anova]{anova()}} has no such error.
 
 Where a covariate is \code{NA}, \code{drop1()} and \code{step()} keep that area out of the

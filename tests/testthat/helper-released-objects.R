@@ -98,7 +98,7 @@ class_questions <- list(
   )),
   gpp_mppm = alist(
     coef = coef(x), logLik = logLik(x), errors = rough_errors(x, integrated_share),
-    AIC = is.finite(AIC(x)), anova = rownames(anova(x)), subfits = lapply(subfits(x), coef),
+    AIC = is.finite(AIC(x)), anova = rownames(anova(x))[1], subfits = lapply(subfits(x), coef),
     fitted = lapply(subfits(x), fitted), simulates = vapply(simulate(x), is_pattern, NA)
   ),
   gpp_fit_summary = alist(coef = coef(x)),

@@ -48,3 +48,35 @@ stored_answers <- function(objects) {
     others = lapply(objects$others[-1], confint), printed = vapply(objects$others, printed, NA)
   )
 }
+
+stored_type_examples <- function() {
+  plots <- replicate(2, rmpoispp(c(a = 70, b = 50, c = 40)), simplify = FALSE)
+  X <- plots[[1]] # nolint: object_usage_linter.
+  geyer <- MultiGeyer(0.08, 2)
+  ridge <- ppm(X ~ marks, geyer, penalty = "ridge", lambda = 1)
+  list(
+    fits = list(
+      geyer = ppm(X ~ marks * x, geyer), ridge = ridge,
+      lasso = ppm(X ~ marks, geyer, penalty = "lasso", lambda = 0.5),
+      conditional = ppm(X ~ marks, MultiStrauss(0.08), method = "conditional"),
+      study = mppm(Y ~ id * marks, plots, geyer),
+      conditional_study = mppm(Y ~ id * marks, plots, geyer, method = "conditional")
+    ),
+    smooth = ppm(swedishpines ~ 1, SmoothPair(14, k = 5)),
+    scores = cross_validate(ridge, folds = 2)
+  )
+}
+
+stored_type_answers <- function(objects) {
+  list(
+    fits = lapply(objects$fits, function(fit) {
+      list(
+        coef = coef(fit), fitted = unlist(fitted(fit)), updated = coef(update(fit)),
+        table = as.data.frame(interaction_table(fit)),
+        printed = length(utils::capture.output(print(fit))) > 0
+      )
+    }),
+    potential = as.data.frame(pair_potential(objects$smooth, r = 4:13)),
+    scores = as.data.frame(objects$scores)
+  )
+}

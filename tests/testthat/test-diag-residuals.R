@@ -46,7 +46,9 @@ test_that("every interaction has score residuals that total zero, and the other 
     fit <- case_fit(case)
     root <- covariance_root(fit)
     total <- integral.msr(residuals(fit, "score"))
-    expect_lt(max(abs(crossprod(user_map(fit$spec) %*% root, total))), 0.45)
+    # A spline's score is balanced by the pull of its penalty.
+    pull <- crossprod(root, linear_predictor(fit_rules(fit)$penalty, fit$theta))
+    expect_lt(max(abs(crossprod(user_map(fit$spec) %*% root, total) - pull)), 0.45)
     expect_true(all(is.finite(psstG(fit, c(0.03, 0.08), tol = 0.5)$res)))
   }
 })

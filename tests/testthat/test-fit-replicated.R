@@ -8,9 +8,7 @@ test_that("mppm on one pattern is ppm, for every estimator and option", {
     list(X, ~x, Strauss(0.06), method = "logi"), list(X, ~x, Strauss(0.06), nd = 20),
     list(cells, ~1, Strauss(0.1), method = "mle", nsim = 100),
     list(cells, ~1, Strauss(0.1), method = "ho", nsim = 100, correction = "none"),
-    list(
-      cells, ~1, Strauss(0.1), method = "tf", test_functions = list(~1, Strauss(0.12)), tol = 0.3
-    ),
+    list(swedishpines, ~1, Strauss(7), method = "tf", test_functions = list(~1, Strauss(9))),
     list(quadscheme(swedishpines, nd = 15), ~y, Strauss(7), correction = "isotropic"),
     list(redwood, ~ s(x), Poisson(), use.gam = TRUE), list(sized, ~ marks + x, Poisson()),
     list(swedishpines, ~1, Strauss(search_range(4, 10))),

@@ -8,6 +8,14 @@ test_that("objects saved in every format open and answer as they did", {
   }
 })
 
+test_that("saved fits of many types and patterns open and answer as they did", {
+  withr::local_seed(1)
+  files <- sprintf("many-types-%d.rds", 2:format_version)
+  for (stored in lapply(test_path("fixtures", files), readRDS)) {
+    expect_equal(stored_type_answers(stored$objects), stored$answers, tolerance = 1e-3)
+  }
+})
+
 test_that("every class and estimator that a release saved opens and answers as it did", {
   withr::local_seed(1)
   for (file in Sys.glob(test_path("fixtures", "release-*", "objects.rds"))) {
