@@ -74,11 +74,6 @@ check_dense <- function(rows, columns) {
   )
 }
 
-sparse_transpose <- function(x) {
-  entries <- entries_of(x)
-  sparse_of(entries$column, entries$row, entries$value, x$width, row_count(x))
-}
-
 #' Some rows, which may repeat
 #' @param rows Integer or logical.
 #' @noRd

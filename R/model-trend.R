@@ -4,14 +4,6 @@
 # be, the columns are orthogonalised. `to_user` maps its coefficients to those
 # of the formula as written.
 
-#' A trend for one pattern
-#' @inheritParams resolved_trend
-#' @noRd
-new_trend <- function(formula, data, spec, extra = list(), tol = 0.05) {
-  spec$trend <- resolved_trend(formula, data, spec, extra, tol)
-  first_spec(settled_study(list(spec)))$trend
-}
-
 #' The study of some specifications, whose trends are from `resolved_trend()`
 #' @inheritParams settle_trends
 #' @noRd

@@ -30,7 +30,8 @@ class ByPair : public Term {
 
   int features() const override { return width_ * types(); }
   int column(int feature, double mark) const override {
-    return column(mark, feature / width_, feature % width_);
+    const int type = feature / width_;
+    return column(mark, type, feature % width_);
   }
   bool alike(int a, int b) const override { return radii_.same_rows(a, b); }
 
