@@ -39,7 +39,7 @@ setting_fault <- function(fits) {
   } else if (differ(fits[gibbs], function(fit) fit$args$method) || differ(specs, is_conditional)) {
     c(x = "They were fitted by different methods.")
   } else if (differ(specs, function(spec) list(spec_points(spec), spec$setting$mark_range))) {
-    c(x = "Their quadrature schemes differ.")
+    c(x = "Their quadrature schemes differ, or their {.arg mark_range}.")
   } else if (differ(specs, function(spec) length(spec$setting$types))) {
     c(x = "Their patterns have different types.")
   }

@@ -1,9 +1,5 @@
 # The pseudolikelihood of each point's type, given its location and all the other points: a
-# multinomial logit, whose sums are in quad-sums.R.
-#
-# Whatever multiplies every type's intensity alike cancels. So does one level of each multitype
-# Strauss term: adding c to all its coefficients adds c times the count of neighbours to every type.
-# Such directions are found as aliases. One coefficient in each is held at 0, and is not reported.
+# multinomial logit, whose sums are in quad-sums.R and whose contrasts are in fit-contrasts.R.
 
 check_conditional <- function(study) {
   spec <- first_spec(study)
@@ -16,20 +12,6 @@ check_conditional <- function(study) {
       i = "There a point's type changes the normalising constant of the later types."
     ))
   }
-}
-
-#' The estimate, in which what has no information is `cancelled`
-#'
-#' A coefficient whose column is zero for every type at every point stays `NA`.
-#' @noRd
-finish_conditional <- function(estimate) {
-  cancelled <- is.na(estimate$theta) & !estimate$moot & estimate$scale > 0
-  estimate$theta[cancelled] <- 0
-  study <- replace(estimate$study, "cancelled", list(cancelled))
-  estimate$study <- with_specs(study, estimate$problem$pooling$links, f = function(spec, link) {
-    replace(spec, "cancelled", list(!linked_flags(link, !cancelled)))
-  })
-  estimate
 }
 
 #' The `slope` and `variance` of one pattern's score

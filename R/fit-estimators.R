@@ -43,7 +43,7 @@ check_method_correction <- function(method, correction) {
 #' @noRd
 estimate_model <- function(study, args, from = NULL) {
   if (args$method == "conditional") check_conditional(study)
-  study[c("cancelled", "penalty")] <- NULL
+  study[c("cancelled", "penalty", "levels")] <- NULL
   found <- search_irregular(study, args)
   simulates <- args$method %in% c("mle", "ho") && !is_poisson(first_spec(study)$interaction)
   first <- args

@@ -37,12 +37,13 @@ study_penalty <- function(study) {
   if (!is.null(trend$penalty)) {
     smooths <- c(smooths, list(placed_entries(trend$penalty, trend_columns(trend))))
   }
-  smooths <- sparse_of_parts(smooths, size, size)
+  penalty <- sparse_of_parts(smooths, size, size)
   ridge <- study[["penalty"]]
-  if (!identical(ridge$kind, "ridge")) {
-    return(smooths)
+  if (identical(ridge$kind, "ridge")) {
+    diagonal <- ridge$lambda * ridge$weights^2 * (ridge$groups > 0)
+    penalty <- sparse_sum(list(penalty, sparse_diagonal(diagonal)))
   }
-  sparse_sum(list(smooths, sparse_diagonal(ridge$lambda * ridge$weights^2 * (ridge$groups > 0))))
+  flattened_penalty(penalty, study[["levels"]])
 }
 
 #' One pattern's objective, as `maximise()` takes it; it remembers its last result
@@ -78,15 +79,13 @@ part_result <- function(part, theta) {
 #'   `objective`; the `rules`; and the flags `moot` of `fix_infinite()`.
 #' @noRd
 pose_problem <- function(study, parts, args) {
-  rules <- coef_rules(study, args$emend)
+  # A model of the types alone is valid whatever its coefficients.
+  is_relative <- identical(args$method, "conditional")
+  rules <- coef_rules(study, args$emend && !is_relative)
   penalised <- shrinkage_groups(study, args) > 0 | diagonal_of(rules$penalty) > 0
   pooling <- study_pooling(study, which(penalised))
   rules$data <- pooled_data(parts, pooling)
-  # The reference among the pairs of types is the first, as it is among the levels of a factor.
-  if (identical(args$method, "conditional")) {
-    trend <- seq_len(trend_size(study))
-    rules$order <- c(trend, rev(setdiff(seq_len(pooling$size), trend)))
-  }
+  if (is_relative) rules$order <- conditional_order(study, rules$data$total)
   infinite <- fix_infinite(rules, rules$data$squares == 0 & !penalised, function(theta, wanted) {
     pooled_extents(parts, pooling, theta, wanted)
   })
@@ -124,12 +123,12 @@ with_penalties <- function(problem, study) {
   problem
 }
 
-#' @return Result of `maximise()`, with the flags `moot` and `held`, and the data's `total`.
+#' @return Result of `maximise()`, with the flags `moot`, `aside` and `held`, and the data's `total`.
 #' @noRd
 solve_problem <- function(problem, theta) {
-  found <- maximise(problem$objective, theta, problem$rules)
+  found <- maximise_within_reason(problem, theta)
   found$held <- held_columns(found, add_sparse(data_cross(problem), problem$rules$penalty))
-  c(found, problem["moot"], problem$rules$data["total"])
+  c(found, list(moot = problem$moot | found$aside, total = problem$rules$data$total))
 }
 
 data_cross <- function(problem, weight = function(k, rows) 1) {

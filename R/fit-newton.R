@@ -4,7 +4,8 @@
 # The `rules` have vectors over the coefficients: `fixed` (`NA` if free), `lower` and `upper`; and
 # the sparse matrix of a quadratic `penalty`. They may also have a `sparsity` (fit-sparsity.R), an
 # `order` in which to seek aliases, and what the `data` say of each column. A `precision` ends the
-# steps early, at that gain; and if the objective `is_costly`, the last is taken without a look.
+# steps early, at that gain; and if the objective `is_costly`, the last is taken without a look. They
+# also end if a coefficient passes its entry of `limits`.
 
 most_newton_steps <- 200
 
@@ -20,7 +21,7 @@ full_precision <- 1e-13
 #' Newton's method for a concave objective
 #' @param objective Function of `theta` giving `value`, `score`, `information`.
 #' @return The objective's list at the maximum, with `theta` (`NA` where it is
-#'   not identifiable) and the flags `free` and `drifting` (to infinity).
+#'   not identifiable), the flags `free` and `drifting` (to infinity), and the next step's `gain`.
 #' @noRd
 maximise <- function(objective, theta, rules) {
   penalised <- function(theta) with_penalty(objective(theta), theta, rules)
@@ -37,8 +38,7 @@ maximise <- function(objective, theta, rules) {
     report(1 - 0.8^iteration)
     last <- step
     better <- search_line(penalised, theta, step$change, now, rules)
-    # An objective that rises for ever stalls where the intensity overflows.
-    if (is.null(better) || (step$gain > 1 && better$value - now$value < 1e-3)) break
+    if (is_stuck(theta, now, better, step, rules)) break
     theta <- better$theta
     now <- better
   }
@@ -57,7 +57,15 @@ ended_at <- function(now, step, spread, rules) {
   now$free <- step$free & !(is_shrunk(rules$sparsity) & now$theta %in% 0)
   moved <- abs(step$change) * spread > if (is_early) early_drift else least_drift
   now$drifting <- moved & now$free
+  now$gain <- step$gain
   now
+}
+
+#' Whether the objective rises for ever: it stalls where the intensity overflows, or passes a limit
+#' @noRd
+is_stuck <- function(theta, now, better, step, rules) {
+  is.null(better) || (step$gain > 1 && better$value - now$value < 1e-3) ||
+    (step$gain >= least_runaway_gain && any(abs(theta) > rules[["limits"]] & step$free))
 }
 
 #' The result after a step so short that its quadratic can be trusted, which saves a pass

@@ -39,9 +39,12 @@ finished_fit <- function(fit, estimate, args) {
     fit$error[names(estimate$equation_error)] <- estimate$equation_error
   }
   fit$penalty <- stored_penalty(estimate$study)
+  if (any(estimate[["aside"]])) fit$aside <- estimate$aside
+  fit$levels <- estimate$study[["levels"]]
   warn_of_losses(estimate$parts, names(fit[["fits"]]))
   if (args$emend) fit$theta <- or_zero(fit$theta)
   warn_of_estimate(fit)
+  warn_of_aside(fit)
   fit
 }
 
@@ -70,7 +73,7 @@ new_mppm <- function(estimate, each, call) {
   })
   fit <- c(estimate[c("theta", estimate_flags, "information")], list(
     maxlogpl = estimate$plain_value, fits = stats::setNames(fits, names(each)),
-    study = study[setdiff(names(study), c("specs", "penalty"))],
+    study = study[setdiff(names(study), c("specs", "penalty", "levels"))],
     error = stored_error(estimate$error, function(root, variance) variance),
     response = call$response,
     iformula = if (!is.null(call$iformula)) `environment<-`(call$iformula, baseenv()),
@@ -93,6 +96,7 @@ pattern_estimate <- function(estimate, k, args) {
     linked_square(link, colour_blocked(root, variance, link$target))
   }
   c(list(theta = theta), flags, list(
+    total = estimate$parts[[k]]$data$total,
     information = own$information, maxlogpl = estimate$parts[[k]][["value"]] %||% own$value,
     error = stored_error(estimate$error, variance_of), irregular = estimate$irregular,
     monte_carlo = if (!is.null(estimate$monte_carlo)) {
@@ -131,8 +135,8 @@ warn_of_losses <- function(parts, labels) {
     return(invisible())
   }
   caution(c(
-    "Covariates are NA at {sum(lengths(points))} data point{?s} and over an area of
-     {figures(lost_total(parts), 3)}, which the fit leaves out.",
+    "Covariates are NA at {sum(lengths(points))} data point{?s}{lost_area_text(parts)}, which the
+     fit leaves out.",
     i = if (!is.null(labels)) {
       "That is in patterns {some_of(labels[amiss])}."
     } else if (length(points[[1]]) > 0) {
@@ -141,7 +145,10 @@ warn_of_losses <- function(parts, labels) {
   ), "missing")
 }
 
-lost_total <- function(parts) sum(vapply(parts, function(part) part$design$lost, 0))
+lost_area_text <- function(parts) {
+  lost <- sum(vapply(parts, function(part) part$design$lost, 0))
+  if (lost > 0) paste(" and over an area of", figures(lost, 3)) else ""
+}
 
 warn_of_estimate <- function(fit) {
   study <- fit_study(fit)

@@ -53,7 +53,7 @@ row_numbers <- function(spec, used) replace(rep(-1L, spec$X$n), used, seq_along(
 #' @noRd
 unseen_pairs <- function(fit, scene, used, f, log_rho, count) {
   spec <- fit$spec
-  nodes <- nodes_about(spec, used, count)
+  nodes <- nodes_about(spec, used, count, fit_psi(fit))
   own <- used[nodes$owner]
   changes <- lapply(
     list(own, integer()), site_statistics, spec = spec, scene = scene, sites = nodes$sites
@@ -78,29 +78,73 @@ unseen_pairs <- function(fit, scene, used, f, log_rho, count) {
 #' They follow a Kronecker sequence, evenly in the radius so that a small hard
 #' core gets its share. In a hierarchy a node has the type of its point.
 #' @noRd
-nodes_about <- function(spec, used, count) {
+nodes_about <- function(spec, used, count, psi = NULL) {
   k <- seq_len(count)
   even <- function(step) (k * step) %% 1
   W <- spec$X$window
   radius <- min(working_reach(spec$interaction), max(
     finite_reach(spec$interaction), 2 * sqrt(area(W) / spec$X$n)
   ))
-  owner <- ceiling((k - 0.5) / count * length(used))
-  from <- sites_at(spec_sites(spec), used[owner])
+  ranked <- length(type_ranks(spec$interaction, spec$setting)) > 0
+  drawn <- if (ranked || is.null(spec$setting$types)) {
+    marks <- mark_nodes(spec$setting, 50)
+    list(
+      owner = ceiling((k - 0.5) / count * length(used)), weight = length(used) / count,
+      mark = marks[1 + floor(length(marks) * even(0.5497004779))]
+    )
+  } else {
+    owners_by_pair(spec, used, count, psi)
+  }
+  from <- sites_at(spec_sites(spec), used[drawn$owner])
   distance <- radius * even(0.8191725134)
   angle <- 2 * pi * even(0.6710436067)
-  marks <- mark_nodes(spec$setting, 50)
-  ranked <- length(type_ranks(spec$interaction, spec$setting)) > 0
   sites <- list(
     x = from$x + distance * cos(angle), y = from$y + distance * sin(angle),
-    mark = if (ranked) from$mark else marks[1 + floor(length(marks) * even(0.5497004779))]
+    mark = if (ranked) from$mark else drawn$mark
   )
   if (spec$correction == "periodic") {
     sites$x <- W$xrange[1] + (sites$x - W$xrange[1]) %% diff(W$xrange)
     sites$y <- W$yrange[1] + (sites$y - W$yrange[1]) %% diff(W$yrange)
   }
-  types <- if (ranked) 1 else max(1, length(spec$setting$types))
-  weight <- 2 * pi * distance * radius * types * length(used) / count
+  weight <- 2 * pi * distance * radius * drawn$weight
   inside <- window_covers(spec$domain, sites$x, sites$y)
-  list(sites = sites_at(sites, inside), owner = owner[inside], weight = weight[inside])
+  list(sites = sites_at(sites, inside), owner = drawn$owner[inside], weight = weight[inside])
+}
+
+#' Each node's `owner` among the points `used`, its `mark`, and the `weight` of that choice
+#'
+#' Most go to the pairs of types that repel strongly, if any do, as their types may be few. But none go
+#' to such a pair if a type has more strengths than points. Its intensity is then wild away from its
+#' points, and that the pair was not seen says nothing of repulsion.
+#' @noRd
+owners_by_pair <- function(spec, used, count, psi) {
+  aimed_share <- 0.75
+  types <- spec$setting$types
+  type <- as.integer(spec$X$marks)[used]
+  points <- tabulate(type, length(types))
+  pairs <- coef_pairs(spec$interaction)
+  flagged <- function(flags) {
+    ends <- cbind(match(pairs$from, types), match(pairs$to, types))
+    ends <- ends[which(flags & !is.na(ends[, 1])), , drop = FALSE]
+    replace(diag(0, length(types)), rbind(ends, ends[, 2:1]), 1)
+  }
+  repels <- flagged(psi < -most_pair_energy)
+  is_rare <- points <= rowSums(flagged(is.finite(psi)))
+  # A row for the owner's type, and a column for the node's.
+  plain <- points * !(repels & outer(is_rare, is_rare, `|`))
+  aimed <- repels * sqrt(plain)
+  shares <- function(m) m / max(sum(m), 1)
+  chance <- (1 - aimed_share) * shares(plain) + aimed_share * shares(aimed)
+  if (all(chance == 0)) {
+    return(list(owner = rep(1, count), mark = numeric(count), weight = 0))
+  }
+  edges <- c(0, cumsum(chance)) / sum(chance)
+  place <- (seq_len(count) - 0.5) / count
+  pair <- findInterval(place, edges)
+  own <- row(plain)[pair]
+  within <- (place - edges[pair]) / diff(edges)[pair]
+  list(
+    owner = order(type)[cumsum(c(0, points))[own] + 1 + floor(points[own] * within)],
+    mark = col(plain)[pair] - 1, weight = points[own] / (count * diff(edges)[pair])
+  )
 }

@@ -6,7 +6,8 @@
 #'
 #' The band is pointwise, from [vcov.gpp_ppm()]. For a smooth it treats the penalty as a prior, so
 #' it covers the true curve at about its level on average over the distances. After
-#' `method = "conditional"` only the differences between the pairs' curves mean anything.
+#' `method = "conditional"` a level may cancel. The curves are then differences from that of one
+#' pair, which the printed fit names.
 #'
 #' @param fit Result of [ppm()]; or of [mppm()], if all its patterns have one interaction.
 #' @param r Increasing distances; by default 200 up to the range.
@@ -38,6 +39,7 @@ pair_potential <- function(fit, r = NULL, level = 0.95) {
       table$std.error[rows] <- sqrt(pmax(diag(own), 0))
     }
   }
+  table$estimate[linear_predictor(absolute(map), 1 * fit$drifting) > 0] <- NA
   table$std.error[!is.finite(table$estimate)] <- NA
   z <- stats::qnorm(interval_ends(level)[[2]])
   table$lower <- table$estimate - z * table$std.error
@@ -50,6 +52,9 @@ check_potential_study <- function(study) {
   reach <- search_radius(spec$interaction)
   if (!is.finite(reach) || reach == 0 || "sizes" %in% unlist(ask_each(spec$interaction, "marks"))) {
     fail("The fit has no interaction that depends on distance and type alone.")
+  }
+  if (any(cancels_whole(spec))) {
+    fail("An interaction that is the same for all the types cancels in a conditional fit.")
   }
   if (ncol(study$groups$weights) > 1) {
     fail("The patterns have different interactions: choose one from {.fn subfits}.")

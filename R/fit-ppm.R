@@ -48,9 +48,9 @@
 #' @section Methods:
 #' * `"mpl"`: maximum pseudolikelihood. `"mle"`, `"ho"` and `"tf"` start from it.
 #' * `"logi"`: logistic regression against stratified random dummy points, about
-#'   four for each data point, or one in each cell of the `nd` grid. Each serves
-#'   for every type. Nothing is integrated, so `maxlogpl` has their noise;
-#'   `logLik()` does the integral.
+#'   four for each data point and at least 4,096, or one in each cell of the `nd`
+#'   grid. Each serves for every type, and is counted for each. Nothing is
+#'   integrated, so `maxlogpl` has their noise; `logLik()` does the integral.
 #' * `"conditional"`: the pseudolikelihood of the types alone; see below.
 #' * `"mle"`: Monte Carlo maximum likelihood. It takes Newton steps from `nsim`
 #'   draws of the sufficient statistic, and ends by importance sampling. The
@@ -75,10 +75,11 @@
 #' and nothing is integrated.
 #'
 #' So only contrasts are identified, and only they are reported. The trend's are
-#' against the first type, and a term without `marks` drops out. A [MultiStrauss()]
-#' with one radius is known up to a constant, so its coefficients are differences
-#' from the first pair that was seen; [interaction_table()] takes them from the
-#' average pair. The printed fit says what cancelled.
+#' against the first type, or the last where a term has a column for every type. A
+#' term without `marks` drops out. A [MultiStrauss()] with one radius is known up to
+#' a constant, so its coefficients are differences from the first pair that is not
+#' rare; [interaction_table()] takes them from the average pair. The printed fit says
+#' what cancelled. A lasso settles that constant itself, by making most pairs zero.
 #'
 #' `predict()` gives the chance of each type, and `simulate()` new types at the same
 #' locations. There is no intensity, so there are no residual diagnostics.

@@ -22,7 +22,7 @@ print.gpp_mppm <- function(x, ...) {
     counted(study_points(study), "point"), process_title(first_spec(study))
   ), ""))
   print_trend_coefs(x)
-  writeLines(fit_interaction_lines(x))
+  writeLines(c(character(), fit_interaction_lines(x)))
   if (ncol(study$groups$weights) > 1) {
     print_coefs(stats::coef(x)[which(study_reported(study)) > trend_size(study)])
   }
@@ -78,9 +78,9 @@ fit_interaction_lines <- function(fit) {
   fits <- pattern_fits(fit)
   interaction <- joint_interaction(lapply(fits, function(own) own$spec$interaction))
   is_shared <- ncol(fit_study(fit)$groups$weights) == 1
-  lines <- interaction_lines(
-    fits[[1]]$spec$interaction, if (is_shared) fit_psi(fits[[1]]), interaction
-  )
+  spec <- fits[[1]]$spec
+  psi <- if (is_shared) replace(interaction_part(spec, fits[[1]]$theta), cancels_whole(spec), NA)
+  lines <- interaction_lines(spec$interaction, psi, interaction)
   title <- if (is_shared) {
     "Interaction:"
   } else {
@@ -192,9 +192,10 @@ fault_lines <- function(fit) {
   names <- study_names(study)
   note <- function(flags, text) if (any(flags)) sprintf(text, some_of(names[flags], 4))
   cancelled <- study[["cancelled"]] %||% logical(length(names))
-  in_trend <- seq_along(names) <= trend_size(study)
+  is_common <- study_values(study, TRUE, cancels_whole(first_spec(study)))
   is_shrunk <- !is.null(first_fit(fit)$args[["penalty"]]) & fit$theta %in% 0
   strwrap(exdent = 2, c(
+    character(),
     note(
       is.infinite(fit$theta),
       "Note: the estimate of %s is on the boundary, as the data have none of what it counts."
@@ -204,8 +205,9 @@ fault_lines <- function(fit) {
       "Note: %s is held at the edge of the valid range."
     ),
     note(fit$drifting, "Note: %s has no finite estimate."),
-    note(cancelled & in_trend, "Note: what the types share cancels, and with it %s."),
-    note(cancelled & !in_trend, "Note: strengths are known only in relation to %s, taken as 0."),
+    note(fit[["aside"]], "Note: the data are too few for %s, taken as no interaction."),
+    note(cancelled & is_common, "Note: what the types share cancels, and with it %s."),
+    note(cancelled & !is_common, "Note: strengths are known only in relation to %s, taken as 0."),
     validity_text(fit)
   ))
 }

@@ -36,6 +36,8 @@ fit_pseudolikelihood <- function(study, args, from = NULL, statistics = NULL) {
 check_study_size <- function(study) {
   # Newton's method and the covariance hold about this many at once.
   copies <- 8
+  # Each type has a square of sums over its regressors, in about this many copies.
+  type_copies <- 6
   if (study_size(study) <= small_side) {
     return(invisible())
   }
@@ -43,11 +45,17 @@ check_study_size <- function(study) {
   shared <- length(pooling$shared) + if (pooling$is_lone) length(pooling$own[[1]]) else 0
   own <- if (pooling$is_lone) 0 else lengths(pooling$own)
   local <- vapply(pooling$links, `[[`, 0, "size")
+  by_type <- type_copies * type_count(first_spec(study)$setting) * feature_count(first_spec(study))^2
   check_bytes(
-    8 * (copies * (shared^2 + sum(own * (own + shared))) + sum(local^2)),
+    8 * (copies * (shared^2 + sum(own * (own + shared))) + sum(local^2) + by_type),
     paste("A model with", counted(pooling$size, "coefficient")),
     "Merge the rare types into one, or switch off pairs by giving them the radius NA."
   )
+}
+
+feature_count <- function(spec) {
+  scene <- local_scene(spec$interaction, spec$setting, sites_at(spec_sites(spec), integer()))
+  nrow(cpp_type_features(scene, type_count(spec$setting))$columns)
 }
 
 fit_as_specified <- function(study, args, from = NULL, statistics = NULL) {

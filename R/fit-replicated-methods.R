@@ -43,15 +43,17 @@ subfits <- function(object) {
   if (!is_pooled(object)) fail_argument(object, "object", "a result of mppm()")
   fit <- check_any_fit(object)
   matrices <- 3
-  if (8 * matrices * length(fit$fits) * length(fit$theta)^2 <= most_subfit_bytes) {
-    fit$fits <- Map(widened_fit, fit$fits, seq_along(fit$fits), MoreArgs = list(pooled = fit))
+  if (8 * matrices * length(fit$fits) * length(fit$theta)^2 > most_subfit_bytes) {
+    return(with_covariances(fit))
   }
-  with_covariances(fit)
+  with_covariances(
+    fit, Map(widened_fit, fit$fits, seq_along(fit$fits), MoreArgs = list(pooled = fit))
+  )
 }
 
-#' The patterns' fits, each with its part of the study's covariance
+#' The patterns' `fits`, each with its part of the study's covariance
 #' @noRd
-with_covariances <- function(fit) {
+with_covariances <- function(fit, fits = fit$fits) {
   covariance <- if (has_sparsity(fit)) {
     function(wanted) NA * diag(length(wanted))
   } else {
@@ -59,7 +61,7 @@ with_covariances <- function(fit) {
   }
   Map(function(own, link) {
     replace(own, "covariance", list(linked_square(link, covariance(link$target))))
-  }, fit$fits, study_pooling(fit_study(fit))$links)
+  }, fits, study_pooling(fit_study(replace(fit, "fits", list(fits))))$links)
 }
 
 #' The fit of pattern `k`, with all the coefficients of the study's trend
@@ -77,6 +79,7 @@ widened_fit <- function(own, k, pooled) {
   square <- function(m, at = places, side = size) if (!is.null(m)) `[<-`(diag(0, side), at, at, m)
   for (name in c("theta", estimate_flags)) own[[name]] <- spread(own[[name]], pooled[[name]])
   own$moot <- is.na(own$theta)
+  if (!is.null(own[["total"]])) own$total <- spread(own$total, 0 * all)
   own[c("information", "monte_carlo")] <- lapply(own[c("information", "monte_carlo")], square)
   if (!is.null(own$error$variance)) own$error$variance <- square(own$error$variance)
   if (!is.null(own$dummy$variance)) own$dummy$variance <- square(own$dummy$variance)

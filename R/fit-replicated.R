@@ -199,6 +199,7 @@ study_groups <- function(study, each, iformula) {
   if (!inherits(iformula, "formula") || length(iformula) != 2) {
     fail_argument(iformula, "iformula", "a formula with no left side")
   }
+  if (!is.null(attr(stats::terms(iformula), "offset"))) fail("{.arg iformula} takes no offset.")
   columns <- lapply(stats::setNames(nm = all.vars(iformula)), value_by_pattern, each)
   unknown <- names(Filter(function(values) is.null(values) || anyNA(values), columns))
   if (length(unknown) > 0) {

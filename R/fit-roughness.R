@@ -1,8 +1,11 @@
 # Chooses the smoothness of penalised potentials, by the Fellner-Schall update (Wood and Fasiolo
 # 2017), which maximises an approximate marginal likelihood.
 
-# Each strength stays within these. At the upper one a potential is zero for all purposes.
-smoothing_limits <- c(1e-4, 1e9)
+least_smoothing <- 1e-4
+
+# The penalty is a prior that draws a potential to zero. It must leave some coefficient this standard
+# deviation. Without that, weak data would choose a prior so tight that the band had no width.
+least_prior_spread <- 1
 
 # The choice is settled when no potential's degrees of freedom move by more than this.
 settled_df <- 0.02
@@ -79,6 +82,7 @@ smoother_blocks <- function(blocks, found) {
     block$df <- sum(found$free[block$columns]) - taken
     wanted <- pair_dispersion * max(block$df, 1e-8) / sum(theta * block$matrix %*% theta)
     wanted <- clamp(wanted, block$strength / most_factor, block$strength * most_factor)
-    replace(block, "strength", clamp(wanted, smoothing_limits[1], smoothing_limits[2]))
+    most <- pair_dispersion * max(diag(solve(block$matrix))) / least_prior_spread^2
+    replace(block, "strength", clamp(wanted, least_smoothing, most))
   })
 }

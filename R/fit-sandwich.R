@@ -6,7 +6,7 @@ covariance_of <- function(fit) {
   if (has_sparsity(fit)) {
     fail(c(
       "A {fit$penalty$kind} estimate has no standard errors, as the data chose its zeros.",
-      i = "Use {.fn bootstrap_ppm}, or {.code penalty = \"ridge\"}."
+      i = "Use {.code penalty = \"ridge\"}; or for one pattern, {.fn bootstrap_ppm}."
     ), "penalty")
   }
   whole <- fit[["covariance"]] %||% if (first_fit(fit)$args$method == "tf") tf_covariance(fit)
@@ -94,16 +94,10 @@ sandwich_among <- function(parts, wanted, names) {
       "The standard errors of {.field {some_of(names[amiss], 3)}} are only rough: the sandwich
        estimate is not positive definite there, so the inverse Hessian stands in.",
       i = "Their pairs may be too rare, or cluster more than the model allows.
-           {.fn bootstrap_ppm} may serve."
+           For one pattern, {.fn bootstrap_ppm} may serve."
     ), "singular")
   }
   covariance
-}
-
-sandwich <- function(terms, free) {
-  sandwich_among(
-    sandwich_parts(terms, free), seq_along(free), paste("coefficient", seq_along(free))
-  )
 }
 
 #' A variance in the basis of the Hessian's root, with the Hessian's own where it is not credible

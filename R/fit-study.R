@@ -19,6 +19,7 @@ fit_study <- function(fit) {
     c(lone_study(fit$spec), list(cancelled = fit$spec[["cancelled"]]))
   }
   study$penalty <- fit[["penalty"]]
+  study$levels <- fit[["levels"]]
   study
 }
 

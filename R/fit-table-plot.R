@@ -87,8 +87,9 @@ draw_heat_map <- function(rows, title, types, limit, level) {
   )
   never <- is.infinite(value)
   graphics::points(i[never], j[never], pch = 4, cex = 0.7 * size, col = "grey55", lwd = size)
-  graphics::text(0.3, seq_len(count), types, adj = 1, cex = size, xpd = NA)
-  graphics::text(seq_len(count), count + 0.7, types, adj = 1, srt = 90, cex = size, xpd = NA)
+  gap <- graphics::xinch(0.05)
+  graphics::text(0.5 - gap, seq_len(count), types, adj = 1, cex = size, xpd = NA)
+  graphics::text(seq_len(count), count + 0.5 + gap, types, adj = 1, srt = 90, cex = size, xpd = NA)
   graphics::text((count + 1) / 2, 0.5, title, pos = 3, font = 2, xpd = NA)
 }
 

@@ -3,9 +3,9 @@
 #' Gives a row for each pair of types and each range, from a fit with a multitype interaction.
 #'
 #' The estimate is \eqn{\log \gamma}: positive for attraction and negative for avoidance. A pair
-#' that was never seen has `-Inf`, and no test. For a [SmoothPair()] it is the mean of the log
-#' potential over the disc. The test is Wald's, from [vcov.gpp_ppm()]; a lasso estimate and a smooth
-#' have none.
+#' that was never seen has `-Inf`, and one that has no finite estimate for another cause has `NA`.
+#' For a [SmoothPair()] it is the mean of the log potential over the disc. The test is Wald's, from
+#' [vcov.gpp_ppm()]; a lasso estimate and a smooth have none.
 #'
 #' `method = "conditional"` cannot tell the level that all the pairs of a [MultiStrauss()] share.
 #' Its estimates are then given as \eqn{\log \gamma_{ab} - \sum w_{cd} \log \gamma_{cd}}, with
@@ -38,10 +38,10 @@ interaction_table <- function(fit, adjust = "BH") {
   table <- rows$table
   table$estimate <- linear_predictor(rows$map, fit$theta)
   involves <- function(flags) linear_predictor(absolute(rows$map), 1 * flags) > 0
-  table$estimate[is.nan(table$estimate) | involves(is.na(fit$theta))] <- NA
+  table$estimate[is.nan(table$estimate) | involves(is.na(fit$theta) | fit$drifting)] <- NA
   table$std.error <- NA_real_
   if (!has_sparsity(fit)) {
-    lacking <- involves((!fit$free & study_reported(study)) | fit$drifting)
+    lacking <- involves(!fit$free & study_reported(study)) | is.na(table$estimate)
     errors <- sqrt(diag(mapped_covariance(rows$map, covariance_of(fit))))
     table$std.error <- ifelse(lacking | errors == 0, NA, errors)
   }

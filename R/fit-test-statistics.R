@@ -64,7 +64,10 @@ adjusted_ratio <- function(fit, inner, null, is_trend) {
     return(ratio)
   }
   inverse <- tcrossprod(covariance_root(list(free = inner$free, information = null$information)))
-  covariance <- sandwich(list(slope = null$information, variance = null$variance), inner$free)
+  covariance <- sandwich_among(
+    sandwich_parts(list(slope = null$information, variance = null$variance), inner$free),
+    seq_along(inner$free), study_names(fit_study(fit))
+  )
   step <- crossprod(inner$added, inverse %*% null$score)
   ratio * quadratic_form(step, inner$added, covariance) / quadratic_form(step, inner$added, inverse)
 }

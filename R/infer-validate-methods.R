@@ -41,7 +41,10 @@ plot.gpp_validation <- function(x, ...) {
   if (is_path) {
     graphics::abline(h = x$difference[is.na(at)], col = colour[is.na(at)])
     if (length(models) > 1) {
-      graphics::legend("bottomleft", models, col = unique(colour), lty = 1, bty = "n")
+      graphics::legend(
+        "bottom", models, col = unique(colour), lty = 1, bty = "n", horiz = TRUE, inset = 1,
+        xpd = NA
+      )
     }
   }
   invisible(x)

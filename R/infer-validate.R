@@ -12,7 +12,7 @@
 #' * `"thinning"`: each point falls in a fold at random. The model is fitted to the other points
 #'   alone, and its intensity given those, times `1 / (folds - 1)`, predicts the fold.
 #' * `"pattern"`, for [mppm()]: whole patterns. Coefficients that only a held-out pattern can give,
-#'   such as its own intercepts, are fitted to it.
+#'   such as its own intercepts, are fitted to it, so the models must be alike in those.
 #'
 #' Each fit chooses the smoothness of a [SmoothPair()] again, but keeps the radii, hard cores and
 #' smooth trend terms of the whole fit. A point of a type or level that its fold's fit never saw is
@@ -22,7 +22,7 @@
 #' @param ... Results of [ppm()] or of [mppm()], on the same data and domain, perhaps named. For
 #'   `plot()`, passed to the plotting function.
 #' @param by `"blocks"`, `"thinning"` or `"pattern"`. By default the last if there are as many
-#'   patterns as folds, and otherwise the first.
+#'   patterns as folds and the models allow it, and otherwise the first.
 #' @param folds Whole number, at least 2.
 #' @param x Result of `cross_validate()`.
 #' @return A data frame with a row for each `model`, and each `lambda` of its penalty's path. It has
@@ -53,13 +53,54 @@ cross_validate <- function(..., by = NULL, folds = 5) {
   check_comparable(fits)
   studies <- lapply(fits, fit_study)
   folds <- check_count(folds, min = 2)
-  usual <- if (length(studies[[1]]$specs) >= folds) "pattern" else "blocks"
-  by <- check_choice(by %||% usual, c("blocks", "thinning", "pattern"), "by")
+  by <- choose_splitting(by, studies, folds)
+  warn_of_flattery(fits, labels)
   splits <- make_splits(studies, by, folds)
   models <- Map(validated_model, fits, studies)
   each <- run_tasks(splits, score_split, models, label = "Cross-validating", random = TRUE)
   score_table(each, models, labels, by)
 }
+
+#' The way to split, checked
+#' @noRd
+choose_splitting <- function(by, studies, folds) {
+  count <- length(studies[[1]]$specs)
+  is_uneven <- differ(studies, function(study) lengths(study_pooling(study)$own))
+  usual <- if (count >= folds && !is_uneven) "pattern" else "blocks"
+  by <- check_choice(by %||% usual, c("blocks", "thinning", "pattern"), "by")
+  if (by == "pattern" && count == 1) fail('{.code by = "pattern"} is for the results of {.fn mppm}.')
+  if (by == "pattern" && is_uneven) {
+    fail(c(
+      "The models differ in the coefficients that each pattern has of its own.",
+      i = 'Those would be fitted to the held-out pattern, which favours the model with most. Use
+           {.code by = "blocks"}.'
+    ))
+  }
+  is_levelled <- function(study) !is.null(study$trend$constant) || is_conditional(first_spec(study))
+  if (by == "thinning" && !all(vapply(studies, is_levelled, NA))) {
+    fail("Thinning lowers the intensity, so each trend needs an intercept. Use blocks.")
+  }
+  by
+}
+
+#' Warn where only some of the models took a distance from all the data
+#' @noRd
+warn_of_flattery <- function(fits, labels) {
+  has_chosen <- vapply(lapply(fits, first_fit), function(fit) {
+    cores <- lapply(fit$args$interaction$components, function(own) {
+      own$par[intersect(names(own$par), names(which(family_of(own)$roles == "hard core")))]
+    })
+    length(all_choices(fit)) > 0 || any(vapply(unlist(cores, FALSE), is_left_to_data, NA))
+  }, NA)
+  if (any(has_chosen) && !all(has_chosen)) {
+    caution(c(
+      "{.field {labels[has_chosen]}} took a distance from all the data, the held-out points too.",
+      i = "That alone raises a score by a few units."
+    ), "chosen")
+  }
+}
+
+is_left_to_data <- function(core) is.null(core) || (length(core) == 1 && is.na(core))
 
 #' What it takes to fit a model again: its `study`, `args` and the plans to start `from`
 #' @noRd
@@ -70,9 +111,11 @@ validated_model <- function(fit, study) {
   }
   args <- fits[[1]]$args
   args$interaction <- fits[[1]]$spec$interaction
-  args$lambda <- fit[["penalty"]]$path$lambda
+  lambdas <- fit[["penalty"]]$path$lambda
+  args$lambda <- lambdas %||% args$lambda
   list(
-    study = study, links = study_pooling(study)$links, args = args,
+    study = study, links = study_pooling(study)$links, args = args, theta = fit$theta,
+    lambdas = lambdas %||% NA_real_,
     data = lapply(unname(fits), function(own) own$args$data),
     plans = lapply(unname(fits), `[[`, "plan")
   )
@@ -87,9 +130,13 @@ score_split <- function(split, models) {
     Reduce(`|`, Map(unseen_points, models, trained, MoreArgs = list(split = split, k = k)))
   })
   scores <- Map(function(model, found) {
-    parts <- lapply(seq_along(split$tested), function(k) test_part(model, split, k, unseen[[k]]))
+    parts <- if (!any(unlist(unseen))) found[["parts"]]
+    parts <- parts %||% test_parts(model, split, unseen)
     links <- model$links[split$tested]
-    thetas <- fill_own_coefs(found, parts, links)
+    thetas <- found$thetas
+    if (!is.null(found[["open"]])) {
+      thetas <- fill_own_coefs(thetas, found$open, found$shift, parts, links)
+    }
     vapply(seq_len(ncol(thetas)), function(i) {
       sum(mapply(held_out_score, parts, lapply(links, linked_coefs, thetas[, i])))
     }, 0)
@@ -97,8 +144,9 @@ score_split <- function(split, models) {
   list(scores = scores, left_out = sum(unlist(unseen)))
 }
 
-#' @return List of `thetas`, with a column for each strength; the `open` directions, of which the
-#'   training data say nothing; and the chosen `theta`, with a flag for whether its trend `drifts`.
+#' @return List of `thetas`, with a column for each strength; the chosen `theta`; and a flag for
+#'   whether its trend `is_extreme`. Where tested patterns have coefficients of their own, also the
+#'   `open` directions, the `shift` along them to start from, and the tested `parts`.
 #' @noRd
 train_model <- function(model, split) {
   study <- model$study
@@ -108,29 +156,44 @@ train_model <- function(model, split) {
   from <- list(parts = lapply(model$plans[kept], function(plan) list(scheme = plan)))
   args <- c(model$args, list(each_data = model$data[kept]))
   found <- quietly(estimate_model(study, args, from))
-  open <- if (split$by == "pattern") {
-    blocked_null(found$information, which(!is.infinite(found$theta)), column_scale(found))$null
+  thetas <- if (length(model$lambdas) > 1) found$study$penalty$thetas else as.matrix(found$theta)
+  trained <- list(
+    thetas = with_finite_trend(study, thetas), theta = with_finite_trend(study, found$theta),
+    is_extreme = any(trend_part(study, found$drifting | is.infinite(found$theta)))
+  )
+  links <- model$links[split$tested]
+  open <- if (split$by == "pattern") open_directions(found, unlist(lapply(links, `[[`, "target")))
+  if (length(open) == 0) {
+    return(trained)
   }
-  thetas <- found$study[["penalty"]]$thetas
-  list(thetas = if (length(thetas) > length(found$theta)) thetas else as.matrix(found$theta),
-    open = open, theta = found$theta, drifts = any(trend_part(study, found$drifting)))
+  parts <- test_parts(model, split, FALSE)
+  shift <- starting_shift(model, trained$theta, open, parts, links)
+  c(trained, list(open = open, shift = shift, parts = parts))
 }
 
 #' Flags for the points of a tested pattern at which the trained trend is zero
 #' @noRd
 unseen_points <- function(model, trained, split, k) {
+  # An empty level is on its way to minus infinity, and has gone further than this.
+  drifted <- 12
   pattern <- split$tested[k]
   spec <- model$study$specs[[pattern]]
-  theta <- trend_part(spec, linked_coefs(model$links[[pattern]], trained$theta))
-  eta <- log_trend(spec$trend, theta, spec_sites(spec))
-  # An empty reference level is on its way to minus infinity, and has gone further than this.
-  drifted <- 12
-  least <- if (trained$drifts && any(is.finite(eta))) {
-    stats::median(eta[is.finite(eta)]) - drifted
-  } else {
-    -Inf
+  log_trend_of <- function(theta) {
+    log_trend(spec$trend, trend_part(spec, linked_coefs(model$links[[pattern]], theta)),
+      spec_sites(spec))
   }
-  !is.na(eta) & eta <= least & is_tested_point(spec, split$parts[[pattern]])
+  if (!trained$is_extreme) {
+    return(logical(spec$X$n))
+  }
+  gap <- log_trend_of(trained$theta + (trained[["shift"]] %||% 0)) - log_trend_of(model$theta)
+  is_low <- is.finite(gap) & gap < max(0, gap[is.finite(gap)]) - drifted
+  is_low & is_tested_point(spec, split$parts[[pattern]])
+}
+
+#' @param unseen List with the flags of each tested pattern, or `FALSE`.
+#' @noRd
+test_parts <- function(model, split, unseen) {
+  Map(function(k, flags) test_part(model, split, k, flags), seq_along(split$tested), unseen)
 }
 
 #' The held-out `data` of one pattern and their `design`, whose integral has a `share`
@@ -179,52 +242,9 @@ held_out_score <- function(part, theta) {
   if (isTRUE(seen > -Inf)) seen - convex else -Inf
 }
 
-#' The trained coefficients, moved in their open directions to suit the tested patterns
-#' @param links Those of the `parts`.
-#' @noRd
-fill_own_coefs <- function(trained, parts, links) {
-  thetas <- or_zero(trained$thetas)
-  if (length(trained$open) == 0) {
-    return(thetas)
-  }
-  own <- lapply(links, function(link) linked_rows(link, trained$open[link$target, , drop = FALSE]))
-  acting <- lapply(own, function(rows) which(colSums(abs(rows) > 1e-8) > 0))
-  pooling <- new_pooling(lapply(acting, column_link), ncol(trained$open))
-  none <- numeric(pooling$size)
-  rules <- list(
-    fixed = NA * none, lower = none - Inf, upper = none + Inf, precision = path_precision
-  )
-  shift <- none
-  for (i in seq_len(ncol(thetas))) {
-    objectives <- Map(function(part, link, rows, columns) {
-      shifted_objective(part, linked_coefs(link, thetas[, i]), rows[, columns, drop = FALSE])
-    }, parts, links, own, acting)
-    shift <- or_zero(maximise(pooled_objective(pooling, objectives), shift, rules)$theta)
-    thetas[, i] <- thetas[, i] + trained$open %*% shift
-  }
-  thetas
-}
-
-#' A part's objective as a function of the steps along some `directions` from `theta`
-#'
-#' Points that `theta` forbids make the value infinite whatever the steps, so they are passed over.
-#' @noRd
-shifted_objective <- function(part, theta, directions) {
-  part$data$total[is.infinite(theta)] <- 0
-  function(steps) {
-    found <- part_result(part, theta + drop(directions %*% steps))
-    information <- crossprod(directions, found$information %*% directions)
-    list(
-      value = found$value - part$data$offset, score = drop(found$score %*% directions),
-      information = information,
-      scale = drop((found[["scale"]] %||% diag(found$information)) %*% directions^2)
-    )
-  }
-}
-
 score_table <- function(each, models, labels, by) {
   scores <- matrix(unlist(lapply(each, `[[`, "scores")), ncol = length(each))
-  lambdas <- lapply(models, function(model) model$args$lambda %||% NA_real_)
+  lambdas <- lapply(models, `[[`, "lambdas")
   total <- rowSums(scores)
   best <- which.max(total)
   differences <- t(t(scores) - scores[best, ])
