@@ -11,7 +11,8 @@
 #' while \eqn{A_2} and \eqn{A_3} are sums over the pairs that interact, so the
 #' cost is linear. Pairs that a hard core forbids, or that are more than 20
 #' times less likely than without interaction, are missing from the data; their
-#' part of \eqn{A_2} is integrated about each point instead.
+#' part of \eqn{A_2} is integrated about each point instead. That is left out for
+#' a type with more strengths than points, whose pairs are unseen by chance.
 #'
 #' If a type or a pair is so rare that these sums are not positive definite, the
 #' Hessian takes the place of \eqn{A_1}. Where that leaves no credible variance

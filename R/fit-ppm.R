@@ -92,6 +92,9 @@
 #' further terms, such as a slope, are `NA`. A coefficient is also `NA`, with a
 #' warning, when it cannot be told from the others.
 #'
+#' The pseudolikelihood of a type with very few points may have no maximum. The
+#' strengths of its pairs are then `NA`, with a warning, and count as no interaction.
+#'
 #' @param Q A formula `X ~ trend`, a point pattern or a [quadscheme()].
 #' @param trend One-sided formula for the log trend. After a formula in `Q`,
 #'   the second argument is the interaction.

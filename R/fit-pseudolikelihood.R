@@ -49,7 +49,7 @@ check_study_size <- function(study) {
   check_bytes(
     8 * (copies * (shared^2 + sum(own * (own + shared))) + sum(local^2) + by_type),
     paste("A model with", counted(pooling$size, "coefficient")),
-    "Merge the rare types into one, or switch off pairs by giving them the radius NA."
+    "Merge the rare types into one, or leave them out."
   )
 }
 

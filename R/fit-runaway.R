@@ -8,21 +8,26 @@
 runaway_effect <- 30
 least_runaway_gain <- 0.01
 
+# A type is rare if it has no more points than this, or than it has pairs to estimate.
+few_points <- 10
+
 #' Result of `maximise()`, with flags for the coefficients that are `aside`
 #' @noRd
 maximise_within_reason <- function(problem, theta) {
   rules <- problem$rules
   types <- watched_types(problem)
-  sizes <- pmax(1, sqrt(rules$data$squares / pmax(rules$data$entries, 1))) * !is.na(types$from)
+  rarer <- rare_type_of(types, is.na(rules$fixed))
+  sizes <- pmax(1, sqrt(rules$data$squares / pmax(rules$data$entries, 1))) * !is.na(rarer)
   rules$limits <- runaway_effect / sizes
-  aside <- logical(length(theta))
+  aside <- pairs_without_room(problem, theta, types)
   repeat {
+    rules$fixed[aside] <- 0
     found <- maximise(problem$objective, replace(theta, aside, 0), rules)
     effects <- ifelse(found$free & sizes > 0, abs(found$theta) * sizes, 0)
     # The numbers may overflow before any one pair has reached its limit.
     if (found$gain < least_runaway_gain || max(0, effects) < runaway_effect / 4) break
-    aside <- aside | with_rare_types(effects > max(effects) / 4, types, is.na(rules$fixed))
-    rules$fixed[aside] <- 0
+    away <- rarer[effects > max(effects) / 4]
+    aside <- aside | (is.na(rules$fixed) & (types$from %in% away | types$to %in% away))
   }
   found$theta[aside] <- NA
   c(found, list(aside = aside))
@@ -36,7 +41,7 @@ maximise_within_reason <- function(problem, theta) {
 watched_types <- function(problem) {
   study <- problem$study
   spec <- first_spec(study)
-  is_watched <- is_plan(problem$parts[[1]]$scheme) & is.na(problem$rules$fixed) &
+  is_watched <- is_plan(problem$parts[[1]]$scheme) & is.na(coef_rules(study)$fixed) &
     diagonal_of(problem$rules$penalty) == 0 & !is_shrunk(problem$rules$sparsity)
   types <- lapply(coef_pairs(spec$interaction)[c("from", "to")], function(own) {
     replace(study_values(study, NA, match(own, spec$setting$types)), !is_watched, NA)
@@ -44,13 +49,27 @@ watched_types <- function(problem) {
   c(types, list(counts = Reduce(`+`, lapply(problem$parts, function(part) part$data$counts))))
 }
 
-#' The flags `away`, and all the `open` pairs of a type in them that has more pairs than points
+#' Flags for the pairs of a type that has points, though the pairs never seen forbid it everywhere
 #' @noRd
-with_rare_types <- function(away, types, open) {
-  rarer <- ifelse(types$counts[types$from] <= types$counts[types$to], types$from, types$to)
-  pairs <- tabulate(c(types$from[open], types$to[open]), length(types$counts))
-  rare <- intersect(rarer[away], which(types$counts <= pairs))
-  away | (open & (types$from %in% rare | types$to %in% rare))
+pairs_without_room <- function(problem, theta, types) {
+  is_unseen <- !is.na(types$from) & is.infinite(theta)
+  if (!any(is_unseen)) {
+    return(is_unseen)
+  }
+  cramped <- which(types$counts > 0 & rowSums(expected_points(problem, theta)) == 0)
+  types$from %in% cramped | types$to %in% cramped
+}
+
+#' The rarer type of each pair, or `NA` if neither is rare
+#'
+#' Between common types, a large effect may be true and be balanced by the intercept.
+#' @param open Logical: the coefficients to be estimated.
+#' @noRd
+rare_type_of <- function(types, open) {
+  counts <- types$counts
+  pairs <- tabulate(c(types$from[open], types$to[open]), length(counts))
+  rarer <- ifelse(counts[types$from] <= counts[types$to], types$from, types$to)
+  ifelse(rarer %in% which(counts <= pmax(pairs, few_points)), rarer, NA)
 }
 
 warn_of_aside <- function(fit) {

@@ -12,7 +12,7 @@
 #' * `"thinning"`: each point falls in a fold at random. The model is fitted to the other points
 #'   alone, and its intensity given those, times `1 / (folds - 1)`, predicts the fold.
 #' * `"pattern"`, for [mppm()]: whole patterns. Coefficients that only a held-out pattern can give,
-#'   such as its own intercepts, are fitted to it, so the models must be alike in those.
+#'   such as its own intercepts, are fitted to it, so the models should be alike in those.
 #'
 #' Each fit chooses the smoothness of a [SmoothPair()] again, but keeps the radii, hard cores and
 #' smooth trend terms of the whole fit. A point of a type or level that its fold's fit never saw is
@@ -22,7 +22,7 @@
 #' @param ... Results of [ppm()] or of [mppm()], on the same data and domain, perhaps named. For
 #'   `plot()`, passed to the plotting function.
 #' @param by `"blocks"`, `"thinning"` or `"pattern"`. By default the last if there are as many
-#'   patterns as folds and the models allow it, and otherwise the first.
+#'   patterns as folds and the models are so alike, and otherwise the first.
 #' @param folds Whole number, at least 2.
 #' @param x Result of `cross_validate()`.
 #' @return A data frame with a row for each `model`, and each `lambda` of its penalty's path. It has
@@ -70,11 +70,11 @@ choose_splitting <- function(by, studies, folds) {
   by <- check_choice(by %||% usual, c("blocks", "thinning", "pattern"), "by")
   if (by == "pattern" && count == 1) fail('{.code by = "pattern"} is for the results of {.fn mppm}.')
   if (by == "pattern" && is_uneven) {
-    fail(c(
+    caution(c(
       "The models differ in the coefficients that each pattern has of its own.",
-      i = 'Those would be fitted to the held-out pattern, which favours the model with most. Use
+      i = 'Those are fitted to the held-out pattern, which favours the model with most. Use
            {.code by = "blocks"}.'
-    ))
+    ), "chosen")
   }
   is_levelled <- function(study) !is.null(study$trend$constant) || is_conditional(first_spec(study))
   if (by == "thinning" && !all(vapply(studies, is_levelled, NA))) {

@@ -16,7 +16,7 @@ cross_validate(..., by = NULL, folds = 5)
 \code{plot()}, passed to the plotting function.}
 
 \item{by}{\code{"blocks"}, \code{"thinning"} or \code{"pattern"}. By default the last if there are as many
-patterns as folds, and otherwise the first.}
+patterns as folds and the models are so alike, and otherwise the first.}
 
 \item{folds}{Whole number, at least 2.}
 }
@@ -40,7 +40,7 @@ out a margin of one reach about them too, so that no pair of points is on both s
 \item \code{"thinning"}: each point falls in a fold at random. The model is fitted to the other points
 alone, and its intensity given those, times \code{1 / (folds - 1)}, predicts the fold.
 \item \code{"pattern"}, for \code{\link[=mppm]{mppm()}}: whole patterns. Coefficients that only a held-out pattern can give,
-such as its own intercepts, are fitted to it.
+such as its own intercepts, are fitted to it, so the models should be alike in those.
 }
 
 Each fit chooses the smoothness of a \code{\link[=SmoothPair]{SmoothPair()}} again, but keeps the radii, hard cores and

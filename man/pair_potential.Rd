@@ -32,7 +32,8 @@ that is the log pair potential.
 \details{
 The band is pointwise, from \code{\link[=vcov.gpp_ppm]{vcov.gpp_ppm()}}. For a smooth it treats the penalty as a prior, so
 it covers the true curve at about its level on average over the distances. After
-\code{method = "conditional"} only the differences between the pairs' curves mean anything.
+\code{method = "conditional"} a level may cancel. The curves are then differences from that of one
+pair, which the printed fit names.
 }
 \examples{
 fit <- ppm(rStrauss(600, 0.3, 0.03) ~ 1, SmoothPair(0.06))

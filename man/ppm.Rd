@@ -144,9 +144,9 @@ the reach outside the window as missing data.
 \itemize{
 \item \code{"mpl"}: maximum pseudolikelihood. \code{"mle"}, \code{"ho"} and \code{"tf"} start from it.
 \item \code{"logi"}: logistic regression against stratified random dummy points, about
-four for each data point, or one in each cell of the \code{nd} grid. Each serves
-for every type. Nothing is integrated, so \code{maxlogpl} has their noise;
-\code{logLik()} does the integral.
+four for each data point and at least 4,096, or one in each cell of the \code{nd}
+grid. Each serves for every type, and is counted for each. Nothing is
+integrated, so \code{maxlogpl} has their noise; \code{logLik()} does the integral.
 \item \code{"conditional"}: the pseudolikelihood of the types alone; see below.
 \item \code{"mle"}: Monte Carlo maximum likelihood. It takes Newton steps from \code{nsim}
 draws of the sufficient statistic, and ends by importance sampling. The
@@ -174,10 +174,11 @@ types share cancels, such as gaps in a tissue or the density of a population,
 and nothing is integrated.
 
 So only contrasts are identified, and only they are reported. The trend's are
-against the first type, and a term without \code{marks} drops out. A \code{\link[=MultiStrauss]{MultiStrauss()}}
-with one radius is known up to a constant, so its coefficients are differences
-from the first pair that was seen; \code{\link[=interaction_table]{interaction_table()}} takes them from the
-average pair. The printed fit says what cancelled.
+against the first type, or the last where a term has a column for every type. A
+term without \code{marks} drops out. A \code{\link[=MultiStrauss]{MultiStrauss()}} with one radius is known up to
+a constant, so its coefficients are differences from the first pair that is not
+rare; \code{\link[=interaction_table]{interaction_table()}} takes them from the average pair. The printed fit says
+what cancelled. A lasso settles that constant itself, by making most pairs zero.
 
 \code{predict()} gives the chance of each type, and \code{simulate()} new types at the same
 locations. There is no intensity, so there are no residual diagnostics.
@@ -191,6 +192,9 @@ type or level without points. The reference is then the first level that has
 some, and the other estimates are as if the empty level were not there; its
 further terms, such as a slope, are \code{NA}. A coefficient is also \code{NA}, with a
 warning, when it cannot be told from the others.
+
+The pseudolikelihood of a type with very few points may have no maximum. The
+strengths of its pairs are then \code{NA}, with a warning, and count as no interaction.
 }
 
 \examples{

@@ -137,3 +137,33 @@ test_that("what needs an intensity is refused, with the cause", {
   expect_error(conditional(X ~ marks, nd = 10), "does not apply")
   expect_error(simulate(fit, w = square(2)), "own locations")
 })
+
+test_that("a vanishing ridge gives the plain contrasts and their errors, and emend changes nothing", {
+  set.seed(11)
+  X <- typed_pattern(300, 3)
+  plain <- conditional(X ~ marks + marks:x, MultiStrauss(0.06))
+  ridge <- update(plain, penalty = "ridge", penalise = "both", lambda = 1e-5)
+  expect_equal(coef(ridge), coef(plain), tolerance = 1e-4)
+  expect_equal(vcov(ridge), vcov(plain), tolerance = 1e-4)
+  expect_equal(interaction_table(ridge), interaction_table(plain), tolerance = 1e-4)
+  expect_equal(coef(update(plain, emend = TRUE)), coef(plain))
+})
+
+test_that("what cancels under a penalty is not reported", {
+  set.seed(12)
+  X <- typed_pattern(200, 2)
+  lasso <- conditional(X ~ marks * x, penalty = "lasso", lambda = 0.1)
+  expect_named(coef(lasso), c("markst02", "markst02:x"))
+  smooth <- conditional(X ~ marks, SmoothPair(0.06, 5))
+  expect_named(coef(smooth), "markst02")
+  expect_error(pair_potential(smooth), "cancels")
+})
+
+test_that("a bootstrap keeps the reference pair of its fit", {
+  set.seed(13)
+  X <- typed_pattern(400, 2, prob = c(0.1, 0.9))
+  fit <- conditional(X ~ marks, MultiStrauss(0.06))
+  expect_false("markt01xt01" %in% setdiff(all_coef_names(fit$spec), names(coef(fit))))
+  X$marks <- factor(levels(X$marks)[3 - as.integer(X$marks)])
+  expect_named(coef(refit(fit, X)), names(coef(fit)))
+})

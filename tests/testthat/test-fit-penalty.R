@@ -153,3 +153,12 @@ test_that("each pair of types gets a curve of its own", {
   step <- pair_potential(ppm(X ~ marks, MultiStrauss(0.015)), r = 0.01)
   expect_equal(step$estimate, unname(coef(ppm(X ~ marks, MultiStrauss(0.015)))[3:5]))
 })
+
+test_that("the band of a smooth potential keeps its width where the data say little", {
+  set.seed(10)
+  X <- typed_pattern(300, 2, prob = c(0.99, 0.01))
+  curves <- pair_potential(ppm(X ~ marks, SmoothPair(0.05, 5, by_type = TRUE)), r = 0.02)
+  # A count of m pairs would give 1 / sqrt(m), and all the pairs in range are about 350.
+  expect_gt(min(curves$std.error), 1 / sqrt(350))
+  expect_gt(curves$std.error[3], 0.3)
+})

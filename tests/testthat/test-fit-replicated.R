@@ -8,7 +8,7 @@ test_that("mppm on one pattern is ppm, for every estimator and option", {
     list(X, ~x, Strauss(0.06), method = "logi"), list(X, ~x, Strauss(0.06), nd = 20),
     list(cells, ~1, Strauss(0.1), method = "mle", nsim = 100),
     list(cells, ~1, Strauss(0.1), method = "ho", nsim = 100, correction = "none"),
-    list(swedishpines, ~1, Strauss(7), method = "tf", test_functions = list(~1, Strauss(9))),
+    list(swedishpines, ~1, Strauss(7), method = "tf", test_functions = list(~x, Strauss(7))),
     list(quadscheme(swedishpines, nd = 15), ~y, Strauss(7), correction = "isotropic"),
     list(redwood, ~ s(x), Poisson(), use.gam = TRUE), list(sized, ~ marks + x, Poisson()),
     list(swedishpines, ~1, Strauss(search_range(4, 10))),
@@ -193,4 +193,22 @@ test_that("a large study keeps each pattern's model small, and can be tested", {
   test <- anova(update(fit, . ~ . - x), fit)
   expect_equal(test$Wald[2], coef(summary(fit))["x", "Zval"]^2)
   expect_error(predict(own, locations = Y[[9]][1], covariates = list(id = "3")), "one pattern only")
+})
+
+test_that("a Poisson study prints, and its iformula takes no offset", {
+  study <- list(Y = list(cells, redwood), w = 1:2)
+  expect_output(print(mppm(Y ~ w, study)), "Poisson process")
+  expect_error(mppm(Y ~ 1, study, Strauss(0.1), iformula = ~ offset(w)), "no offset")
+})
+
+test_that("the subfits of many types have the study's table", {
+  set.seed(12)
+  Y <- replicate(3, typed_pattern(250, 14), simplify = FALSE)
+  fit <- quietly(mppm(Y ~ id * marks, Y, MultiStrauss(0.05)))
+  tables <- lapply(list(fit, suppressWarnings(subfits(fit))[[2]]), function(own) {
+    suppressWarnings(interaction_table(own))
+  })
+  expect_equal(tables[[2]], tables[[1]])
+  given <- mppm(Y ~ marks, Y, MultiStrauss(0.05), method = "conditional", penalty = "ridge")
+  expect_equal(nrow(interaction_table(suppressWarnings(subfits(given))[[2]])), 105)
 })

@@ -131,6 +131,9 @@ test_that("sixty types print on one screen, and three hundred are refused with a
     ppm(typed_pattern(3000, 300) ~ marks, MultiStrauss(0.02)), "Merge the rare types",
     class = "gpp_error_limit"
   )
+  withr::local_options(gibbspp.max_bytes = 2e8)
+  within <- diag(0.02, 300)
+  expect_error(ppm(typed_pattern(3000, 300) ~ marks, MultiStrauss(within)), "max_bytes")
   withr::local_options(gibbspp.max_bytes = 1e7)
   expect_error(leverage(fit), "max_bytes", class = "gpp_error_limit")
 })

@@ -3,7 +3,12 @@ test_that("the scores of a Poisson model have their closed forms", {
   Y <- lapply(c(40, 70, 55), runifpoint)
   n <- counts_of(Y)
   rate <- (sum(n) - n) / 2
-  scores <- cross_validate(shared = mppm(Y ~ 1, Y), own = mppm(Y ~ id, Y), folds = 3)
+  expect_warning(
+    scores <- cross_validate(
+      shared = mppm(Y ~ 1, Y), own = mppm(Y ~ id, Y), by = "pattern", folds = 3
+    ),
+    "of its own"
+  )
   expect_equal(scores$score, c(sum(n * log(rate) - rate), sum(n * log(n) - n)), tolerance = 1e-5)
   expect_equal(scores$model, c("shared", "own"))
 
@@ -72,4 +77,38 @@ test_that("a type that a fit never saw is counted, and a pair that it never saw 
   expect_true(is.finite(scores$score))
   one_pair <- ppm(cells ~ 1, Strauss(min(nndist(cells)) + 1e-6), correction = "none")
   expect_warning(cross_validate(one_pair, by = "thinning", folds = 10), "no chance")
+})
+
+test_that("a pattern's own levels are fitted to it, whichever patterns lack a type", {
+  set.seed(11)
+  Y <- list(typed_pattern(100, 2), typed_pattern(120, 2), typed_pattern(90, 3))
+  counts <- lapply(Y, function(X) table(X$marks))
+  scores <- function(Y, ...) {
+    found <- cross_validate(quietly(mppm(Y ~ id * marks, Y, ...)), folds = 3)
+    expect_equal(attr(found, "left_out"), 0)
+    sort(attr(found, "folds"))
+  }
+  poisson <- sort(vapply(counts, function(n) sum(n * log(n) - n), 0))
+  expect_near(scores(Y), poisson, 0.01)
+  expect_near(scores(rev(Y)), poisson, 0.01)
+  expect_near(
+    scores(Y, MultiStrauss(0.05), correction = "none", penalty = "lasso", lambda = 1e8),
+    poisson, 0.01
+  )
+  multinomial <- sort(vapply(counts, function(n) sum(n * log(n / sum(n))), 0))
+  expect_near(scores(Y, method = "conditional"), multinomial, 0.01)
+})
+
+test_that("a comparison that would flatter one model is avoided, refused or warned of", {
+  set.seed(12)
+  Y <- rpoispp(100, nsim = 3)
+  fits <- list(mppm(Y ~ 1, Y), mppm(Y ~ id * x, Y))
+  expect_equal(attr(cross_validate(fits[[1]], fits[[2]], folds = 3), "by"), "blocks")
+  X <- Y[[1]]
+  expect_error(cross_validate(ppm(X ~ 0 + x), by = "thinning"), "intercept")
+  expect_error(cross_validate(ppm(X ~ 1), by = "pattern"), "mppm")
+  expect_warning(
+    cross_validate(ppm(X ~ 1, rbord = 0.02), ppm(X ~ 1, Hardcore(), rbord = 0.02), folds = 2),
+    "from all the data"
+  )
 })

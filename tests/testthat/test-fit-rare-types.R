@@ -1,0 +1,82 @@
+# The pattern with some more points, each of a type of its own.
+with_singletons <- function(X, x, y, first = FALSE) {
+  own <- paste0("r", seq_along(x))
+  types <- if (first) c(own, levels(X$marks)) else c(levels(X$marks), own)
+  ppp(c(X$x, x), c(X$y, y), window = X$window, marks = factor(c(as.character(X$marks), own), types))
+}
+
+common_rows <- function(fit) {
+  table <- quietly(interaction_table(fit))
+  table[startsWith(as.character(table$from), "t") & startsWith(as.character(table$to), "t"), ]
+}
+
+test_that("two neighbouring types of one point leave the others' table as it was", {
+  set.seed(1)
+  for (method in c("conditional", "mpl")) {
+    for (first in c(TRUE, FALSE)) {
+      X <- typed_pattern(400, 3)
+      fit <- function(X) quietly(ppm(X ~ marks, MultiStrauss(0.06), method = method))
+      plain <- common_rows(fit(X))
+      found <- common_rows(fit(with_singletons(X, c(0.5, 0.51), c(0.5, 0.5), first)))
+      expect_near(found$estimate, plain$estimate, 0.5 * plain$std.error)
+      # The Hessian may now stand in for A1, and the two estimates differ by up to this.
+      expect_near(found$std.error, plain$std.error, 0.3 * plain$std.error)
+    }
+  }
+})
+
+test_that("a type that the pairs never seen forbid everywhere has its pairs set aside", {
+  set.seed(2)
+  X <- typed_pattern(3000, 2)
+  X <- X[sqrt((X$x - 0.5)^2 + (X$y - 0.5)^2) > 0.07]
+  expect_warning(
+    fit <- ppm(with_singletons(X, 0.5, 0.5) ~ marks, MultiStrauss(0.06)), "too few points"
+  )
+  plain <- ppm(X ~ marks, MultiStrauss(0.06))
+  expect_equal(coef(fit)[names(coef(plain))], coef(plain), tolerance = 1e-6)
+  # With no interaction, the lone point is a Poisson process of its own.
+  expect_equal(fit$maxlogpl, plain$maxlogpl - log(0.88^2) - 1)
+  expect_equal(sum(is.na(interaction_table(fit)$estimate)), 3)
+  expect_output(print(fit), "the data are too few")
+})
+
+test_that("pairs along which the pseudolikelihood has no bound cost the others nothing", {
+  # About one lone point in twenty has such neighbours, and here one does.
+  set.seed(6)
+  X <- typed_pattern(2000, 10)
+  plain <- common_rows(ppm(X ~ marks, MultiGeyer(0.04, 2)))
+  Y <- with_singletons(X, runif(3, 0.2, 0.8), runif(3, 0.2, 0.8))
+  expect_warning(fit <- ppm(Y ~ marks, MultiGeyer(0.04, 2)), "too few points")
+  found <- suppressWarnings(common_rows(fit))
+  expect_near(found$estimate, plain$estimate, plain$std.error)
+  expect_near(median(found$std.error / plain$std.error), 1, 0.1)
+})
+
+test_that("standard errors with pairs never seen do not depend on the order of the types", {
+  set.seed(4)
+  X <- typed_pattern(500, 10, prob = 0.55^(1:10))
+  errors <- lapply(list(identity, rev), function(arrange) {
+    X$marks <- factor(X$marks, arrange(levels(X$marks)))
+    table <- suppressWarnings(interaction_table(ppm(X ~ marks, MultiStrauss(0.05))))
+    own <- table[table$from == table$to, ]
+    own$std.error[order(as.character(own$from))][1:4]
+  })
+  expect_equal(errors[[1]], errors[[2]], tolerance = 0.01)
+})
+
+test_that("a conditional table has NA for what the data leave open, in any order of the types", {
+  set.seed(5)
+  X <- typed_pattern(600, 3)
+  types <- replace(as.character(X$marks), X$x < 0.06, "edge")
+  tables <- lapply(list(identity, rev), function(arrange) {
+    X$marks <- factor(types, arrange(sort(unique(types))))
+    table <- quietly(
+      interaction_table(ppm(X ~ marks, MultiStrauss(0.06), method = "conditional"))
+    )
+    is_edge <- table$from == "edge" | table$to == "edge"
+    expect_false(any(is.finite(table$estimate[is_edge])))
+    sort(table$estimate[!is_edge] / table$std.error[!is_edge])
+  })
+  expect_length(tables[[1]], 6)
+  expect_equal(tables[[1]], tables[[2]], tolerance = 1e-6)
+})
