@@ -138,8 +138,8 @@ flattened_penalty <- function(penalty, levels) {
 
 #' The estimate, in which all the coefficients that the data leave open count as `drifting`
 #'
-#' Where some coefficients run away, they come to predict the types of some points for certain. Those
-#' points then say nothing of any other coefficient, and one that rested on them is open too.
+#' Where some coefficients run away, they come to predict the types of some points for certain.
+#' Those points then say nothing of any other coefficient, and one that rested on them is open too.
 #' @noRd
 with_vague_flags <- function(estimate) {
   # Along a vague direction, the standard error of the log odds is above 30.

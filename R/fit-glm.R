@@ -123,7 +123,7 @@ with_penalties <- function(problem, study) {
   problem
 }
 
-#' @return Result of `maximise()`, with the flags `moot`, `aside` and `held`, and the data's `total`.
+#' @return Result of `maximise()`, with flags `moot`, `aside` and `held`, and the data's `total`.
 #' @noRd
 solve_problem <- function(problem, theta) {
   found <- maximise_within_reason(problem, theta)

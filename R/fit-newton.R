@@ -4,8 +4,8 @@
 # The `rules` have vectors over the coefficients: `fixed` (`NA` if free), `lower` and `upper`; and
 # the sparse matrix of a quadratic `penalty`. They may also have a `sparsity` (fit-sparsity.R), an
 # `order` in which to seek aliases, and what the `data` say of each column. A `precision` ends the
-# steps early, at that gain; and if the objective `is_costly`, the last is taken without a look. They
-# also end if a coefficient passes its entry of `limits`.
+# steps early, at that gain; and if the objective `is_costly`, the last is taken without a look.
+# They also end if a coefficient passes its entry of `limits`.
 
 most_newton_steps <- 200
 

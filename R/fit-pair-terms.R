@@ -86,15 +86,12 @@ nodes_about <- function(spec, used, count, psi = NULL) {
     finite_reach(spec$interaction), 2 * sqrt(area(W) / spec$X$n)
   ))
   ranked <- length(type_ranks(spec$interaction, spec$setting)) > 0
-  drawn <- if (ranked || is.null(spec$setting$types)) {
-    marks <- mark_nodes(spec$setting, 50)
-    list(
-      owner = ceiling((k - 0.5) / count * length(used)), weight = length(used) / count,
-      mark = marks[1 + floor(length(marks) * even(0.5497004779))]
-    )
-  } else {
-    owners_by_pair(spec, used, count, psi)
-  }
+  marks <- mark_nodes(spec$setting, 50)
+  types <- if (ranked) 1 else type_count(spec$setting)
+  drawn <- (if (types > 1) owners_by_pair(spec, used, count, psi)) %||% list(
+    owner = ceiling((k - 0.5) / count * length(used)), weight = types * length(used) / count,
+    mark = marks[1 + floor(length(marks) * even(0.5497004779))]
+  )
   from <- sites_at(spec_sites(spec), used[drawn$owner])
   distance <- radius * even(0.8191725134)
   angle <- 2 * pi * even(0.6710436067)
@@ -113,9 +110,10 @@ nodes_about <- function(spec, used, count, psi = NULL) {
 
 #' Each node's `owner` among the points `used`, its `mark`, and the `weight` of that choice
 #'
-#' Most go to the pairs of types that repel strongly, if any do, as their types may be few. But none go
-#' to such a pair if a type has more strengths than points. Its intensity is then wild away from its
+#' Most go to the pairs of types that repel strongly, as their points may be few. But none go to
+#' such a pair if a type has more strengths than points. Its intensity is then wild away from its
 #' points, and that the pair was not seen says nothing of repulsion.
+#' @return `NULL` if no pair repels so.
 #' @noRd
 owners_by_pair <- function(spec, used, count, psi) {
   aimed_share <- 0.75
@@ -129,6 +127,9 @@ owners_by_pair <- function(spec, used, count, psi) {
     replace(diag(0, length(types)), rbind(ends, ends[, 2:1]), 1)
   }
   repels <- flagged(psi < -most_pair_energy)
+  if (!any(repels == 1)) {
+    return(NULL)
+  }
   is_rare <- points <= rowSums(flagged(is.finite(psi)))
   # A row for the owner's type, and a column for the node's.
   plain <- points * !(repels & outer(is_rare, is_rare, `|`))

@@ -45,7 +45,8 @@ check_study_size <- function(study) {
   shared <- length(pooling$shared) + if (pooling$is_lone) length(pooling$own[[1]]) else 0
   own <- if (pooling$is_lone) 0 else lengths(pooling$own)
   local <- vapply(pooling$links, `[[`, 0, "size")
-  by_type <- type_copies * type_count(first_spec(study)$setting) * feature_count(first_spec(study))^2
+  spec <- first_spec(study)
+  by_type <- type_copies * type_count(spec$setting) * feature_count(spec)^2
   check_bytes(
     8 * (copies * (shared^2 + sum(own * (own + shared))) + sum(local^2) + by_type),
     paste("A model with", counted(pooling$size, "coefficient")),

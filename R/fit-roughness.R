@@ -3,8 +3,9 @@
 
 least_smoothing <- 1e-4
 
-# The penalty is a prior that draws a potential to zero. It must leave some coefficient this standard
-# deviation. Without that, weak data would choose a prior so tight that the band had no width.
+# The penalty is a prior that draws a potential to zero. It must leave some coefficient this
+# standard deviation. Without that, weak data would choose a prior so tight that the band had no
+# width.
 least_prior_spread <- 1
 
 # The choice is settled when no potential's degrees of freedom move by more than this.

@@ -68,7 +68,7 @@ choose_splitting <- function(by, studies, folds) {
   is_uneven <- differ(studies, function(study) lengths(study_pooling(study)$own))
   usual <- if (count >= folds && !is_uneven) "pattern" else "blocks"
   by <- check_choice(by %||% usual, c("blocks", "thinning", "pattern"), "by")
-  if (by == "pattern" && count == 1) fail('{.code by = "pattern"} is for the results of {.fn mppm}.')
+  if (by == "pattern" && count == 1) fail("Folds of whole patterns are for fits from {.fn mppm}.")
   if (by == "pattern" && is_uneven) {
     caution(c(
       "The models differ in the coefficients that each pattern has of its own.",

@@ -35,8 +35,8 @@ pseudolikelihood \eqn{\lambda / 2} times the sum of the squared second differenc
 
 Each curve has its own \eqn{\lambda}, chosen by the Fellner-Schall method for the marginal
 likelihood. That takes half the log pseudolikelihood, which meets each pair from both ends. Seen
-as a prior, the penalty must leave \eqn{\theta_1} a standard deviation of 1, so that weak data give
-a wide band.
+as a prior, the penalty must leave \eqn{\theta_1} a standard deviation of 1, so that weak data
+give a wide band.
 
 A curve that rises above 1 anywhere may have no point process. So the model has a hard core, by
 default just short of the smallest distance, below which the data say nothing in any case.

@@ -29,8 +29,8 @@ Let \eqn{H_j} be the information for \eqn{\theta_j} when all the penalised coeff
 less what the spared ones take of it. For the lasso and the groups \eqn{w_j = \sqrt{H_j}} in the
 trend and \eqn{\sqrt{1 + H_j}} in the interaction, so \eqn{\lambda} is a threshold in standard
 errors. The columns of a term in a group are made orthogonal too, so the reference level of a
-factor does not matter, unless it is crossed with another penalised term. For the ridge \eqn{w_j = \sqrt{H_j / n}} in the trend, the spread of the
-covariate, and 1 in the interaction.
+factor does not matter, unless it is crossed with another penalised term. For the ridge
+\eqn{w_j = \sqrt{H_j / n}} in the trend, the spread of the covariate, and 1 in the interaction.
 }
 
 \section{Choice of strength}{

@@ -138,7 +138,7 @@ test_that("what needs an intensity is refused, with the cause", {
   expect_error(simulate(fit, w = square(2)), "own locations")
 })
 
-test_that("a vanishing ridge gives the plain contrasts and their errors, and emend changes nothing", {
+test_that("a vanishing ridge gives the plain contrasts and errors, and emend changes nothing", {
   set.seed(11)
   X <- typed_pattern(300, 3)
   plain <- conditional(X ~ marks + marks:x, MultiStrauss(0.06))

@@ -80,3 +80,14 @@ test_that("a conditional table has NA for what the data leave open, in any order
   expect_length(tables[[1]], 6)
   expect_equal(tables[[1]], tables[[2]], tolerance = 1e-6)
 })
+
+test_that("nodes that are aimed at the pairs that repel still integrate every pair of types", {
+  set.seed(7)
+  X <- typed_pattern(300, 3, prob = c(0.7, 0.2, 0.1))
+  spec <- spec_for(X ~ marks, MultiStrauss(0.05), correction = "periodic")
+  nodes <- nodes_about(spec, seq_len(X$n), 4e4, psi = c(0, 0, 0, -Inf, 0, -5))
+  areas <- tapply(nodes$weight, list(X$marks[nodes$owner], nodes$sites$mark), sum)
+  expected <- outer(c(table(X$marks)), rep(pi * 0.05^2, 3))
+  expect_near(c(areas), c(expected), 0.02 * c(expected))
+  expect_gt(mean(X$marks[nodes$owner] == "t03"), 0.3)
+})
