@@ -21,7 +21,8 @@ level_sets <- function(study, total) {
   pairs <- coef_pairs(interaction)
   pair <- paste(component, pairs$from, pairs$to, sep = "\r")
   seen <- matrix(abs(total[seq_along(total) > trend_size(study)]), length(pair))
-  seen <- rowsum(seen, pair)[pair, , drop = FALSE]
+  rare <- scarce_types(study)
+  seen <- rowsum(seen, pair)[pair, , drop = FALSE] * !(pairs$from %in% rare | pairs$to %in% rare)
   # A fit to simulated data keeps the references of the fit that it is compared with.
   earlier <- rep_len(utils::tail(first_spec(study)[["cancelled"]], length(pair)) %||% FALSE,
     length(pair))
@@ -33,6 +34,13 @@ level_sets <- function(study, total) {
   })
   starts <- trend_size(study) + (seq_len(ncol(seen)) - 1) * length(pair)
   do.call(c, lapply(starts, function(start) lapply(sets, `+`, start)))
+}
+
+#' The types that have very few points, unless all have
+#' @noRd
+scarce_types <- function(study) {
+  counts <- Reduce(`+`, lapply(study$specs, function(spec) table(spec$X$marks)))
+  names(counts)[counts <= few_points & any(counts > few_points)]
 }
 
 #' The first pair that is common in every group of patterns

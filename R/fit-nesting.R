@@ -123,13 +123,13 @@ joint_rows <- function(fits, trends, changes) {
 
 #' What `embedding()` needs to know of the coefficients of a fit, to one pattern or several
 #' @return List of `theta`, and the flags `reported`, `estimated` and `spans`. A column that only
-#'   repeats others spans nothing.
+#'   repeats others, or was set aside, spans nothing.
 #' @noRd
 coefficient_roles <- function(fit) {
   reported <- study_reported(fit_study(fit))
   list(
     theta = fit$theta, reported = reported, estimated = is_estimated(fit),
-    spans = reported & !is.na(effective_theta(fit))
+    spans = reported & !is.na(effective_theta(fit)) & !(fit[["aside"]] %||% FALSE)
   )
 }
 

@@ -149,11 +149,14 @@ newton_step <- function(now, theta, free, rules) {
     change <- solve_blocked(information, now$score, free, function(m, b, columns) {
       if (is.null(sparsity)) solve_positive(m, b) else sparse_step(m, b, columns, theta, rules)
     })
+    # It overflows where an objective rises for ever.
+    change[!is.finite(change)] <- 0
     if (!any(free & outward(change))) break
     free <- free & !outward(change)
   }
   saved <- sparsity_cost(sparsity, theta) - sparsity_cost(sparsity, theta + change)
-  list(change = change, gain = sum((change * now$score)[free]) + saved, free = free)
+  gain <- sum((change * now$score)[free]) + saved
+  list(change = change, gain = if (is.na(gain)) Inf else gain, free = free)
 }
 
 #' The information, raised for the columns of which the data have far more than is expected

@@ -92,8 +92,11 @@
 #' further terms, such as a slope, are `NA`. A coefficient is also `NA`, with a
 #' warning, when it cannot be told from the others.
 #'
-#' The pseudolikelihood of a type with very few points may have no maximum. The
+#' The pseudolikelihood of a type with very few points may rise without bound. The
 #' strengths of its pairs are then `NA`, with a warning, and count as no interaction.
+#' If it only levels off, as the logistic and conditional forms do, `coef()` has the
+#' large values at which the steps ended, and a warning names them. They mean nothing,
+#' nor does `AIC()` after `method = "logi"`; [interaction_table()] has `NA` for them.
 #'
 #' @param Q A formula `X ~ trend`, a point pattern or a [quadscheme()].
 #' @param trend One-sided formula for the log trend. After a formula in `Q`,

@@ -35,19 +35,27 @@ maximise_within_reason <- function(problem, theta) {
 
 #' The types `from` and `to` of each coefficient that could run away, and the `counts` of the types
 #'
-#' Only an integral over the plane leaves out the data points themselves, and a penalty holds any
-#' coefficient back.
+#' Each group of patterns numbers its types apart. Only an integral over the plane leaves out the
+#' data points themselves, and a penalty holds any coefficient back.
 #' @noRd
 watched_types <- function(problem) {
   study <- problem$study
   spec <- first_spec(study)
   is_watched <- is_plan(problem$parts[[1]]$scheme) & is.na(coef_rules(study)$fixed) &
     diagonal_of(problem$rules$penalty) == 0 & !is_shrunk(problem$rules$sparsity)
+  count <- type_count(spec$setting)
+  before <- (seq_len(ncol(study$groups$weights)) - 1) * count
   types <- lapply(coef_pairs(spec$interaction)[c("from", "to")], function(own) {
-    replace(study_values(study, NA, match(own, spec$setting$types)), !is_watched, NA)
+    own <- outer(match(own, spec$setting$types), before, `+`)
+    replace(c(rep(NA, trend_size(study)), own), !is_watched, NA)
   })
-  c(types, list(counts = Reduce(`+`, lapply(problem$parts, function(part) part$data$counts))))
+  counts <- vapply(problem$parts, function(part) part$data$counts, numeric(count))
+  c(types, list(counts = in_groups(study, matrix(counts, count))))
 }
+
+#' A matrix of types by patterns, summed over the patterns of each group
+#' @noRd
+in_groups <- function(study, m) c(m %*% (study$groups$weights != 0))
 
 #' Flags for the pairs of a type that has points, though the pairs never seen forbid it everywhere
 #' @noRd
@@ -56,7 +64,8 @@ pairs_without_room <- function(problem, theta, types) {
   if (!any(is_unseen)) {
     return(is_unseen)
   }
-  cramped <- which(types$counts > 0 & rowSums(expected_points(problem, theta)) == 0)
+  expected <- in_groups(problem$study, expected_points(problem, theta))
+  cramped <- which(types$counts > 0 & expected == 0)
   types$from %in% cramped | types$to %in% cramped
 }
 

@@ -69,7 +69,7 @@ table_rows <- function(fit, study) {
   row <- cpp_row_kinds(key[typed, , drop = FALSE])
   first <- typed[!duplicated(row)]
   among <- list(row = row, column = typed, value = pairs$weight[typed])
-  centred <- centring_entries(fit, study, pairs$component, first)
+  centred <- centring_entries(fit, study, pairs, first)
   own <- sparse_sum(list(
     sparse_of_parts(list(among), length(first), length(pairs$from)),
     sparse_of_parts(centred, length(first), length(pairs$from))
@@ -87,11 +87,12 @@ table_rows <- function(fit, study) {
 }
 
 #' What takes each row from its component's mean, where a conditional fit has no level for that
-#' @param component Integer: that of each coefficient of the interaction.
+#' @param pairs Result of `coef_pairs()`, with each coefficient's `component`.
 #' @param first Integer: the first coefficient of each row.
 #' @return List of entries, as `sparse_of_parts()` takes.
 #' @noRd
-centring_entries <- function(fit, study, component, first) {
+centring_entries <- function(fit, study, pairs, first) {
+  component <- pairs$component
   by_group <- function(values) {
     matrix(values[seq_along(values) > trend_size(study)], length(component))
   }
@@ -100,6 +101,9 @@ centring_entries <- function(fit, study, component, first) {
   }
   is_finite <- rowSums(by_group(!is.finite(fit$theta) | fit$drifting)) == 0
   seen <- rowSums(abs(by_group(fit$total))) * is_finite
+  # A curve takes part through its mean, as in its own row.
+  pair <- paste(component, pairs$from, pairs$to, sep = "\r")
+  seen <- stats::ave(seen, pair, FUN = sum) * pairs$weight
   open <- intersect(component[rowSums(by_group(study$cancelled)) > 0], component[first])
   lapply(open, function(own) {
     rows <- which(component[first] == own)

@@ -193,8 +193,11 @@ some, and the other estimates are as if the empty level were not there; its
 further terms, such as a slope, are \code{NA}. A coefficient is also \code{NA}, with a
 warning, when it cannot be told from the others.
 
-The pseudolikelihood of a type with very few points may have no maximum. The
+The pseudolikelihood of a type with very few points may rise without bound. The
 strengths of its pairs are then \code{NA}, with a warning, and count as no interaction.
+If it only levels off, as the logistic and conditional forms do, \code{coef()} has the
+large values at which the steps ended, and a warning names them. They mean nothing,
+nor does \code{AIC()} after \code{method = "logi"}; \code{\link[=interaction_table]{interaction_table()}} has \code{NA} for them.
 }
 
 \examples{

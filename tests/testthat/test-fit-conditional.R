@@ -167,3 +167,13 @@ test_that("a bootstrap keeps the reference pair of its fit", {
   X$marks <- factor(levels(X$marks)[3 - as.integer(X$marks)])
   expect_named(coef(refit(fit, X)), names(coef(fit)))
 })
+
+test_that("the table of smooth curves does not depend on the reference pair", {
+  set.seed(14)
+  X <- typed_pattern(300, 3)
+  estimates <- lapply(list(identity, rev), function(arrange) {
+    X$marks <- factor(X$marks, arrange(levels(X$marks)))
+    sort(interaction_table(conditional(X ~ marks, SmoothPair(0.08, 5, TRUE, lambda = 2)))$estimate)
+  })
+  expect_equal(estimates[[1]], estimates[[2]], tolerance = 1e-5)
+})

@@ -91,3 +91,39 @@ test_that("nodes that are aimed at the pairs that repel still integrate every pa
   expect_near(c(areas), c(expected), 0.02 * c(expected))
   expect_gt(mean(X$marks[nodes$owner] == "t03"), 0.3)
 })
+
+# One point of type r1, amid a tight cluster of t01 and far from all else.
+lone_in_cluster <- function(first = FALSE) {
+  X <- typed_pattern(110, 2)
+  X <- X[sqrt((X$x - 0.5)^2 + (X$y - 0.5)^2) > 0.16]
+  X <- ppp(
+    c(X$x, runif(7, 0.49, 0.51)), c(X$y, runif(7, 0.49, 0.51)),
+    marks = factor(c(as.character(X$marks), rep("t01", 6), "t02"))
+  )
+  with_singletons(X, 0.5, 0.5, first)
+}
+
+test_that("pairs are set aside in each group of patterns, and are not tested", {
+  set.seed(8)
+  other <- typed_pattern(150, 3)
+  levels(other$marks)[3] <- "r1"
+  Y <- list(lone_in_cluster(), other)
+  ranked <- HierStrauss(0.06, archy = 1:3)
+  each <- lapply(Y, function(X) quietly(ppm(X ~ marks, ranked)))
+  expect_true(any(each[[1]]$aside))
+  for (order in list(1:2, 2:1)) {
+    pooled <- quietly(mppm(Y ~ id * marks, Y[order], ranked, iformula = ~id))
+    expect_equal(pooled$maxlogpl, each[[1]]$maxlogpl + each[[2]]$maxlogpl)
+  }
+  wider <- quietly(update(each[[1]], ~ . + y))
+  expect_equal(suppressWarnings(anova(each[[1]], wider))$Df[2], 1)
+})
+
+test_that("a lone point with many neighbours does not give the reference pair", {
+  tables <- lapply(c(TRUE, FALSE), function(first) {
+    X <- withr::with_seed(9, lone_in_cluster(first))
+    suppressWarnings(common_rows(ppm(X ~ marks, MultiStrauss(0.06), method = "conditional")))
+  })
+  expect_false(anyNA(tables[[1]]$std.error))
+  expect_equal(tables[[1]]$estimate, tables[[2]]$estimate, tolerance = 1e-4)
+})
