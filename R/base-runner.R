@@ -4,6 +4,9 @@ thread_count <- function() {
   check_count(getOption("gibbspp.threads", 2), arg = "gibbspp.threads")
 }
 
+# Seconds.
+bar_delay <- 0.05
+
 #' Describe a compiled job to `gpp::Runner`
 #' @param label String shown beside the progress bar, or `NULL` for no bar.
 #' @param env Environment whose exit closes the bar.
@@ -12,8 +15,11 @@ thread_count <- function() {
 new_runner <- function(label = NULL, env = parent.frame()) {
   force(env)
   bar <- NULL
+  # Making a bar takes longer than much of the work that reports to one.
+  delay <- min(bar_delay, getOption("cli.progress_show_after", bar_delay))
+  due <- if (!is.null(label)) proc.time()[[3]] + delay
   report <- function(done) {
-    if (is.null(label)) {
+    if (is.null(label) || proc.time()[[3]] < due) {
       return(invisible())
     }
     bar <<- bar %||% cli::cli_progress_bar(label,

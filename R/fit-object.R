@@ -151,6 +151,9 @@ lost_area_text <- function(parts) {
 }
 
 warn_of_estimate <- function(fit) {
+  if (all(is.finite(fit$theta)) && !any(fit$drifting)) {
+    return(invisible())
+  }
   study <- fit_study(fit)
   names <- reported_names(study)
   unknown <- names[reported_flags(study, is.na(effective_theta(fit)))]

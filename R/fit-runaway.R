@@ -15,6 +15,9 @@ few_points <- 10
 #' @noRd
 maximise_within_reason <- function(problem, theta) {
   rules <- problem$rules
+  if (is.null(first_spec(problem$study)$setting$types)) {
+    return(c(maximise(problem$objective, theta, rules), list(aside = logical(length(theta)))))
+  }
   types <- watched_types(problem)
   rarer <- rare_type_of(types, is.na(rules$fixed))
   sizes <- pmax(1, sqrt(rules$data$squares / pmax(rules$data$entries, 1))) * !is.na(rarer)

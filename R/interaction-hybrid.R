@@ -60,6 +60,22 @@ component_labels <- function(interaction) {
 #'   `upper`.
 #' @noRd
 coef_layout <- function(interaction) {
+  known <- last_layout$known
+  if (identical(interaction, known$interaction)) {
+    return(known$layout)
+  }
+  layout <- new_coef_layout(interaction)
+  # A user's function may change with its environment, and would keep that alive.
+  if (!any(rapply(interaction, is.function))) {
+    last_layout$known <- list(interaction = interaction, layout = layout)
+  }
+  layout
+}
+
+# A fit asks for the same layout dozens of times.
+last_layout <- list2env(list(known = list(interaction = NA)))
+
+new_coef_layout <- function(interaction) {
   own <- ask_each(interaction, "coefs")
   sizes <- lengths(own, use.names = FALSE)
   spread <- function(values) as.numeric(unlist(Map(rep_len, values, sizes)))

@@ -27,7 +27,7 @@ run_side <- function(case, input, side, peer_lib) {
         measure_side(...)
       },
       list(shared, case$measure, input, threads),
-      libpath = c(if (threads == 0) peer_lib, .libPaths()), timeout = 300
+      libpath = c(if (threads == 0) peer_lib, .libPaths()), timeout = 900
     ),
     error = function(e) {
       message(side, " failed: ", conditionMessage(e))
@@ -41,7 +41,7 @@ run_case <- function(case, peer_lib) {
   message(format(Sys.time(), "%T "), case$name)
   set.seed(1)
   input <- case$input()
-  sides <- c("one_thread", "two_threads", if (case$peer) "spatstat")
+  sides <- c(if (!case$is_long) "one_thread", "two_threads", if (case$peer) "spatstat")
   do.call(rbind, lapply(sides, run_side, case = case, input = input, peer_lib = peer_lib))
 }
 

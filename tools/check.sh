@@ -8,7 +8,9 @@ R CMD build --no-build-vignettes --no-manual gibbspp >build.log 2>&1 || { cat bu
 export NOT_CRAN=true _R_CHECK_TESTS_NLINES_=200 _R_CHECK_CRAN_INCOMING_=false
 # The warning flags come from tools/strict.mk, not from the package.
 export _R_CHECK_COMPILATION_FLAGS_=false
-R CMD check --no-manual --library=lib --install="check:$PWD/install.log" gibbspp_*.tar.gz
+# tools/vignettes.R has just run the vignettes on this build.
+R CMD check --no-manual --no-vignettes --library=lib --install="check:$PWD/install.log" \
+  gibbspp_*.tar.gz
 
 # Only the note on size is allowed, as that depends on the compiler.
 if grep -E '(ERROR|WARNING|NOTE)$' gibbspp.Rcheck/00check.log |

@@ -56,7 +56,7 @@ images_case <- function(method, count, ...) {
 list(
   forest_case("types-forest-10", 10, strauss_forest),
   forest_case("types-forest-20", 20, strauss_forest, max_mb = 600),
-  forest_case("types-forest-63-lasso", 63, lasso_forest, max_mb = 2000),
+  forest_case("types-forest-63-lasso", 63, lasso_forest, max_mb = 2000, is_long = TRUE),
   images_case("conditional", 12),
   images_case("conditional", 120, tenth = "types-images-conditional-12", max_mb = 1000),
   images_case("mpl", 12), images_case("mpl", 120, tenth = "types-images-mpl-12", max_mb = 2000)

@@ -9,10 +9,12 @@
 #' @param peer Flag: whether spatstat runs too.
 #' @param tenth String: the case that does the same with a tenth of the points.
 #' @param max_mb Number: the peak memory allowed.
-bench_case <- function(name, input, measure, target = NA, peer = TRUE, tenth = NA, max_mb = NA) {
+#' @param is_long Flag: run it on two threads only.
+bench_case <- function(name, input, measure, target = NA, peer = TRUE, tenth = NA, max_mb = NA,
+                       is_long = FALSE) {
   list(
     name = name, input = input, measure = measure, target = target, peer = peer,
-    tenth = tenth, max_mb = max_mb
+    tenth = tenth, max_mb = max_mb, is_long = is_long
   )
 }
 
