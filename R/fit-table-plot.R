@@ -9,6 +9,13 @@ heat_colours <- function() grDevices::hcl.colors(63, "Blue-Red 3")
 #' @export
 plot.gpp_interactions <- function(x, level = 0.05, limit = NULL, main = NULL, ...) {
   check_no_dots(...)
+  label <- if (isTRUE(attr(x, "relative"))) "Log strength, from the average pair" else "Log strength"
+  draw_heat_maps(x, level, limit, main, label)
+}
+
+#' @param label String: the title of the colour scale.
+#' @noRd
+draw_heat_maps <- function(x, level, limit, main, label) {
   check_number(level, min = 0, max = 1)
   lacking <- setdiff(c("from", "to", "range", "estimate", "p.adjusted"), names(x))
   if (length(lacking) > 0 || nrow(x) == 0) {
@@ -29,10 +36,7 @@ plot.gpp_interactions <- function(x, level = 0.05, limit = NULL, main = NULL, ..
   graphics::par(cex = 1, oma = c(1.2, 0, 0, 0))
   types <- levels(droplevels(c(x$from, x$to)))
   Map(draw_heat_map, panels, main %||% names(panels), MoreArgs = list(types, limit, level))
-  draw_heat_scale(
-    limit,
-    if (isTRUE(attr(x, "relative"))) "Log strength, from the average pair" else "Log strength"
-  )
+  draw_heat_scale(limit, label)
   key <- c(
     if (any(x$p.adjusted < level, na.rm = TRUE)) paste("Dot: adjusted p below", level),
     if (any(is.infinite(x$estimate))) "Cross: never seen",
