@@ -20,7 +20,7 @@ pair_rows <- function(value, variance, design) {
   least_share <- 1e-8
   used <- which(!is.na(value))
   sizes <- sqrt(colSums(design$x^2))
-  x <- sweep(design$x[used, , drop = FALSE], 2, sizes, `/`)
+  x <- design$x[used, , drop = FALSE] / rep(sizes, each = length(used))
   parts <- svd(rbind(x, 0), nu = 0)
   span <- parts$v[, parts$d > least_share, drop = FALSE]
   list(
@@ -33,7 +33,7 @@ pair_rows <- function(value, variance, design) {
 #' The variances to try: a matrix with a row for each, and columns `subject` and `unit`
 #' @noRd
 variance_grid <- function(variance, design) {
-  count <- 16
+  count <- 12
   most_spread <- 2
   least_spread <- min(0.1, sqrt(variance) / 4, na.rm = TRUE)
   totals <- exp(2 * seq(log(least_spread), log(most_spread), length.out = count))
@@ -108,8 +108,8 @@ pair_model <- function(rows, variances, design) {
   at_units <- design$x %*% fit$to_terms
   model$fitted <- drop(at_units %*% fit$projection)
   model$fitted_variance <- rowSums(at_units^2)
-  testable <- which(rows$is_estimable & is_seen_enough(rows, design))
-  if (length(rows$value) > ncol(rows$x) && model$subjects > 1) {
+  if (length(design$tested) > 0 && length(rows$value) > ncol(rows$x) && model$subjects > 1) {
+    testable <- intersect(design$tested, which(rows$is_estimable & is_seen_enough(rows, design)))
     for (k in testable) model$terms[k, ] <- term_test(fit, rows, fit$to_terms[k, ])
   }
   model
@@ -125,7 +125,7 @@ whitened_fit <- function(rows, variances) {
   projection <- drop(crossprod(parts$u, white$value))
   list(
     span = parts$u, projection = projection, residuals = white$value - drop(parts$u %*% projection),
-    to_terms = rows$basis %*% sweep(parts$v, 2, parts$d, `/`)
+    to_terms = rows$basis %*% t(t(parts$v) / parts$d)
   )
 }
 
@@ -155,7 +155,9 @@ term_test <- function(fit, rows, direction) {
   robust <- clustered_form(fit, rows$subject, weights)
   left <- total - trust * robust$mean
   df <- length(weights) - ncol(fit$span)
-  scale <- max(sum(fit$residuals^2) / df, 1 - trust)
+  # Counts that are all zero have no spread, but they are not exact.
+  least_scale <- (1 - trust) / 2
+  scale <- max(sum(fit$residuals^2) / df, least_scale)
   spread <- trust^2 * robust$squares + (2 * trust * robust$mean + left) * left / df
   c(
     estimate = sum(direction * fit$projection), error = sqrt(trust * robust$value + left * scale),

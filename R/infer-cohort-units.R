@@ -9,8 +9,9 @@
 # only a very rare pair passes any of its effect on to another.
 loose_spread <- 1
 
-# The rounds end once no shrunk estimate would move by more than this many steps.
-settled_steps <- 0.05
+# A quadratic taken d steps from its place errs by about d^2 / 2. The rounds end once that is below
+# this share of every unit's standard error.
+settled_share <- 0.02
 most_unit_rounds <- 5
 
 first_units <- function(common, design) {
@@ -57,7 +58,10 @@ settled_units <- function(state, common, design) {
     is_open <- vapply(seq_along(state$fits), function(u) {
       is_unsettled(state$fits[[u]], prior$mean[u, ], prior$spread)
     }, NA)
-    if (!any(is_open) || round == most_unit_rounds) break
+    is_reference <- reference_pairs(state$tests, design$tested, common$pairs$levels)
+    is_settled <- !any(is_open) && identical(is_reference, state$is_reference)
+    if (is_settled || round == most_unit_rounds) break
+    state$is_reference <- is_reference
     state$fits[is_open] <- lapply(which(is_open), function(u) {
       shrunk_unit(state$fits[[u]], prior$mean[u, ], prior$spread)
     })
@@ -80,8 +84,8 @@ unit_priors <- function(state) {
 is_unsettled <- function(fit, mean, spread) {
   prior <- diag(spread^-2, length(mean))
   shrunk <- solve_positive(fit$information + prior, fit$pull + mean / spread^2)
-  is_informed <- diag(fit$information) > least_information
-  any(abs(shrunk - fit$theta[seq_along(mean)])[is_informed] > settled_steps)
+  error <- (shrunk - fit$theta[seq_along(mean)])^2 / 2
+  any(error^2 * diag(fit$information) > settled_share^2)
 }
 
 #' The unit's fit at the mode, given normal deviations
@@ -110,17 +114,9 @@ shrunk_unit <- function(fit, mean, spread) {
 #' The state with the values, the models and the tests that its quadratics give
 #' @noRd
 with_pair_models <- function(state, pairs, design) {
-  modelled <- function(state) {
-    state <- with_values_of_units(state, pairs)
-    state$models <- pair_models(state$value, state$variance, design)
-    replace(state, "tests", list(pair_tests(state$models)))
-  }
-  state <- modelled(state)
-  is_reference <- reference_pairs(state$tests, design$tested, pairs$levels)
-  if (identical(is_reference, state$is_reference)) {
-    return(state)
-  }
-  modelled(replace(state, "is_reference", list(is_reference)))
+  state <- with_values_of_units(state, pairs)
+  state$models <- pair_models(state$value, state$variance, design)
+  replace(state, "tests", list(pair_tests(state$models)))
 }
 
 with_values_of_units <- function(state, pairs) {
@@ -142,7 +138,7 @@ with_values_of_units <- function(state, pairs) {
 #' @noRd
 level_weights <- function(information, set, is_reference) {
   counts <- is_reference & seq_along(information) %in% set & information > least_information
-  weights <- sqrt(information * counts)
+  weights <- sqrt(ifelse(counts, information, 0))
   weights / max(sum(weights), least_information)
 }
 
