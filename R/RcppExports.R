@@ -81,6 +81,10 @@ cpp_buffer_rings <- function(rings, r) {
     .Call(`_gibbspp_cpp_buffer_rings`, rings, r)
 }
 
+cpp_outline <- function(points, gap, spacing) {
+    .Call(`_gibbspp_cpp_outline`, points, gap, spacing)
+}
+
 cpp_nearest_segment <- function(points, ends, job) {
     .Call(`_gibbspp_cpp_nearest_segment`, points, ends, job)
 }

@@ -94,6 +94,7 @@ unit_label <- function(x, power = 1, plural = TRUE) {
 same_units <- function(a, b) {
   spellings <- function(units) {
     words <- sub("met(er|re)s?$", "m", tolower(c(units$singular, units$plural)))
+    words <- sub("^(microm|microns?|[\u00b5\u03bc]m)$", "um", words)
     sub("^(k)ilom$|^(c)entim$|^(m)illim$", "\\1\\2\\3m", words)
   }
   any(spellings(a) %in% spellings(b)) &&

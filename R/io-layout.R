@@ -1,4 +1,4 @@
-# Finds the header, the coordinates and the body among rows of cells.
+# Finds the header and the coordinates among rows of cells.
 
 coordinate_names <- list(
   x = c("x", "easting", "eastings", "east", "xcoord", "xcoordinate", "coordx", "pointx", "utmx"),
@@ -34,25 +34,34 @@ axis_columns <- function(names, wanted, axis) {
 most_title_rows <- 200
 
 #' Where the table starts, if it can be found
-#' @param wanted List of `x` and `y`, as for `axis_columns()`, and `header`, a flag or `NULL`.
+#' @param wanted List of `x` and `y`, as for `axis_columns()`; `header`, a flag or `NULL`; and
+#'   perhaps `axis_columns`, a function to use in place of that one.
 #' @return List of the `header` row, or 0; the `first` row of data; the candidate columns `x` and
 #'   `y`; and a `score`, higher when numbers follow the header. Or `NULL`.
 #' @noRd
 find_layout <- function(rows, wanted) {
-  most <- most_title_rows + sum(rows$cells == note_tag)
+  most <- most_title_rows + sum(column_cells(rows, seq_along(rows$width), 1) == note_tag)
   top <- lapply(seq_len(min(length(rows$width), most)), row_cells, rows = rows)
   if (is.numeric(wanted$x) && is.numeric(wanted$y)) {
     return(numbered_layout(top, wanted))
   }
-  layouts <- lapply(seq_along(top), function(i) {
-    x <- axis_columns(top[[i]], wanted$x, "x")
-    y <- axis_columns(top[[i]], wanted$y, "y")
-    if (length(x) > 0 && length(y) > 0 && !startsWith(top[[i]][1], note_tag)) {
-      followed <- i < length(top) && all(could_be_number(top[[i + 1]][c(x[1], y[1])]))
-      list(header = i, first = i + 1, x = x, y = y, score = 1 + followed)
-    }
-  })
+  layouts <- list()
+  for (i in seq_along(top)) {
+    layout <- named_layout(top, i, wanted)
+    layouts <- c(layouts, list(layout))
+    if (isTRUE(layout$score == 2)) break
+  }
   best_layout(layouts)
+}
+
+named_layout <- function(top, i, wanted) {
+  find <- wanted$axis_columns %||% axis_columns
+  x <- find(top[[i]], wanted$x, "x")
+  y <- if (length(x) > 0) find(top[[i]], wanted$y, "y")
+  if (length(y) > 0 && !startsWith(top[[i]][1], note_tag)) {
+    followed <- i < length(top) && all(could_be_number(top[[i + 1]][c(x[1], y[1])]))
+    list(header = i, first = i + 1, x = x, y = y, score = 1 + followed)
+  }
 }
 
 best_layout <- function(layouts) {
@@ -77,8 +86,9 @@ numbered_layout <- function(top, wanted) {
   )
 }
 
-#' The rows and layout of a file
-#' @param readings List of functions of `whole`, a flag, that each read the rows in one way.
+#' The layout of a file, with the rows at its `top`, their column `names`, and a way to `read` all
+#' @param readings List of functions that each read the rows in one way. They take `whole`, a flag,
+#'   and `measured`, as for `delimited_rows()`.
 #' @param wanted As for `find_layout()`, with the flag `positional`: whether the first two of
 #'   several columns may be taken as the coordinates.
 #' @noRd
@@ -96,7 +106,9 @@ locate_table <- function(readings, wanted) {
     if (!wanted$positional && !is_bare_pair(layout, tops)) layout <- NULL
   }
   if (is.null(layout)) refuse_layout(tops, wanted)
-  c(layout, list(rows = readings[[layout$reading]](TRUE)))
+  top <- tops[[layout$reading]]
+  names <- if (layout$header > 0) row_cells(top, layout$header)
+  c(layout, list(top = top, names = names, read = readings[[layout$reading]]))
 }
 
 # Two columns of numbers with no names can only be x and y.
@@ -107,11 +119,13 @@ is_bare_pair <- function(layout, tops) {
 refuse_layout <- function(tops, wanted) {
   rows <- tops[[which.max(vapply(tops, function(rows) stats::median(c(0, rows$width)), 0))]]
   if (length(rows$width) == 0) fail("The file is empty.", "file")
-  if (is.null(c(wanted$x, wanted$y)) && names_degrees(rows$cells)) refuse_degrees("The file has")
+  if (is.null(c(wanted$x, wanted$y)) && names_degrees(unlist(rows$blocks))) {
+    refuse_degrees("The file has")
+  }
   fail(c(
     "Cannot find the columns {.val {c(wanted$x %||% 'x', wanted$y %||% 'y')}}.",
     i = "{fullest_row(rows)}",
-    i = "Give the names or numbers of the coordinates' columns as {.arg x} and {.arg y}."
+    i = "Give the names of the coordinates' columns as {.arg x} and {.arg y}."
   ), "file")
 }
 
@@ -120,38 +134,12 @@ fullest_row <- function(rows) {
   sprintf("Line %d has %s.", rows$line[i], some_of(row_cells(rows, i), 8))
 }
 
-#' The body of the table
-#' @param layout Result of `locate_table()`.
-#' @return List of `columns`, a list of character vectors named as in the header; the `line` of
-#'   each row; and the positions `x` and `y` of the coordinates.
-#' @noRd
-table_body <- function(layout) {
-  rows <- layout$rows
-  body <- which(seq_along(rows$width) >= layout$first)
-  remark <- startsWith(column_cells(rows, body, 1), "#") &
-    (rows$width[body] == 1 | column_cells(rows, body, 1) == "#" & rows$sep == " ")
-  body <- body[!remark]
-  names <- if (layout$header > 0) row_cells(rows, layout$header) else character(rows$width[body[1]])
-  check_coordinate_columns(layout, names)
-  # write.table() starts each row with its number, and gives that no name.
-  shift <- layout$header > 0 && all(rows$width[body] == length(names) + 1) &&
-    is_row_number(column_cells(rows, body, 1))
-  check_row_widths(rows, body, c(rep("", shift), names))
-  columns <- lapply(seq_along(names) + shift, column_cells, rows = rows, i = body)
-  names(columns) <- names
-  list(columns = columns, line = rows$line[body], x = layout$x, y = layout$y)
-}
-
-is_row_number <- function(cells) {
-  counts_from <- function(start) identical(cells, as.character(seq_along(cells) - 1L + start))
-  length(cells) > 1 && (counts_from(1L) || counts_from(0L))
-}
-
-check_coordinate_columns <- function(layout, names) {
+check_coordinate_columns <- function(layout) {
+  names <- layout$names
   for (axis in c("x", "y")) {
     if (length(layout[[axis]]) > 1) {
       fail(c(
-        "Line {layout$rows$line[layout$header]} has several columns that may be {axis}:
+        "Line {layout$top$line[layout$header]} has several columns that may be {axis}:
          {.val {names[layout[[axis]]]}}.",
         i = "Give the name or number of the right one as {.arg {axis}}."
       ), "file")
@@ -159,19 +147,4 @@ check_coordinate_columns <- function(layout, names) {
   }
   if (layout$x == layout$y) fail("{.arg x} and {.arg y} are the same column.")
   if (names_degrees(names[c(layout$x, layout$y)])) refuse_degrees("The file has")
-}
-
-check_row_widths <- function(rows, body, names) {
-  needed <- if (any(nzchar(names))) max(which(nzchar(names))) else length(names)
-  overflows <- function(i) any(nzchar(row_cells(rows, i)[-seq_along(names)]))
-  long <- Filter(overflows, body[rows$width[body] > length(names)])
-  bad <- sort(c(long, body[rows$width[body] < needed]))
-  if (length(bad) > 0) {
-    fail(c(
-      "Line {rows$line[bad[1]]} has {counted(rows$width[bad[1]], 'value')}, but the table has
-       {length(names)} columns.",
-      i = "It reads {some_of(row_cells(rows, bad[1]), 8)}.",
-      i = "Give each row a value for each column, and quote any value that holds the separator."
-    ), "file")
-  }
 }

@@ -1,8 +1,9 @@
 #' Read a point pattern from a file
 #'
-#' Reads a table with a row for each point, from delimited text or an Excel workbook. Workbooks
-#' need the package readxl. `scanppp()` is the same reader under its traditional name; where no
-#' columns have the usual names, it takes the first two as the coordinates.
+#' Reads a table with a row for each point, from delimited text, which may be compressed with gzip,
+#' or from an Excel workbook. Workbooks need the package readxl. `scanppp()` is the same reader
+#' under its traditional name; where no columns have the usual names, it takes the first two as the
+#' coordinates.
 #'
 #' @section What is detected:
 #' * **Encoding.** UTF-8, UTF-16 and UTF-32, with any line ends. Anything else is read as
@@ -16,7 +17,7 @@
 #'   semicolons, and otherwise a point.
 #' * **Marks.** A column of numbers, or of `TRUE` and `FALSE`, keeps that type. Any other is a
 #'   factor, as are dates and codes with leading zeros. Empty cells and `NA` are missing. Blanks
-#'   around a value are removed. A stray word among numbers, or a label spelt in two cases, gives a
+#'   around a value are removed. A stray word among numbers, or a label spelt in two ways, gives a
 #'   warning. A column with no name is skipped if it is empty or numbers the rows.
 #'
 #' A row that cannot be read, or that lies outside the window, is an error that names its line.
@@ -80,17 +81,25 @@ check_string <- function(x, arg = deparse1(substitute(x))) {
 #' @param options List: the arguments of `read_ppp()`, and those of `locate_table()`.
 #' @noRd
 read_pattern <- function(file, window, options) {
-  if (!utils::file_test("-f", check_string(file))) fail("There is no file {.file {file}}.", "file")
   check_read_options(options)
-  workbook <- is_workbook(file)
-  readings <- if (workbook) workbook_readings(file, options) else text_readings(file, options)
-  layout <- locate_table(readings, options)
-  body <- table_body(layout)
-  dec <- if (workbook) "." else options$dec %||% decimal_mark(body, layout$rows$sep)
-  at <- lapply(c(x = "x", y = "y"), read_coordinate, body = body, dec = dec)
-  notes <- if (workbook) workbook_notes(file) else column_notes(layout$rows, layout$header)
-  marks <- read_marks(body, options$marks, notes, dec)
+  layout <- file_layout(file, options)
+  check_coordinate_columns(layout)
+  body <- table_body(layout, layout$dec)
+  at <- lapply(c(x = "x", y = "y"), function(axis) read_coordinate(body, body[[axis]], axis))
+  marks <- read_marks(body, options$marks, layout$notes)
   ppp(at$x, at$y, window = file_window(window, at, body$line), marks = marks, check = FALSE)
+}
+
+#' As `locate_table()`, with the columns' `notes`, and the decimal mark `dec` if it is known
+#' @noRd
+file_layout <- function(file, options) {
+  if (!utils::file_test("-f", check_string(file))) fail("There is no file {.file {file}}.", "file")
+  if (is_workbook(file)) {
+    layout <- locate_table(workbook_readings(file, options), options)
+    return(c(layout, list(dec = ".", notes = workbook_notes(file))))
+  }
+  layout <- locate_table(text_readings(file, options), options)
+  c(layout, list(dec = options$dec, notes = column_notes(layout$top, layout$header)))
 }
 
 check_read_options <- function(options) {
@@ -111,13 +120,19 @@ text_readings <- function(file, options) {
   # A note shows the separator, and its levels may run to any number of lines.
   noted <- separators[startsWith(text, paste0(note_tag, separators))]
   if (length(noted) > 0) {
-    rows <- text_rows(text, options$sep %||% noted)
-    return(list(function(whole) rows))
+    rows <- delimited_rows(text, options$sep %||% noted)
+    return(list(function(...) rows))
   }
-  top <- sub(sprintf("(?s)^((?:[^\n]*+\n){%d}).*", 2 * most_title_rows), "\\1", text, perl = TRUE)
+  top <- first_lines(text, 2 * most_title_rows)
   lapply(options$sep %||% separators, function(sep) {
-    function(whole) text_rows(if (whole) text else top, sep)
+    function(whole, measured = NULL) delimited_rows(if (whole) text else top, sep, measured)
   })
+}
+
+first_lines <- function(text, n) {
+  found <- regexpr(sprintf("^(?:[^\n]*+\n){1,%d}+", n), text, perl = TRUE, useBytes = TRUE)
+  size <- attr(found, "match.length")
+  decode_text(charToRaw(substr(text, 1, size))[seq_len(size)], "UTF-8")
 }
 
 workbook_readings <- function(file, options) {
@@ -125,7 +140,7 @@ workbook_readings <- function(file, options) {
     fail("{.arg sep}, {.arg dec} and {.arg encoding} do not apply to a workbook.")
   }
   rows <- sheet_rows(file, options$sheet %||% 1)
-  list(function(whole) rows)
+  list(function(...) rows)
 }
 
 #' The notes in the first `n` rows, named by their columns
@@ -142,7 +157,7 @@ workbook_notes <- function(file) {
   }
 }
 
-read_marks <- function(body, wanted, notes, dec) {
+read_marks <- function(body, wanted, notes) {
   chosen <- mark_positions(body, wanted)
   names <- names(body$columns)[chosen]
   names[names == ""] <- paste0("V", chosen[names == ""])
@@ -151,9 +166,9 @@ read_marks <- function(body, wanted, notes, dec) {
   columns <- lapply(seq_along(chosen), function(k) {
     cells <- body$columns[[chosen[k]]]
     if (noted[k]) {
-      read_noted_marks(cells, shown[k], body$line, dec, notes[[names[k]]])
+      read_noted_marks(cells, shown[k], body$line, body$dec, notes[[names[k]]])
     } else {
-      read_plain_marks(cells, shown[k], body$line, dec)
+      read_plain_marks(cells, shown[k], body$line, body$dec)
     }
   })
   list2DF(stats::setNames(columns, make.unique(shown)))
@@ -162,7 +177,8 @@ read_marks <- function(body, wanted, notes, dec) {
 mark_positions <- function(body, wanted) {
   names <- names(body$columns)
   if (is.null(wanted)) {
-    idle <- names == "" & vapply(body$columns, function(cells) all(cells == ""), NA)
+    idle <- names == ""
+    idle[idle] <- vapply(body$columns[idle], function(cells) all(cells %in% ""), NA)
     idle[1] <- idle[1] || (names[1] == "" && any(names != "") && is_row_number(body$columns[[1]]))
     return(setdiff(which(!idle), c(body$x, body$y)))
   }

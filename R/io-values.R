@@ -2,6 +2,8 @@
 
 missing_words <- c("", "na", "n/a", "#n/a", "nan", "null")
 
+is_missing_text <- function(cells) tolower(cells) %in% missing_words
+
 #' Whether cells are numbers, perhaps with their thousands grouped
 #' @param dec String: the decimal mark.
 #' @noRd
@@ -17,9 +19,17 @@ could_be_number <- function(cells) is_number_text(cells, ".") | is_number_text(c
 #' Numbers, with `NA` for the cells that are not
 #' @noRd
 read_numbers <- function(cells, dec) {
-  cells[!is_number_text(cells, dec)] <- NA
-  cells <- gsub(sprintf("[^0-9eEInf+\u2212%s-]", dec), "", cells, perl = TRUE)
-  as.numeric(chartr(",\u2212", ".-", cells))
+  if (!is.character(cells)) {
+    return(as.double(cells))
+  }
+  text <- distinct <- fewer_cells(cells)
+  odd <- grep(sprintf("^-?\\d+(?:[%s]\\d+)?$", dec), text, perl = TRUE, invert = TRUE)
+  if (length(odd) > 0) {
+    bare <- gsub(sprintf("[^0-9eEInf+\u2212%s-]", dec), "", text[odd], perl = TRUE)
+    text[odd] <- replace(chartr("\u2212", "-", bare), !is_number_text(text[odd], dec), NA)
+  }
+  numbers <- as.double(if (dec == ".") text else utils::type.convert(text, dec = dec, as.is = TRUE))
+  if (length(distinct) == length(cells)) numbers else numbers[match(cells, distinct)]
 }
 
 #' The decimal mark of a table
@@ -31,49 +41,91 @@ read_numbers <- function(cells, dec) {
 decimal_mark <- function(body, sep) {
   usual <- if (sep == ";") "," else "."
   axes <- c(body$x, body$y)
-  dec <- evident_mark(body$columns[axes], body$line)
+  columns <- lapply(body$columns, text_of_measurements)
+  dec <- evident_mark(columns[axes], body$line)
   if (!is.null(dec)) {
     return(dec)
   }
-  is_numbers <- function(cells) all(could_be_number(cells) | tolower(cells) %in% missing_words)
-  numeric <- c(body$columns[axes], Filter(is_numbers, body$columns[-axes]))
+  all_numbers <- function(cells) all(is_missing_text(cells[!could_be_number(cells)]))
+  is_numbers <- function(cells) all_numbers(utils::head(cells)) && all_numbers(fewer_cells(cells))
+  numeric <- c(columns[axes], Filter(is_numbers, columns[-axes]))
   evident_mark(numeric, body$line) %||% usual_mark(numeric, body$line, usual)
 }
 
+#' Text that stands for a column in the search for the decimal mark
+#'
+#' A column is doubles only if its first cells show decimal points.
+#' @noRd
+text_of_measurements <- function(cells) {
+  switch(typeof(cells),
+    double = sprintf("%.8f", utils::head(cells, 2 * most_title_rows)),
+    integer = character(),
+    cells
+  )
+}
+
+#' The first cell that passes a test, searching column by column
+#' @param test Function of a character vector, giving flags.
+#' @return List of the `cell` and its `line`, or `NULL`.
+#' @noRd
+first_cell <- function(columns, line, test) {
+  for (cells in columns) {
+    # Most searches that succeed do so at once.
+    for (tried in list(utils::head(cells, most_title_rows), cells)) {
+      distinct <- fewer_cells(tried)
+      found <- distinct[which(test(distinct))]
+      if (length(found) > 0) {
+        return(list(cell = found[1], line = line[match(found[1], tried)]))
+      }
+    }
+  }
+  NULL
+}
+
+#' Whether cells are numbers with the decimal mark `dec`, and not with the other
+#' @noRd
+shows_mark <- function(cells, dec) {
+  shows <- grepl(dec, cells, fixed = TRUE)
+  shows[shows] <- is_number_text(cells[shows], dec)
+  shows[shows] <- !is_number_text(cells[shows], setdiff(c(".", ","), dec))
+  shows
+}
+
 evident_mark <- function(columns, line) {
-  cells <- unlist(columns, use.names = FALSE)
-  point <- is_number_text(cells, ".")
-  comma <- is_number_text(cells, ",")
-  at <- c("." = which(point & !comma)[1], "," = which(comma & !point)[1])
-  if (!anyNA(at)) {
-    line <- rep_len(line, length(cells))[at]
+  point <- first_cell(columns, line, function(cells) shows_mark(cells, "."))
+  comma <- first_cell(columns, line, function(cells) shows_mark(cells, ","))
+  if (!is.null(point) && !is.null(comma)) {
     fail(c(
-      "The decimal marks differ: line {line[1]} has {.val {cells[at[1]]}}, but line {line[2]} has
-       {.val {cells[at[2]]}}.",
+      "The decimal marks differ: line {point$line} has {.val {point$cell}}, but line {comma$line}
+       has {.val {comma$cell}}.",
       i = "Use one throughout, or give the right one as {.arg dec}."
     ), "file")
   }
-  if (!all(is.na(at))) names(at)[!is.na(at)]
+  if (!is.null(point)) "." else if (!is.null(comma)) ","
 }
 
 usual_mark <- function(columns, line, usual) {
-  cells <- unlist(columns, use.names = FALSE)
-  odd <- which(grepl(setdiff(c(".", ","), usual), cells, fixed = TRUE) & could_be_number(cells))[1]
-  if (!is.na(odd)) {
+  odd <- first_cell(columns, line, function(cells) {
+    grepl(setdiff(c(".", ","), usual), cells, fixed = TRUE) & could_be_number(cells)
+  })
+  if (!is.null(odd)) {
     fail(c(
-      "Line {rep_len(line, odd)[odd]} has {.val {cells[odd]}}, which may show
-       decimals or thousands.",
+      "Line {odd$line} has {.val {odd$cell}}, which may show decimals or thousands.",
       i = "Give the decimal mark, as {.code dec = \".\"} or {.code dec = \",\"}."
     ), "file")
   }
   usual
 }
 
-read_coordinate <- function(body, axis, dec) {
-  cells <- body$columns[[body[[axis]]]]
-  values <- read_numbers(cells, dec)
+#' @param column Integer: its position.
+#' @param axis String: its name in messages.
+#' @noRd
+read_coordinate <- function(body, column, axis) {
+  cells <- body$columns[[column]]
+  values <- read_numbers(cells, body$dec)
   bad <- which(!is.finite(values))
   if (length(bad) > 0) {
+    cells <- replace(cells, is.na(cells), "")
     fail(c(
       "Line {body$line[bad[1]]} has {.val {cells[bad[1]]}} for {axis}, not a finite number.",
       i = if (length(bad) > 1) "See lines {some_of(body$line[bad])}."
@@ -85,47 +137,82 @@ read_coordinate <- function(body, axis, dec) {
 #' Numbers, logical values or a factor, whichever fits all the cells
 #' @noRd
 guess_marks <- function(cells, dec) {
-  given <- !tolower(cells) %in% missing_words
   numbers <- read_numbers(cells, dec)
   # As numbers, these codes would lose their leading zeros or their last digits.
-  code <- grepl("^(0[0-9]+|[0-9]{16,})$", cells)
-  if (!anyNA(numbers[given]) && !any(code)) {
+  is_code <- function(cells) grepl("^(0[0-9]+|[0-9]{16,})$", cells, perl = TRUE)
+  if (all(is_missing_text(cells[is.na(numbers)])) && !any(is_code(cells))) {
     return(numbers)
   }
+  given <- !is_missing_text(cells)
   if (all(tolower(cells[given]) %in% c("true", "false"))) {
     return(replace(tolower(cells) == "true", !given, NA))
   }
   factor(cells, exclude = c("", "NA"))
 }
 
+#' @param cells Text, or numbers that are already read.
+#' @noRd
 read_plain_marks <- function(cells, name, line, dec) {
-  runaway <- grep('^"[^"]*$|\n(.*[,;\t| ])?[0-9.,+-]+[,;\t| ]+[0-9.,+-]+[,;\t| ]', cells)
+  if (!is.character(cells)) {
+    return(as.double(cells))
+  }
+  distinct <- unique(cells)
+  code <- match(cells, distinct)
+  values <- guess_marks(distinct, dec)
+  if (is.factor(values)) {
+    first_line <- line[match(distinct, cells)]
+    check_quotations(distinct, name, first_line)
+    warn_of_stray_text(distinct, tabulate(code), name, first_line, dec)
+    warn_of_spellings(distinct, name, first_line)
+  }
+  values[code]
+}
+
+check_quotations <- function(cells, name, line) {
+  pattern <- '^"[^"]*\\z|(?s)\n(.*[,;\t| ])?[0-9.,+-]+[,;\t| ]+[0-9.,+-]+[,;\t| ]'
+  runaway <- grep(pattern, cells, perl = TRUE)
   if (length(runaway) > 0) {
     fail("Line {line[runaway[1]]} opens a quotation in {.field {name}} that does not end.", "file")
   }
-  values <- guess_marks(cells, dec)
-  given <- !tolower(cells) %in% missing_words
-  text <- if (is.factor(values)) which(given & !is_number_text(cells, dec))
-  if (length(text) > 0 && (length(text) < sum(given) / 2 || all(could_be_number(cells[text])))) {
+}
+
+#' @param count Integer: how often each of `cells` occurs.
+#' @noRd
+warn_of_stray_text <- function(cells, count, name, line, dec) {
+  given <- !is_missing_text(cells)
+  text <- which(given & !is_number_text(cells, dec))
+  is_rare <- sum(count[text]) < sum(count[given]) / 2
+  if (length(text) > 0 && (is_rare || all(could_be_number(cells[text])))) {
     caution(
       "{.field {name}} was read as text, because line {line[text[1]]} has {.val {cells[text[1]]}}.",
       "text"
     )
   }
-  if (is.factor(values)) warn_of_spellings(cells, name, line)
-  values
+}
+
+# Latin letters with accents, and full-width letters and digits, beside their plain forms.
+variant_letters <- c(
+  intToUtf8(c(0xe0:0xe5, 0xe7:0xef, 0xf1:0xf6, 0xf9:0xfd, 0xff10:0xff19, 0xff41:0xff5a)),
+  paste(c("aaaaaaceeeeiiiinooooouuuuy", 0:9, letters), collapse = "")
+)
+
+#' Text less the differences that are easily missed: case, accents, blanks and a final stop
+#' @noRd
+spelling_key <- function(text) {
+  text <- chartr(variant_letters[1], variant_letters[2], tolower(text))
+  gsub("\\h+", " ", gsub("[.]$|[\u0300-\u036f]", "", text, perl = TRUE), perl = TRUE)
 }
 
 # Each spelling would be a type of its own.
 warn_of_spellings <- function(cells, name, line) {
   first <- which(!duplicated(cells) & !cells %in% c("", "NA"))
-  key <- sub("[.]$", "", tolower(cells[first]))
+  key <- spelling_key(cells[first])
   again <- anyDuplicated(key)
   if (again > 0) {
     at <- first[c(match(key[again], key), again)]
     line <- line[at]
     caution("{.field {name}} has {.val {cells[at]}}, on lines {line[1]} and {line[2]};
-             they are kept as different types.", "text")
+             they are kept as different values.", "text")
   }
 }
 

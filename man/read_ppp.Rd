@@ -49,9 +49,10 @@ default, all the others.}
 A point pattern.
 }
 \description{
-Reads a table with a row for each point, from delimited text or an Excel workbook. Workbooks
-need the package readxl. \code{scanppp()} is the same reader under its traditional name; where no
-columns have the usual names, it takes the first two as the coordinates.
+Reads a table with a row for each point, from delimited text, which may be compressed with gzip,
+or from an Excel workbook. Workbooks need the package readxl. \code{scanppp()} is the same reader
+under its traditional name; where no columns have the usual names, it takes the first two as the
+coordinates.
 }
 \section{What is detected}{
 
@@ -67,7 +68,7 @@ could tell which, the decimal mark must be the usual one: a comma in a file sepa
 semicolons, and otherwise a point.
 \item \strong{Marks.} A column of numbers, or of \code{TRUE} and \code{FALSE}, keeps that type. Any other is a
 factor, as are dates and codes with leading zeros. Empty cells and \code{NA} are missing. Blanks
-around a value are removed. A stray word among numbers, or a label spelt in two cases, gives a
+around a value are removed. A stray word among numbers, or a label spelt in two ways, gives a
 warning. A column with no name is skipped if it is empty or numbers the rows.
 }
 

@@ -240,6 +240,18 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_outline
+Rcpp::List cpp_outline(const Rcpp::List& points, double gap, double spacing);
+RcppExport SEXP _gibbspp_cpp_outline(SEXP pointsSEXP, SEXP gapSEXP, SEXP spacingSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type points(pointsSEXP);
+    Rcpp::traits::input_parameter< double >::type gap(gapSEXP);
+    Rcpp::traits::input_parameter< double >::type spacing(spacingSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_outline(points, gap, spacing));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_nearest_segment
 Rcpp::List cpp_nearest_segment(const Rcpp::List& points, const Rcpp::List& ends, const Rcpp::List& job);
 RcppExport SEXP _gibbspp_cpp_nearest_segment(SEXP pointsSEXP, SEXP endsSEXP, SEXP jobSEXP) {
@@ -954,6 +966,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_gibbspp_cpp_subtract_rings", (DL_FUNC) &_gibbspp_cpp_subtract_rings, 2},
     {"_gibbspp_cpp_intersect_rings", (DL_FUNC) &_gibbspp_cpp_intersect_rings, 2},
     {"_gibbspp_cpp_buffer_rings", (DL_FUNC) &_gibbspp_cpp_buffer_rings, 2},
+    {"_gibbspp_cpp_outline", (DL_FUNC) &_gibbspp_cpp_outline, 3},
     {"_gibbspp_cpp_nearest_segment", (DL_FUNC) &_gibbspp_cpp_nearest_segment, 3},
     {"_gibbspp_cpp_nearest_within", (DL_FUNC) &_gibbspp_cpp_nearest_within, 3},
     {"_gibbspp_cpp_nearest_between", (DL_FUNC) &_gibbspp_cpp_nearest_between, 6},

@@ -4,6 +4,7 @@
 
 #include "bind_common.h"
 #include "geometry/dirichlet.h"
+#include "geometry/outline.h"
 #include "geometry/pixels.h"
 #include "geometry/polygons.h"
 #include "index/kd_tree.h"
@@ -204,6 +205,14 @@ Rcpp::List cpp_intersect_rings(const Rcpp::List& a, const Rcpp::List& b) {
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_buffer_rings(const Rcpp::List& rings, double r) {
   return write_rings(gpp::buffer(read_rings(rings), r));
+}
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_outline(const Rcpp::List& points, double gap, double spacing) {
+  const gpp::Outline found =
+      gpp::outline(bind::locations(points), gap, spacing);
+  return Rcpp::List::create(Rcpp::Named("rings") = write_rings(found.rings),
+                            Rcpp::Named("isolated") = found.isolated);
 }
 
 // [[Rcpp::export(rng = false)]]

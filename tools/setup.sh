@@ -42,9 +42,12 @@ if [ -n "$missing" ]; then
   update_once $missing
   debian=
   for name in $(echo "$missing" | tr '[:upper:]' '[:lower:]'); do
-    if LC_ALL=C apt-cache policy "r-cran-$name" | grep -q 'Candidate: [0-9]'; then
-      debian="$debian r-cran-$name"
-    fi
+    for source in cran bioc; do
+      if LC_ALL=C apt-cache policy "r-$source-$name" | grep -q 'Candidate: [0-9]'; then
+        debian="$debian r-$source-$name"
+        break
+      fi
+    done
   done
   [ -z "$debian" ] || apt_install $debian
 fi

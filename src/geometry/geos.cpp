@@ -153,6 +153,37 @@ Geos::Shape Geos::buffer(const Shape& shape, double r,
   return own(GEOSBuffer_r(context_, shape.get(), r, quadrant_segments));
 }
 
+Geos::Shape Geos::widened(const Shape& shape, double r) const {
+  // A corner that would reach further than this many times r is cut off.
+  constexpr double kMitreLimit = 3;
+  return own(GEOSBufferWithStyle_r(context_, shape.get(), r, 1,
+                                   GEOSBUF_CAP_SQUARE, GEOSBUF_JOIN_MITRE,
+                                   kMitreLimit));
+}
+
+Rings Geos::triangles(const std::vector<Vec>& points) const {
+  return rings(
+      own(GEOSDelaunayTriangulation_r(context_, line(points).get(), 0, 0)));
+}
+
+std::vector<Rings> Geos::faces(const std::vector<Segment>& edges) const {
+  std::vector<Shape> lines;
+  std::vector<const GEOSGeometry*> borrowed;
+  lines.reserve(edges.size());
+  borrowed.reserve(edges.size());
+  for (const Segment& edge : edges) {
+    lines.push_back(line({edge.a, edge.b}));
+    borrowed.push_back(lines.back().get());
+  }
+  const Shape all = own(GEOSPolygonize_r(
+      context_, borrowed.data(), static_cast<unsigned>(borrowed.size())));
+  std::vector<Rings> out(GEOSGetNumGeometries_r(context_, all.get()));
+  for (int i = 0; i < length(out); ++i) {
+    collect(GEOSGetGeometryN_r(context_, all.get(), i), out[i]);
+  }
+  return out;
+}
+
 Geos::Prepared Geos::prepare(const Shape& shape) const {
   return {checked(GEOSPrepare_r(context_, shape.get())), Free{context_}};
 }

@@ -57,6 +57,14 @@ class Geos {
   Shape intersect(const Shape& a, const Shape& b) const;
   Shape subtract(const Shape& a, const Shape& b) const;
   Shape buffer(const Shape& shape, double r, int quadrant_segments) const;
+  // Moves each edge outwards by r, and keeps the corners sharp.
+  Shape widened(const Shape& shape, double r) const;
+
+  // Delaunay's triangles, anticlockwise. There must be two points or more.
+  Rings triangles(const std::vector<Vec>& points) const;
+  // The faces that `edges` enclose, each as a shell and then its holes. Edges
+  // may meet only at their ends.
+  std::vector<Rings> faces(const std::vector<Segment>& edges) const;
 
   // `shape` must outlive the result.
   Prepared prepare(const Shape& shape) const;
