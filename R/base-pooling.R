@@ -23,6 +23,13 @@ new_pooling <- function(links, size, joined = integer()) {
   )
 }
 
+#' A link as a matrix: the pattern's coefficients by its targets
+#' @noRd
+link_matrix <- function(link) {
+  m <- matrix(0, link$size, length(link$target))
+  replace(m, cbind(link$source, seq_along(link$source)), link$weight)
+}
+
 #' A pattern's coefficients
 #' @noRd
 linked_coefs <- function(link, theta) {

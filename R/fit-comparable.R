@@ -173,7 +173,10 @@ joint_trend_rows <- function(spec, nodes) {
 #' @param change Formula or string for `update()`.
 #' @noRd
 smaller_fit <- function(fit, change) {
-  smaller <- suppressWarnings(stats::update(fit, change), classes = "gpp_warning_missing")
+  smaller <- suppressWarnings(
+    if (has_random(fit)) smaller_random_fit(fit, change) else stats::update(fit, change),
+    classes = c("gpp_warning_missing", "gpp_warning_heterogeneity")
+  )
   # A likelihood conditions on the points beyond a subset, but not on those where the trend is NA.
   fits <- pattern_fits(fit)
   can_keep <- length(fits[[1]]$spec$trend$table) == 0 && is.null(fit[["monte_carlo"]])
@@ -185,5 +188,22 @@ smaller_fit <- function(fit, change) {
     spec <- with_domain(own$spec, 0, own$spec$subset)
     counted_window(spec, numeric(length(spec$trend$names)))
   })
-  stats::update(smaller, subset = if (is_pooled(fit)) subsets else subsets[[1]])
+  as_replicates(stats::update(smaller, subset = if (is_pooled(fit)) subsets else subsets[[1]]))
+}
+
+#' The same with the random effects that the smaller trend can have
+#'
+#' If none is left, as in a conditional fit with only an intercept, the groups serve as subjects.
+#' @noRd
+smaller_random_fit <- function(fit, change) {
+  random <- fit$random$formula
+  kept <- labels(stats::terms(stats::update(stats::formula(fit), change)))
+  without <- function(condition) {
+    subject <- multilevel_args(fit)$subject %||% parse_random(random)$columns[1]
+    stats::update(fit, change, random = NULL, subject = subject)
+  }
+  tryCatch(
+    stats::update(fit, change, random = random_within(random, kept)),
+    gpp_error_no_spread = without, gpp_error_not_fixed = without
+  )
 }

@@ -113,7 +113,7 @@ study_error <- function(found) {
   root <- blocked_root(found$information, is_estimated(found))
   errors <- lapply(seq_along(found$parts), function(k) {
     part <- found$parts[[k]]
-    theta <- linked_coefs(pooling$links[[k]], found$theta)
+    theta <- pattern_coefs(found, k)
     own <- pattern_root(root, pooling, k)
     error <- design_error(part$design, part$data, theta, own, 1 / length(found$parts))
     c(error, list(traced = tracing_error(part$traced, theta, own)))
@@ -126,6 +126,13 @@ study_error <- function(found) {
     random = 2 * sqrt(worst), traced = total("traced"), total = total("total"), root = root,
     variance = variance, parts = lapply(errors, `[`, c("cells", "lines"))
   )
+}
+
+#' The coefficients of one pattern in an estimate, with any random effects
+#' @noRd
+pattern_coefs <- function(estimate, k) {
+  estimate[["pattern_theta"]][[k]] %||%
+    linked_coefs(estimate$problem$pooling$links[[k]], estimate$theta)
 }
 
 #' The sum of the patterns' variances, each among its own columns of `root` and then the shared

@@ -24,6 +24,8 @@
 #' `method = "tf"` the variance of the equations comes from 100 simulations,
 #' with a fixed seed.
 #'
+#' An [mppm()] with `random` or `subject` has the covariance and the t intervals of [mppm_random].
+#'
 #' A coefficient that is infinite, not identifiable or at the edge of its valid
 #' range has no standard error: it gets `NA`, with a warning. Irregular
 #' parameters are taken as known; [bootstrap_ppm()] allows for them, and
@@ -51,14 +53,14 @@ vcov.gpp_ppm <- function(object, ..., what = c("vcov", "corr"), hessian = FALSE)
   what <- check_choice(what, c("vcov", "corr"))
   fit <- check_any_fit(object)
   study <- fit_study(fit)
-  inner <- if (check_flag(hessian) && !has_sparsity(fit)) {
-    hessian_covariance(fit)
-  } else {
-    covariance_of(fit)
-  }
-  covariance <- mapped_covariance(reported_map(study), inner)
   names <- reported_names(study)
   lacking <- lacks_error(fit, study)
+  covariance <- if (check_flag(hessian) && !has_sparsity(fit)) {
+    refuse_random(fit, "The inverse Hessian", "it leaves out the variation between the groups")
+    mapped_covariance(reported_map(study), hessian_covariance(fit))
+  } else {
+    contrast_covariance(fit, reported_map(study), replace(names, lacking, NA))
+  }
   if (any(lacking)) {
     caution(
       "No standard error for {.field {some_of(names[lacking])}}: the estimate is on the boundary,

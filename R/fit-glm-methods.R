@@ -22,7 +22,8 @@
 #' @param k Number: the penalty for each degree of freedom.
 #' @param scale,use.fallback,trace,env For the generics' callers. `scale` must be 0.
 #' @param scope The terms to drop or add, as for the generics.
-#' @param test `"none"`, or `"Chisq"` for the tests of [anova.gpp_ppm()].
+#' @param test `"none"`, or `"Chisq"` for the tests of [anova.gpp_ppm()]. The fits of
+#'   [mppm_random] have no AIC, and F tests by default.
 #' @return As for the generics.
 #' @references Varin, C. and Vidoni, P. (2005) A note on composite likelihood
 #'   inference and model selection. *Biometrika* 92, 519-528.
@@ -94,6 +95,13 @@ extractAIC.gpp_ppm <- function(fit, scale = 0, k = 2, ...) {
   check_no_dots(...)
   check_number(scale, min = 0, max = 0)
   fit <- check_any_fit(fit)
+  if (is_multilevel(fit)) {
+    fail(c(
+      "AIC and BIC do not apply to a fit with {.arg random} or {.arg subject}: their penalties take
+       the patterns as replicates.",
+      i = "Test terms with {.fn anova} or {.fn drop1}."
+    ))
+  }
   value <- stats::logLik(fit)
   df <- attr(value, "df")
   is_likelihood <- is_maximum_likelihood(fit) || is_poisson(first_fit(fit)$spec$interaction)

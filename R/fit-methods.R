@@ -49,6 +49,7 @@ coef.gpp_ppm <- function(object, ...) {
 logLik.gpp_ppm <- function(object, ...) {
   check_no_dots(...)
   object <- check_any_fit(object)
+  refuse_random(object, "The likelihood", "the effects are not integrated out of it. Use anova()")
   fits <- pattern_fits(object)
   value <- object$maxlogpl
   if (!is.null(object[["monte_carlo"]])) {

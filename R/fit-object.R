@@ -32,7 +32,7 @@ pattern_fit <- function(spec, part, args, own) {
 #' @noRd
 finished_fit <- function(fit, estimate, args) {
   extras <- intersect(
-    c("covariance", "monte_carlo", "equations", "irregular", "total"), names(estimate)
+    c("covariance", "monte_carlo", "equations", "irregular", "total", "random"), names(estimate)
   )
   fit[extras] <- estimate[extras]
   if (!is.null(estimate$equation_error)) {
@@ -67,9 +67,11 @@ stored_penalty <- function(study) {
 new_mppm <- function(estimate, each, call) {
   study <- estimate$study
   fits <- lapply(seq_along(each), function(k) {
-    pattern_fit(
-      study$specs[[k]], estimate$parts[[k]], each[[k]], pattern_estimate(estimate, k, each[[k]])
-    )
+    own <- pattern_estimate(estimate, k, each[[k]])
+    spec <- study$specs[[k]]
+    # A random effect may move a reference away from 0.
+    if (has_random(estimate) && is_conditional(spec)) spec$cancelled[own$theta != 0] <- FALSE
+    pattern_fit(spec, estimate$parts[[k]], each[[k]], own)
   })
   fit <- c(estimate[c("theta", estimate_flags, "information")], list(
     maxlogpl = estimate$plain_value, fits = stats::setNames(fits, names(each)),
@@ -87,7 +89,9 @@ new_mppm <- function(estimate, each, call) {
 pattern_estimate <- function(estimate, k, args) {
   link <- estimate$problem$pooling$links[[k]]
   theta <- local_coefs(link, if (args$emend) or_zero(estimate$theta) else estimate$theta)
-  own <- estimate$problem$objectives[[k]](linked_coefs(link, estimate$theta))
+  shifted <- pattern_coefs(estimate, k)
+  own <- estimate$problem$objectives[[k]](shifted)
+  if (has_random(estimate)) theta <- ifelse(is.na(theta) & shifted == 0, NA, shifted)
   flags <- lapply(estimate[estimate_flags], linked_flags, link = link)
   flags$free <- flags$free & is.finite(theta)
   # A coefficient that the study cannot identify leaves each pattern's model as it is.

@@ -41,7 +41,7 @@ pair_potential <- function(fit, r = NULL, level = 0.95) {
   }
   table$estimate[linear_predictor(absolute(map), 1 * fit$drifting) > 0] <- NA
   table$std.error[!is.finite(table$estimate)] <- NA
-  z <- stats::qnorm(interval_ends(level)[[2]])
+  z <- upper_quantile(level, contrast_df(fit, map))
   table$lower <- table$estimate - z * table$std.error
   table$upper <- table$estimate + z * table$std.error
   structure(table, class = c("gpp_potential", "data.frame"), label = with_unit("Distance", spec$X))

@@ -141,7 +141,7 @@ uncertain_prediction <- function(fit, value, design, where, se, level) {
   parts <- list(estimate = value)
   if (se) parts$se <- value * log_se
   if (!is.null(level)) {
-    z <- stats::qnorm(interval_ends(level)[[2]])
+    z <- upper_quantile(level, contrast_df(fit, design))
     parts[c("lower", "upper")] <- list(value * exp(-z * log_se), value * exp(z * log_se))
   }
   if (is.null(where$grid)) as.data.frame(parts) else lapply(parts, shape_prediction, where, setting)

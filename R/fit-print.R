@@ -26,7 +26,10 @@ print.gpp_mppm <- function(x, ...) {
   if (ncol(study$groups$weights) > 1) {
     print_coefs(stats::coef(x)[which(study_reported(study)) > trend_size(study)])
   }
-  writeLines(c("", method_lines(x), fault_lines(x)))
+  print_random(x)
+  writeLines(c("", method_lines(x), subject_line(x), fault_lines(x)))
+  text <- heterogeneity_text(x)
+  if (!is.null(text)) writeLines(strwrap(paste("Note:", text[1], text[2]), exdent = 2))
   invisible(x)
 }
 
@@ -79,7 +82,9 @@ fit_interaction_lines <- function(fit) {
   interaction <- joint_interaction(lapply(fits, function(own) own$spec$interaction))
   is_shared <- ncol(fit_study(fit)$groups$weights) == 1
   spec <- fits[[1]]$spec
-  psi <- if (is_shared) replace(interaction_part(spec, fits[[1]]$theta), cancels_whole(spec), NA)
+  theta <- fits[[1]]$theta
+  if (has_random(fit)) theta <- local_coefs(fit_pooling(fit)$links[[1]], fit$theta)
+  psi <- if (is_shared) replace(interaction_part(spec, theta), cancels_whole(spec), NA)
   lines <- interaction_lines(spec$interaction, psi, interaction)
   title <- if (is_shared) {
     "Interaction:"
@@ -115,7 +120,8 @@ method_lines <- function(fit) {
   }
   domains <- vapply(pattern_fits(fit), function(own) area(own$spec$domain), 0)
   c(
-    paste("Method:", method_title(fit)), penalty_line(fit),
+    paste0("Method: ", method_title(fit), if (has_random(fit)) ", with REML for the spreads"),
+    penalty_line(fit),
     if (!is_poisson(spec$interaction) || spec$rbord > 0) {
       paste("Edge correction:", correction)
     },

@@ -10,6 +10,10 @@ test_studies <- function(pair, wald = !is_tested_at_infinity(pair)) {
   }
   fit <- pair$large
   inner <- pair$inner
+  if (is_multilevel(fit)) {
+    test <- multilevel_wald(fit, inner)
+    return(if (pair$reversed) reversed_test(test) else test)
+  }
   is_trend <- seq_along(fit$theta) <= trend_size(fit_study(fit))
   if (!wald && first_fit(fit)$args$method %in% c("logi", "tf", "mle", "ho") &&
     !is_exact_poisson(fit)) {
@@ -21,6 +25,19 @@ test_studies <- function(pair, wald = !is_tested_at_infinity(pair)) {
     adjusted_ratio(fit, inner, pooled_null_terms(fit, inner$theta), is_trend)
   })
   if (pair$reversed) reversed_test(test) else test
+}
+
+#' @param inner Result of `embedding()`.
+#' @noRd
+multilevel_wald <- function(fit, inner) {
+  if (any(tested_at_infinity(fit, inner))) {
+    fail(
+      "No test applies: a tested estimate is infinite, and a ratio would take the patterns as
+       replicates.", "not_nested"
+    )
+  }
+  step <- ifelse(fit$free, fit$theta - inner$theta, 0)
+  multilevel_test(fit, as_sparse(t(inner$added)), drop(crossprod(inner$added, step)))
 }
 
 is_exact_poisson <- function(fit) is_maximum_likelihood(fit) && is.null(fit[["monte_carlo"]])
@@ -82,6 +99,12 @@ test_by_names <- function(small, large) {
   added <- setdiff(names(coefs[[2]]), kept)
   if (!all(is.finite(coefs[[2]][added])) || !all(kept %in% names(stats::coef(large)))) {
     fail_not_nested("a tested estimate is infinite, or the models have other reference levels")
+  }
+  if (is_multilevel(large)) {
+    rows <- match(added, names(stats::coef(large)))
+    map <- sparse_rows(reported_map(fit_study(large)), rows)
+    if (any(lacks_error(large)[rows])) fail_not_nested("a tested estimate is not finite")
+    return(multilevel_test(large, map, coefs[[2]][added]))
   }
   covariance <- quietly(stats::vcov(large))[added, added, drop = FALSE]
   inner <- list(added = diag(length(added)))

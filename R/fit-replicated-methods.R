@@ -12,7 +12,8 @@
 #' `anova()` tests each fit against the one before it; with one fit, it adds the terms of the trend
 #' in turn. The tests are Wald's, or ratios as in [anova.gpp_ppm()] if a tested estimate is
 #' infinite. Beyond 400 coefficients, the smaller model's terms must be among the larger's as they
-#' are written.
+#' are written. With `random` or `subject`, which the fits must share, they are the F tests of
+#' [mppm_random]. A term that is left out of a trend is then left out of `random` too.
 #'
 #' `update()` refits with some arguments of [mppm()] changed, as for [ppm_methods].
 #'
@@ -21,7 +22,8 @@
 #' @param ... For `update()` the changes, and for `anova()` more fits. Otherwise passed to the
 #'   method for one pattern.
 #' @param nsim,seed As for [simulate.gpp_ppm()].
-#' @param test `"Chisq"`, or `"none"` or `NULL` to leave out the p-values.
+#' @param test `"Chisq"`, or `"none"` or `NULL` to leave out the p-values. With `random` or
+#'   `subject` the tests are F, which may be named too.
 #' @param evaluate Flag: `FALSE` returns a call that would do the update.
 #' @return As for the generics.
 #' @inherit mppm references
@@ -56,12 +58,25 @@ subfits <- function(object) {
 with_covariances <- function(fit, fits = fit$fits) {
   covariance <- if (has_sparsity(fit)) {
     function(wanted) NA * diag(length(wanted))
+  } else if (has_random(fit)) {
+    random_covariance(fit)
   } else {
-    covariance_of(fit)
+    # Each warns when its covariance is used.
+    covariance_of(replace(fit, "homogeneity", NULL))
   }
-  Map(function(own, link) {
-    replace(own, "covariance", list(linked_square(link, covariance(link$target))))
-  }, fits, study_pooling(fit_study(replace(fit, "fits", list(fits))))$links)
+  df <- if (is_multilevel(fit)) contrast_df(fit, sparse_diagonal(rep(1, length(fit$theta))))
+  Map(function(own, link, k) {
+    own$covariance <- if (has_random(fit)) {
+      shifted_covariance(fit, k, own, link, covariance)
+    } else {
+      linked_square(link, covariance(link$target))
+    }
+    if (!is.null(df)) {
+      own$error_df <- least_df(df, list(row = link$source, column = link$target), link$size)
+    }
+    if (isTRUE(fit[["homogeneity"]]$differ)) own$homogeneity <- fit$homogeneity
+    own
+  }, fits, study_pooling(fit_study(replace(fit, "fits", list(fits))))$links, seq_along(fits))
 }
 
 #' The fit of pattern `k`, with all the coefficients of the study's trend
@@ -194,10 +209,12 @@ update.gpp_mppm <- function(object, ..., evaluate = TRUE) {
     return(update_call(update.gpp_mppm, object, changes, parent.frame()))
   }
   changes <- named_changes(changes, setdiff(names(formals(mppm)), "..."))
-  call <- list(
+  call <- c(multilevel_args(object), list(
     response = deparse1(response_of(object)), iformula = changes$iformula %||% object[["iformula"]]
-  )
-  changes$iformula <- NULL
+  ))
+  given <- intersect(names(changes), c("random", "subject"))
+  call[given] <- changes[given]
+  changes[between_patterns] <- NULL
   formula <- changes$formula
   left <- if (length(formula) == 3) deparse1(formula[[2]]) else "."
   if (is.null(changes$data) && left %in% c(".", call$response)) {
@@ -214,8 +231,9 @@ update.gpp_mppm <- function(object, ..., evaluate = TRUE) {
   call$iformula <- call$iformula %||% stored_iformula(object)
   formula <- stats::update(stats::formula(object), formula %||% (. ~ .))
   if (!is.null(changes$formula)) environment(formula) <- environment(changes$formula)
+  data <- changes$data %||% stored_columns(object)
   fit_models(
-    pattern_args(formula, changes$data %||% stored_columns(object), shared_args(object, changes)),
+    pattern_args(formula, data, shared_args(object, changes), grouping_columns(call)),
     replace(call, "response", deparse1(formula[[2]]))
   )
 }
@@ -244,12 +262,11 @@ stored_columns <- function(fit) {
 #' The arguments of `mppm()` that hold for all of some new patterns
 #' @noRd
 shared_args <- function(fit, changes) {
-  names <- setdiff(names(formals(mppm)), c("formula", "data", "iformula", "..."))
   args <- without_outdated(fit$fits[[1]]$args, changes)
   subsets <- lapply(unname(fit$fits), function(own) own$args$subset)
   if (differ(subsets, identity)) args$subset <- subsets
   # It was that of the old patterns' marks.
   if (!isTRUE(args[["has_mark_range"]])) args$mark_range <- NULL
   args[names(changes)] <- changes
-  args[intersect(names, names(args))]
+  args[intersect(shared_names(), names(args))]
 }

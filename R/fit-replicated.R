@@ -10,6 +10,9 @@
 #' linear. The patterns are integrated on any future plan (see [gibbspp_options]), with the same
 #' result.
 #'
+#' Without `random` or `subject`, the standard errors take the patterns as exact replicates. The fit
+#' warns if they differ by more than chance.
+#'
 #' The types are those of all the patterns, and numeric marks have the range of them all. The
 #' patterns must have one unit of length.
 #'
@@ -27,6 +30,10 @@
 #'   hard core that is left to the data is estimated for each pattern.
 #' @param method,nsim,nrmh,test_functions,penalty,penalise,lambda As in [ppm()].
 #' @param subset Window, or a list of one for each pattern: fit only within it.
+#' @param random Formula such as `~ 1 | id`: what varies at random between groups of patterns. See
+#'   [mppm_random].
+#' @param subject String: `"id"` or a column of `data`. Standard errors and tests then take its
+#'   values, and not the points, as the independent units. See [mppm_random].
 #' @param ... Must be empty.
 #' @param object Result of `mppm()`.
 #' @return A fit: see [mppm_methods]. `subfits()` gives the model of each pattern, for diagnostics.
@@ -49,20 +56,36 @@ mppm <- function(formula, data = NULL, interaction = Poisson(), iformula = ~1,
                  correction = "border", rbord = NULL, tol = 0.05, ..., covfunargs = list(),
                  subset = NULL, nd = NULL, use.gam = FALSE, emend = FALSE, mark_range = NULL,
                  method = "mpl", nsim = NULL, nrmh = NULL, test_functions = NULL, penalty = NULL,
-                 penalise = NULL, lambda = NULL) {
+                 penalise = NULL, lambda = NULL, random = NULL, subject = NULL) {
   check_no_dots(...)
-  shared <- mget(setdiff(names(formals(mppm)), c("formula", "data", "iformula", "...")))
-  fit_models(
-    pattern_args(formula, data, shared),
-    list(response = deparse1(formula[[2]]), iformula = iformula)
+  call <- list(iformula = iformula, random = random, subject = subject)
+  each <- pattern_args(formula, data, mget(shared_names()), grouping_columns(call))
+  fit_models(each, c(call, list(response = deparse1(formula[[2]]))))
+}
+
+# The arguments of `mppm()` that say how the patterns differ.
+between_patterns <- c("iformula", "random", "subject")
+
+#' The names of those that hold for each pattern alike
+#' @noRd
+shared_names <- function() setdiff(names(formals(mppm)), c("formula", "data", "...", between_patterns))
+
+#' The columns of `data` by which a `call` groups the patterns
+#' @noRd
+grouping_columns <- function(call) {
+  c(
+    if (!is.null(call[["random"]])) parse_random(call$random)$columns,
+    if (!is.null(call[["subject"]])) check_string(call$subject, "subject")
   )
 }
 
 #' The arguments of `ppm()` for each pattern, named after it
 #' @param shared List: those that are the same for all.
+#' @param grouping Character: columns of `data` to keep, even if the covariates are a table.
 #' @noRd
-pattern_args <- function(formula, data, shared) {
+pattern_args <- function(formula, data, shared, grouping = NULL) {
   study <- read_study(formula, data)
+  used <- c(all.vars(formula), grouping)
   patterns <- alike_patterns(study$patterns)
   shared$has_mark_range <- !is.null(shared$mark_range)
   shared$mark_range <- shared$mark_range %||% joint_mark_range(patterns)
@@ -70,7 +93,7 @@ pattern_args <- function(formula, data, shared) {
   each <- lapply(seq_along(patterns), function(k) {
     own <- list(
       Q = patterns[[k]], label = "one of several patterns", formula = formula[-2],
-      data = pattern_covariates(study$columns, k, patterns[[k]], all.vars(formula)),
+      data = pattern_covariates(study$columns, k, patterns[[k]], used),
       subset = subsets[[k]]
     )
     check_ppm_args(c(own, shared[setdiff(names(shared), "subset")]))
@@ -86,14 +109,48 @@ per_pattern <- function(value, count, arg) {
   value
 }
 
+#' @param each List: the arguments for each pattern.
+#' @param call List of the `response`, a string; and of those `between_patterns`.
+#' @noRd
 fit_models <- function(each, call) {
+  check_multilevel_args(call, each[[1]])
+  subjects <- if (!is.null(call[["subject"]])) read_subjects(call$subject, each)
   study <- widest_study(unname(each))
   study$groups <- call$groups %||% study_groups(study, each, call$iformula)
   if (each[[1]]$emend && !has_plain_groups(study)) {
     fail("{.arg emend} needs an {.arg iformula} that only sorts the patterns into groups.")
   }
   args <- c(each[[1]], list(each_data = unname(lapply(each, `[[`, "data"))))
-  new_mppm(estimate_model(study, args), each, call)
+  random <- if (!is.null(call[["random"]])) read_random(call$random, study, each)
+  if (!is.null(random) && !is.null(subjects)) check_within_subjects(random$units[1], subjects)
+  estimate <- estimate_model(study, args)
+  if (length(c(random, subjects)) > 0 && length(study_penalty(estimate$study)$value) > 0) {
+    fail_penalised_levels()
+  }
+  if (!is.null(random)) {
+    estimate <- fit_random(estimate, c(random, study_effects(random, estimate$study)), args)
+  }
+  with_variation(new_mppm(estimate, each, call), estimate, subjects, call[["subject"]])
+}
+
+#' The fit with the terms of its `subjects`; or if it has none, tested for homogeneity
+#' @param name String: the column that they are from.
+#' @noRd
+with_variation <- function(fit, estimate, subjects, name) {
+  results <- lapply(seq_along(fit$fits), function(k) {
+    estimate$problem$objectives[[k]](pattern_coefs(estimate, k))
+  })
+  if (is.null(subjects)) {
+    fit$homogeneity <- test_homogeneity(fit, results, lapply(estimate$parts, `[[`, "data"))
+    warn_of_heterogeneity(fit, caution)
+    return(fit)
+  }
+  units <- estimate[["units"]] %||% list(
+    pooling = estimate$problem$pooling, root = blocked_root(fit$information, is_estimated(fit)),
+    results = results, first = seq_along(results)
+  )
+  fit$subjects <- c(list(name = name, of = subjects), subject_terms(units, subjects[units$first]))
+  fit
 }
 
 #' @return List of the `patterns` and the other `columns`, with `id`.

@@ -9,6 +9,13 @@ covariance_of <- function(fit) {
       i = "Use {.code penalty = \"ridge\"}; or for one pattern, {.fn bootstrap_ppm}."
     ), "penalty")
   }
+  warn_of_heterogeneity(fit)
+  if (has_subjects(fit)) {
+    return(function(wanted) subject_covariance(fit$subjects, unit_rows(wanted, length(fit$theta))))
+  }
+  if (has_random(fit)) {
+    return(random_covariance(fit))
+  }
   whole <- fit[["covariance"]] %||% if (first_fit(fit)$args$method == "tf") tf_covariance(fit)
   if (!is.null(whole)) {
     return(function(wanted) whole[wanted, wanted, drop = FALSE])
@@ -49,6 +56,18 @@ pooled_terms <- function(fit, in_variance = TRUE) {
     )
   }
   terms
+}
+
+#' What the pairs add to the variance of one pattern's score, beyond its information
+#' @inheritParams score_terms
+#' @noRd
+excess_variance <- function(fit, share) {
+  terms <- if (is_conditional(fit$spec)) {
+    conditional_terms(fit, fit$information)
+  } else {
+    score_terms(fit, share)
+  }
+  terms$variance - terms$slope
 }
 
 #' A `root` of the inverse slope, and the variance `inner` in its basis

@@ -4,12 +4,14 @@
 #' @export
 confint.gpp_ppm <- function(object, parm = NULL, level = 0.95, ...) {
   check_no_dots(...)
-  normal_intervals(stats::coef(object), stats::vcov(object), parm, level)
+  normal_intervals(stats::coef(object), stats::vcov(object), parm, level, coef_df(object))
 }
 
-normal_intervals <- function(estimate, covariance, parm, level) {
+#' @param df Numeric: each estimate's degrees of freedom, if its interval is from t.
+#' @noRd
+normal_intervals <- function(estimate, covariance, parm, level, df = NULL) {
   ends <- interval_ends(level)
-  limits <- estimate + outer(sqrt(diag(covariance)), stats::qnorm(ends))
+  limits <- estimate + outer(sqrt(diag(covariance)) * upper_quantile(level, df), c(-1, 1))
   dimnames(limits) <- list(names(estimate), names(ends))
   chosen_rows(limits, parm)
 }
@@ -19,20 +21,25 @@ interval_ends <- function(level) {
   stats::setNames(ends, paste(format(100 * ends, trim = TRUE, digits = 3), "%"))
 }
 
+upper_quantile <- function(level, df) stats::qt(interval_ends(level)[[2]], df %||% Inf)
+
+two_sided_p <- function(statistic, df) 2 * stats::pt(-abs(statistic), df %||% Inf)
+
 chosen_rows <- function(table, parm) {
   known <- if (is.character(parm)) rownames(table) else seq_len(nrow(table))
   if (!all(parm %in% known)) fail("There is no coefficient {.val {setdiff(parm, known)}}.")
   table[parm %||% known, , drop = FALSE]
 }
 
-coef_table <- function(estimate, covariance) {
+coef_table <- function(estimate, covariance, df = NULL) {
   se <- sqrt(diag(covariance))
-  limits <- normal_intervals(estimate, covariance, NULL, 0.95)
-  data.frame(
+  limits <- normal_intervals(estimate, covariance, NULL, 0.95, df)
+  table <- data.frame(
     Estimate = estimate, S.E. = se, CI95.lo = limits[, 1], CI95.hi = limits[, 2],
-    Zval = estimate / se, p.value = 2 * stats::pnorm(-abs(estimate / se)),
+    Zval = estimate / se, p.value = two_sided_p(estimate / se, df),
     row.names = make.unique(as.character(names(estimate)))
   )
+  if (is.null(df)) table else cbind(table[1:4], tval = table$Zval, df = df, table["p.value"])
 }
 
 #' @rdname vcov.gpp_ppm
@@ -41,7 +48,10 @@ summary.gpp_ppm <- function(object, ...) {
   check_no_dots(...)
   tests <- wald_tests(object, covariance_if_any(object))
   structure(
-    list(fit = object, coefficients = tests$table, notes = c(tests$smooth, tests$chosen)),
+    c(
+      list(fit = object, coefficients = tests$table, notes = c(tests$smooth, tests$chosen)),
+      random_summary(object)
+    ),
     class = "gpp_fit_summary"
   )
 }
@@ -58,7 +68,7 @@ covariance_if_any <- function(fit) {
 #' @param fit Result of `ppm()`, `mppm()` or `kppm()`.
 #' @noRd
 wald_tests <- function(fit, covariance) {
-  tests <- list(table = coef_table(stats::coef(fit), covariance))
+  tests <- list(table = coef_table(stats::coef(fit), covariance, coef_df(fit)))
   if (!inherits(fit, c("gpp_ppm", "gpp_mppm"))) {
     return(tests)
   }

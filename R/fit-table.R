@@ -21,7 +21,8 @@
 #' @param main Title, or one for each panel.
 #' @param ... Must be empty.
 #' @return A data frame of `from`, `to`, `range`, `estimate`, `std.error`, `p.value` and
-#'   `p.adjusted`. With an `iformula`, `term` says which of its coefficients a row is for.
+#'   `p.adjusted`. With an `iformula`, `term` says which of its coefficients a row is for. The fits
+#'   of [mppm_random] have t tests, on `df` degrees of freedom.
 #' @references Benjamini, Y. and Hochberg, Y. (1995) Controlling the false discovery rate. *Journal
 #'   of the Royal Statistical Society B* 57, 289-300.
 #' @examples
@@ -42,12 +43,13 @@ interaction_table <- function(fit, adjust = "BH") {
   table$std.error <- NA_real_
   if (!has_sparsity(fit)) {
     lacking <- involves(!fit$free & study_reported(study)) | is.na(table$estimate)
-    errors <- sqrt(diag(mapped_covariance(rows$map, covariance_of(fit))))
+    names <- do.call(paste, c(table[intersect(c("from", "to", "term"), names(table))], sep = ":"))
+    errors <- sqrt(diag(contrast_covariance(fit, rows$map, replace(names, lacking, NA))))
     table$std.error <- ifelse(lacking | errors == 0, NA, errors)
   }
-  table$p.value <- ifelse(
-    rows$is_smooth, NA, 2 * stats::pnorm(-abs(table$estimate / table$std.error))
-  )
+  df <- contrast_df(fit, rows$map)
+  if (!is.null(df)) table$df <- replace(df, is.na(table$std.error), NA)
+  table$p.value <- ifelse(rows$is_smooth, NA, two_sided_p(table$estimate / table$std.error, df))
   table$p.adjusted <- stats::p.adjust(table$p.value, adjust)
   warn_of_choices(list(fit))
   structure(table, class = c("gpp_interactions", "data.frame"), relative = rows$is_relative)

@@ -12,13 +12,26 @@ chi_test <- function(inner, statistic) {
   list(df = df, statistic = statistic, p = stats::pchisq(statistic, df, lower.tail = FALSE))
 }
 
-reversed_test <- function(test) list(df = -test$df, statistic = -test$statistic, p = test$p)
+reversed_test <- function(test) {
+  replace(test, c("df", "statistic"), list(-test$df, -test$statistic))
+}
 
 #' A data frame of some tests, after an empty row for the first model
 #' @noRd
 test_table <- function(tests) {
   column <- function(name) c(NA, vapply(unname(tests), function(test) as.double(test[[name]]), 0))
   data.frame(df = column("df"), statistic = column("statistic"), p = column("p"))
+}
+
+#' The same for results of `multilevel_test()`, under the names that users see
+#' @noRd
+f_table <- function(tests) {
+  table <- test_table(tests)
+  error_df <- vapply(unname(tests), function(test) test[["error_df"]] %||% NA_real_, 0)
+  data.frame(
+    Df = table$df, Den.Df = c(NA, error_df), F = abs(table$statistic), `Pr(>F)` = table$p,
+    check.names = FALSE
+  )
 }
 
 quadratic_form <- function(d, directions, covariance) {

@@ -4,7 +4,8 @@
 #' exports. They apply to the results of [ppm()], [mppm()] and `kppm()`.
 #'
 #' The statistic is the estimate divided by its standard error, which comes from `vcov()` and
-#' allows for the interaction. The p-value is two-sided, from the normal distribution.
+#' allows for the interaction. The p-value is two-sided, from the normal distribution;
+#' or for the fits of [mppm_random] from t, with the degrees of freedom in a column `df`.
 #' The coefficients of a penalised smooth have neither, with a warning. Another warning says if an
 #' irregular parameter was chosen from the data, for which the p-values do not allow.
 #'
@@ -44,10 +45,11 @@ tidy.gpp_ppm <- function(x, conf.int = FALSE, conf.level = 0.95, exponentiate = 
   scale <- if (check_flag(exponentiate)) exp else identity
   table <- data.frame(
     term = as.character(names(estimate)), estimate = scale(wald$Estimate), std.error = wald$S.E.,
-    statistic = wald$Zval, p.value = wald$p.value
+    statistic = wald[["Zval"]] %||% wald$tval, p.value = wald$p.value
   )
+  table$df <- wald[["df"]]
   if (check_flag(conf.int)) {
-    limits <- scale(unname(normal_intervals(estimate, covariance, NULL, conf.level)))
+    limits <- scale(unname(normal_intervals(estimate, covariance, NULL, conf.level, wald[["df"]])))
     table[c("conf.low", "conf.high")] <- list(limits[, 1], limits[, 2])
   }
   table
@@ -77,7 +79,12 @@ glance.gpp_ppm <- function(x, ...) {
 #' @exportS3Method generics::glance
 glance.gpp_mppm <- function(x, ...) {
   check_no_dots(...)
-  cbind(fit_overview(stats::logLik(x), x$fits), patterns = length(x$fits))
+  likelihood <- if (has_random(x)) {
+    structure(NA_real_, df = model_df(x), nobs = stats::nobs(x))
+  } else {
+    stats::logLik(x)
+  }
+  cbind(fit_overview(likelihood, x$fits), patterns = length(x$fits))
 }
 
 #' @rdname tidiers

@@ -92,7 +92,7 @@ without_outdated <- function(args, changes) {
 }
 
 change_name <- function(change, name) {
-  if (inherits(change, "formula") && !name %in% c("test_functions", "iformula")) {
+  if (inherits(change, "formula") && !name %in% c("test_functions", "iformula", "random")) {
     return("formula")
   }
   if (name != "") {

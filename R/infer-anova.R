@@ -59,11 +59,18 @@ anova.gpp_ppm <- function(object, ..., test = "Chisq") {
 #' @rdname mppm_methods
 #' @export
 anova.gpp_mppm <- function(object, ..., test = "Chisq") {
-  test <- check_test(test)
+  test <- check_test(test, object)
   fits <- if (...length() == 0) term_sequence(object) else list(object, ...)
   fits <- lapply(fits, check_any_fit, "...")
   check_comparable(fits)
+  if (...length() > 0) check_same_levels(fits)
+  fits <- with_one_verdict(fits)
   pairs <- Map(nested_studies, fits[-length(fits)], fits[-1])
+  if (is_multilevel(object)) {
+    table <- f_table(lapply(pairs, test_studies))
+    title <- "Wald tests that allow for variation between the patterns\n"
+    return(new_anova(table[c(TRUE, TRUE, TRUE, test)], title, fits, test))
+  }
   # An infinite estimate has no Wald statistic, but it has a ratio.
   wald <- !any(vapply(pairs, is_tested_at_infinity, NA))
   table <- test_table(lapply(pairs, test_studies, wald))
@@ -83,8 +90,18 @@ new_anova <- function(table, title, fits, test) {
   )
 }
 
-check_test <- function(test) {
-  check_choice(test %||% "none", c("Chisq", "LRT", "none"), "test") != "none"
+check_test <- function(test, fit = NULL) {
+  check_choice(test %||% "none", c("Chisq", "LRT", if (is_multilevel(fit)) "F", "none"), "test") !=
+    "none"
+}
+
+#' The fits, of which only the largest keeps its test of homogeneity
+#'
+#' In the others, the patterns may differ by the very terms that are tested.
+#' @noRd
+with_one_verdict <- function(fits) {
+  smaller <- -which.max(vapply(fits, model_df, 0))
+  replace(fits, smaller, lapply(fits[smaller], replace, "homogeneity", NULL))
 }
 
 #' What the reader of a table of these fits must know, as lines; it also warns of choices
@@ -99,7 +116,8 @@ comparison_notes <- function(fits, test) {
       "A test with a penalised smooth or a penalty has no p-value, as its statistic is not
        chi-squared; plr_test() gives one by simulation."
     },
-    if (test) warn_of_choices(fits)
+    if (test) warn_of_choices(fits),
+    if (test) unlist(lapply(fits, function(fit) warn_of_heterogeneity(fit)[1]))
   )
   strwrap(sprintf("Note: %s", notes), exdent = 2)
 }

@@ -51,6 +51,7 @@ cross_validate <- function(..., by = NULL, folds = 5) {
   labels <- vapply(as.list(substitute(list(...)))[-1], data_label, "")
   labels <- make.unique(ifelse(rlang::names2(fits) == "", labels, rlang::names2(fits)))
   check_comparable(fits)
+  for (fit in fits) refuse_random(fit, "Cross-validation", "its refits have no random effects")
   studies <- lapply(fits, fit_study)
   folds <- check_count(folds, min = 2)
   by <- choose_splitting(by, studies, folds)

@@ -27,7 +27,8 @@ the false discovery rate.}
 }
 \value{
 A data frame of \code{from}, \code{to}, \code{range}, \code{estimate}, \code{std.error}, \code{p.value} and
-\code{p.adjusted}. With an \code{iformula}, \code{term} says which of its coefficients a row is for.
+\code{p.adjusted}. With an \code{iformula}, \code{term} says which of its coefficients a row is for. The fits
+of \link{mppm_random} have t tests, on \code{df} degrees of freedom.
 }
 \description{
 Gives a row for each pair of types and each range, from a fit with a multitype interaction.

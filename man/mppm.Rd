@@ -28,7 +28,9 @@ mppm(
   test_functions = NULL,
   penalty = NULL,
   penalise = NULL,
-  lambda = NULL
+  lambda = NULL,
+  random = NULL,
+  subject = NULL
 )
 }
 \arguments{
@@ -51,6 +53,12 @@ coefficients differ between patterns.}
 \item{subset}{Window, or a list of one for each pattern: fit only within it.}
 
 \item{method, nsim, nrmh, test_functions, penalty, penalise, lambda}{As in \code{\link[=ppm]{ppm()}}.}
+
+\item{random}{Formula such as \code{~ 1 | id}: what varies at random between groups of patterns. See
+\link{mppm_random}.}
+
+\item{subject}{String: \code{"id"} or a column of \code{data}. Standard errors and tests then take its
+values, and not the points, as the independent units. See \link{mppm_random}.}
 }
 \value{
 A fit: see \link{mppm_methods}. \code{subfits()} gives the model of each pattern, for diagnostics.
@@ -68,6 +76,9 @@ so \code{Y ~ id * marks} gives each type its own level in each, and \code{iformu
 pattern its own interaction. Such coefficients are eliminated pattern by pattern, so the cost is
 linear. The patterns are integrated on any future plan (see \link{gibbspp_options}), with the same
 result.
+
+Without \code{random} or \code{subject}, the standard errors take the patterns as exact replicates. The fit
+warns if they differ by more than chance.
 
 The types are those of all the patterns, and numeric marks have the range of them all. The
 patterns must have one unit of length.

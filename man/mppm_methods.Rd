@@ -37,7 +37,8 @@ method for one pattern.}
 
 \item{evaluate}{Flag: \code{FALSE} returns a call that would do the update.}
 
-\item{test}{\code{"Chisq"}, or \code{"none"} or \code{NULL} to leave out the p-values.}
+\item{test}{\code{"Chisq"}, or \code{"none"} or \code{NULL} to leave out the p-values. With \code{random} or
+\code{subject} the tests are F, which may be named too.}
 }
 \value{
 As for the generics.
@@ -56,7 +57,8 @@ pattern.
 \code{anova()} tests each fit against the one before it; with one fit, it adds the terms of the trend
 in turn. The tests are Wald's, or ratios as in \code{\link[=anova.gpp_ppm]{anova.gpp_ppm()}} if a tested estimate is
 infinite. Beyond 400 coefficients, the smaller model's terms must be among the larger's as they
-are written.
+are written. With \code{random} or \code{subject}, which the fits must share, they are the F tests of
+\link{mppm_random}. A term that is left out of a trend is then left out of \code{random} too.
 
 \code{update()} refits with some arguments of \code{\link[=mppm]{mppm()}} changed, as for \link{ppm_methods}.
 }

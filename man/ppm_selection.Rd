@@ -56,7 +56,8 @@
 
 \item{scope}{The terms to drop or add, as for the generics.}
 
-\item{test}{\code{"none"}, or \code{"Chisq"} for the tests of \code{\link[=anova.gpp_ppm]{anova.gpp_ppm()}}.}
+\item{test}{\code{"none"}, or \code{"Chisq"} for the tests of \code{\link[=anova.gpp_ppm]{anova.gpp_ppm()}}. The fits of
+\link{mppm_random} have no AIC, and F tests by default.}
 }
 \value{
 As for the generics.

@@ -45,7 +45,8 @@ exports. They apply to the results of \code{\link[=ppm]{ppm()}}, \code{\link[=mp
 }
 \details{
 The statistic is the estimate divided by its standard error, which comes from \code{vcov()} and
-allows for the interaction. The p-value is two-sided, from the normal distribution.
+allows for the interaction. The p-value is two-sided, from the normal distribution;
+or for the fits of \link{mppm_random} from t, with the degrees of freedom in a column \code{df}.
 The coefficients of a penalised smooth have neither, with a warning. Another warning says if an
 irregular parameter was chosen from the data, for which the p-values do not allow.
 }

@@ -54,6 +54,8 @@ products of the points' scores over the pairs within reach.
 \code{method = "tf"} the variance of the equations comes from 100 simulations,
 with a fixed seed.
 
+An \code{\link[=mppm]{mppm()}} with \code{random} or \code{subject} has the covariance and the t intervals of \link{mppm_random}.
+
 A coefficient that is infinite, not identifiable or at the edge of its valid
 range has no standard error: it gets \code{NA}, with a warning. Irregular
 parameters are taken as known; \code{\link[=bootstrap_ppm]{bootstrap_ppm()}} allows for them, and
