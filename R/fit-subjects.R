@@ -113,6 +113,15 @@ rests_on_one <- function(rows) {
   lone > most_lone_share * rowSums(rows$shared^2)
 }
 
+#' Flags for a fit's internal coefficients that rest on a single subject
+#' @noRd
+lone_coefs <- function(fit) {
+  if (!has_subjects(fit)) {
+    return(FALSE)
+  }
+  rests_on_one(subject_rows(fit$subjects, sparse_diagonal(rep(1, length(fit$theta)))))
+}
+
 #' @param terms Result of `subject_terms()`.
 #' @noRd
 subject_covariance <- function(terms, map) {

@@ -10,7 +10,7 @@
 #' `method = "conditional"` cannot tell the level that all the pairs of a [MultiStrauss()] share.
 #' Its estimates are then given as \eqn{\log \gamma_{ab} - \sum w_{cd} \log \gamma_{cd}}, with
 #' \eqn{w} each pair's share of the close pairs in the data: how it differs from the average pair of
-#' neighbours.
+#' neighbours. With a `subject`, that average leaves out the pairs that rest on a single one.
 #'
 #' @param fit Result of [ppm()] or [mppm()].
 #' @param adjust String: the method of [stats::p.adjust()], over all the rows. The default controls
@@ -101,8 +101,8 @@ centring_entries <- function(fit, study, pairs, first) {
   if (is.null(study[["cancelled"]])) {
     return(list())
   }
-  is_finite <- rowSums(by_group(!is.finite(fit$theta) | fit$drifting)) == 0
-  seen <- rowSums(abs(by_group(fit$total))) * is_finite
+  is_known <- rowSums(by_group(!is.finite(fit$theta) | fit$drifting | lone_coefs(fit))) == 0
+  seen <- rowSums(abs(by_group(fit$total))) * is_known
   # A curve takes part through its mean, as in its own row.
   pair <- paste(component, pairs$from, pairs$to, sep = "\r")
   seen <- stats::ave(seen, pair, FUN = sum) * pairs$weight
