@@ -91,7 +91,9 @@ without_directions <- function(result, directions) {
 #' @noRd
 squared_jumps <- function(data, names) {
   least_variation <- 1e-8
-  each <- lapply(data, function(own) cbind(own$squares, own$entries, own$total, own$n + 0 * own$total))
+  each <- lapply(data, function(own) {
+    cbind(own$squares, own$entries, own$total, rep(own$n, length(own$total)))
+  })
   sums <- rowsum(do.call(rbind, each), unlist(names))
   square <- ifelse(sums[, 2] > 0, sums[, 1] / sums[, 2], 1)
   # The mean of a covariate that every point has goes with the intercept.
@@ -156,9 +158,8 @@ judge_scores <- function(scores, phi) {
   z <- joined_field(scores, "z") / sqrt(phi)
   share <- abs(z) / sqrt(count)
   deviance <- 2 * count * ((1 + share) * log1p(share) - share)
-  sums <- rowsum(
-    cbind(deviance, left, square = z^2)[counts, , drop = FALSE], joined_field(scores, "name")[counts]
-  )
+  terms <- cbind(deviance, left, square = z^2)[counts, , drop = FALSE]
+  sums <- rowsum(terms, joined_field(scores, "name")[counts])
   df <- sums[, "left"]
   log_p <- stats::pchisq(sums[, "deviance"], pmax(df, 1), lower.tail = FALSE, log.p = TRUE)
   log_p <- ifelse(sums[, "deviance"] > least_excess * df, log_p + log(nrow(sums)), 0)

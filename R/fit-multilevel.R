@@ -27,7 +27,8 @@ pattern_classes <- function(name, each, arg) {
           pattern.")
   }
   if (anyNA(values)) {
-    fail("{.field {name}} in {.arg {arg}} is NA for patterns {some_of(names(each)[is.na(values)])}.")
+    lacking <- names(each)[is.na(values)]
+    fail("{.field {name}} in {.arg {arg}} is NA for patterns {some_of(lacking)}.")
   }
   factor(values)
 }
@@ -164,7 +165,7 @@ check_same_levels <- function(fits) {
   if (differ(fits, function(fit) list(multilevel_args(fit)$random[[2]], fit[["subjects"]]$of))) {
     fail(c(
       "The fits must have the same {.arg random} and {.arg subject}.",
-      i = "Only fixed effects are tested. A fit warns if its patterns differ by more than it allows."
+      i = "Only fixed effects are tested. A fit warns if it allows for too little variation."
     ), "incomparable")
   }
 }

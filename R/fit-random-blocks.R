@@ -1,6 +1,6 @@
 # Lays out a study's coefficients and its random effects as blocked matrices (base-blocked.R).
 #
-# A *block* is one unit of the outermost level. Its coefficients are the `fixed` ones that act in its
+# A *block* is one unit of the outermost level. Its coefficients are the `fixed` ones of its
 # `patterns`, and then the effects of its units. The study's are all the fixed ones, and then the
 # effects, block by block. So the cost is linear in the blocks.
 #
@@ -138,7 +138,8 @@ study_places <- function(layout) {
   places <- list()
   for (g in seq_along(layout$blocks)) {
     block <- layout$blocks[[g]]
-    places[block$patterns] <- lapply(block$places, function(at) layout$pooling$links[[g]]$target[at])
+    targets <- layout$pooling$links[[g]]$target
+    places[block$patterns] <- lapply(block$places, function(at) targets[at])
   }
   places
 }

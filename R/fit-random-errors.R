@@ -86,7 +86,8 @@ effect_loadings <- function(random, map) {
 random_df <- function(random, map) {
   most_entries <- 4e6
   entries <- random$entries
-  as.double(unlist(lapply(batches(row_count(map), ceiling(most_entries / nrow(entries))), function(rows) {
+  size <- ceiling(most_entries / nrow(entries))
+  as.double(unlist(lapply(batches(row_count(map), size), function(rows) {
     found <- effect_loadings(random, sparse_rows(map, rows))
     at <- function(end) found$loadings[entries[, end], , drop = FALSE]
     slopes <- rowsum(at("row") * at("column"), entries[, "parameter"])

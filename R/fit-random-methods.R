@@ -59,9 +59,10 @@
 #'
 #' @param object Result of [mppm()].
 #' @param ... Must be empty.
-#' @return `nlme::fixef()` gives the coefficients. `nlme::ranef()` gives a data frame of the effects,
-#'   with a row for each group; or for nested groups a list of them. `summary()` has their standard
-#'   deviations in its table `spreads`, and each level's \eqn{\Sigma} in its list `covariances`.
+#' @return `nlme::fixef()` gives the coefficients. `nlme::ranef()` gives the effects as a data
+#'   frame, with a row for each group; or for nested groups a list of them. `summary()` has their
+#'   standard deviations in its table `spreads`, and each level's \eqn{\Sigma} in its list
+#'   `covariances`.
 #' @references Bell, R. M. and McCaffrey, D. F. (2002) Bias reduction in standard errors for linear
 #'   regression with multi-stage samples. *Survey Methodology* 28, 169-181.
 #'

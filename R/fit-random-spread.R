@@ -5,21 +5,22 @@
 # is D_j, has the score (r' D_j r - E r' D_j r) / 2 and the information tr(D_j Q D_l Q) / 2.
 #
 # For a likelihood the expectation is tr(D_j Q). A pseudolikelihood's score has an `excess` of
-# variance over its information, which is added to Q. So the equations are unbiased whatever that is.
+# variance over its information, which is added to Q. So the equations stay unbiased.
 
-#' The score and information for the covariance, and what they are made of
+#' The score for the covariance, and what it is made of
 #' @param state List of the `root` of the inverse information at the mode; and the patterns'
 #'   `scores`, `informations` and any `excess`, all on the scale of the working likelihood.
-#' @return List of the `score`, the `information` and the `blocks`, from `block_moments()`.
+#' @return List of the `score`, and the `blocks`, from `block_moments()`.
 #' @noRd
 spread_moments <- function(model, state) {
   maps <- pattern_maps(model, standard = FALSE)
   blocks <- lapply(seq_along(model$layout$blocks), block_moments, model, state, maps)
-  shared <- Reduce(`+`, lapply(blocks, `[[`, "shared_excess"))
-  blocks <- lapply(blocks, function(own) {
-    if (!is.null(own$excess)) own$excess <- own$excess + product(product(own$shared, shared), t(own$shared))
-    own
-  })
+  if (!is.null(state$excess)) {
+    shared <- Reduce(`+`, lapply(blocks, `[[`, "shared_excess"))
+    blocks <- lapply(blocks, function(own) {
+      replace(own, "excess", list(own$excess + product(product(own$shared, shared), t(own$shared))))
+    })
+  }
   scores <- Map(function(own, block) {
     surprise <- tcrossprod(own$score) - own$variance - (own$excess %||% 0)
     rowsum(surprise[block$entries[, 1:2, drop = FALSE]], block$entries[, "parameter"])
@@ -136,6 +137,35 @@ as_covariances <- function(parameters, numbers) {
   lapply(numbers, function(number) array(c(0, parameters)[number + 1], dim(number)))
 }
 
+#' The change in the parameters by Fisher scoring, such that they stay those of covariances
+#' @noRd
+scoring_step <- function(levels, score, information) {
+  now <- as_parameters(lapply(levels, `[[`, "covariance"), parameter_numbers(levels))
+  nearest_covariances(now + solve_positive(information, score), information, levels) - now
+}
+
+#' How much of a `step` to take, given the `share` that was taken of each level's last
+#'
+#' Fisher scoring may swing about its limit. The secant through two steps shows by how much.
+#' @noRd
+step_share <- function(share, step, levels, information) {
+  least_share <- 0.05
+  last <- lapply(levels, `[[`, "step")
+  if (length(unlist(last)) == 0) {
+    return(share)
+  }
+  last <- as_parameters(last, parameter_numbers(levels))
+  pull <- information %*% last
+  left <- sum(step * pull) / sum(last * pull)
+  clamp(share / max(1 - left, 1 / 2), least_share, 1)
+}
+
+stepped_levels <- function(levels, step, share) {
+  Map(function(level, own) {
+    replace(level, c("covariance", "step"), list(level$covariance + share * own, own))
+  }, levels, as_covariances(step, parameter_numbers(levels)))
+}
+
 #' The covariances that are nearest to a step of Fisher scoring, in the metric of the information
 #'
 #' The steps of the projected gradient are alike within a correlated level, so that the projection
@@ -144,7 +174,7 @@ as_covariances <- function(parameters, numbers) {
 #' @noRd
 nearest_covariances <- function(target, information, levels) {
   most_steps <- 1000
-  least_change <- 1e-14
+  least_change <- 1e-10
   numbers <- parameter_numbers(levels)
   projected <- function(parameters) {
     as_parameters(Map(function(m, level) {
@@ -153,7 +183,7 @@ nearest_covariances <- function(target, information, levels) {
   }
   places <- tabulate(unlist(numbers))
   metric <- diag(information) / places
-  for (own in numbers[vapply(levels, `[[`, NA, "is_correlated")]) metric[c(own)] <- mean(metric[c(own)])
+  for (own in numbers[joined_field(levels, "is_correlated")]) metric[c(own)] <- mean(metric[c(own)])
   metric <- metric * places
   metric <- metric * largest_eigenvalue(information / tcrossprod(sqrt(metric)))
   now <- projected(target)
@@ -172,10 +202,11 @@ rebased_level <- function(level, variance) {
     return(level)
   }
   if (!level$is_correlated) variance <- diag(diag(variance), nrow(variance))
-  change <- backsolve(raised_factor(variance), diag(nrow(variance)))
   back <- raised_factor(variance)
-  level$basis <- level$basis %*% change
-  level$covariance <- back %*% tcrossprod(level$covariance, back)
+  level$basis <- level$basis %*% backsolve(back, diag(nrow(back)))
+  for (name in intersect(c("covariance", "step"), names(level))) {
+    level[[name]] <- back %*% tcrossprod(level[[name]], back)
+  }
   level$effects <- tcrossprod(level$effects, back)
   level
 }

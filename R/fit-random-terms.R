@@ -72,7 +72,7 @@ nested_units <- function(outer, inner) {
   factor(code, code[first], make.unique(paste(outer, inner, sep = "/")[first]))
 }
 
-#' The `names` of the effects, and for each pattern a matrix of `directions`: coefficients by effects
+#' The `names` of the effects, and each pattern's `directions`: a matrix, coefficients by effects
 #' @param terms Result of `parse_random()`.
 #' @noRd
 study_effects <- function(terms, study) {
@@ -88,7 +88,7 @@ study_effects <- function(terms, study) {
   }
   own <- diag(1, length(varies))[, varies, drop = FALSE]
   list(names = names, directions = lapply(trend, function(m) {
-    rbind(cbind(unname(m), matrix(0, nrow(m), ncol(own))), cbind(matrix(0, nrow(own), ncol(m)), own))
+    rbind(cbind(unname(m), diag(0, nrow(m), ncol(own))), cbind(diag(0, nrow(own), ncol(m)), own))
   }))
 }
 
@@ -101,7 +101,7 @@ check_random_terms <- function(terms, spec) {
 
 check_random_interaction <- function(interaction) {
   if (!anyNA(coef_layout(interaction)$fixed)) {
-    fail("{.field {interaction_term}} in {.arg random} needs an interaction with a strength to fit.")
+    fail("{.field {interaction_term}} in {.arg random} needs an interaction with a strength.")
   }
   if (any(vapply(interaction$components, has_cutoff, NA))) {
     fail("An interaction without a finite reach cannot vary at random: its cut-off follows one

@@ -8,9 +8,9 @@
 
 most_spread_steps <- 100
 
-# The steps end once they move the covariance by less than this many standard errors. A first round,
-# which only finds where to take the scores' variances, may be rougher.
-spread_precision <- c(first = 0.1, last = 1e-3)
+# The steps end once they move a typical parameter of the covariance by less than this many standard
+# errors. A first round, which only finds where to take the scores' variances, may be rougher.
+spread_precision <- c(first = 0.3, last = 0.005)
 
 # An effect is absorbed by the fixed ones if they leave less than this share of its information.
 absorbed_share <- 1e-10
@@ -25,7 +25,7 @@ fit_random <- function(start, terms, args) {
   found <- converge(start$parts, args, function(parts) {
     objectives <- lapply(parts, part_objective)
     if (is.null(model$excess) && !is_poisson(first_spec(start$study)$interaction)) {
-      model <<- with_excess(settle_spread(model, objectives, "first")$model, start$study, objectives)
+      model <<- with_excess(settle_spread(model, objectives, "first"), start$study, objectives)
     }
     settled <- settle_spread(model, objectives, "last")
     model <<- settled$model
@@ -44,7 +44,7 @@ new_random_model <- function(start, terms) {
   model <- list(
     links = links, theta = or_zero(start$theta), free = is_estimated(start), levels = levels,
     dispersion = if (is_poisson(first_spec(start$study)$interaction)) 1 else pair_dispersion,
-    directions = Map(without_unknown_pairs, terms$directions, links, start$study$specs, list(start)),
+    directions = Map(known_directions, terms$directions, links, start$study$specs, list(start)),
     layout = lay_out_effects(levels, links, length(start$theta))
   )
   state <- state_without_effects(model, start$problem$objectives)
@@ -70,7 +70,7 @@ new_level <- function(unit, terms, kept) {
 
 #' A pattern's `directions`, which leave alone any strength that has no finite estimate
 #' @noRd
-without_unknown_pairs <- function(directions, link, spec, start) {
+known_directions <- function(directions, link, spec, start) {
   is_unknown <- !is.finite(local_coefs(link, start$theta)) | linked_flags(link, start$drifting)
   directions * !(is_unknown & seq_len(link$size) > length(spec$trend$names))
 }
@@ -107,7 +107,8 @@ fail_no_spread <- function(names) {
 #' @noRd
 random_state <- function(model, objectives, theta, information = NULL) {
   maps <- pattern_maps(model, standard = TRUE)
-  thetas <- Map(function(map, at) linear_predictor(map, theta[at]), maps, study_places(model$layout))
+  places <- study_places(model$layout)
+  thetas <- Map(function(map, at) linear_predictor(map, theta[at]), maps, places)
   results <- Map(function(objective, own) objective(own), objectives, thetas)
   scaled <- function(parts, power = 1) lapply(parts, `/`, model$dispersion^power)
   state <- list(
@@ -184,8 +185,8 @@ random_mode <- function(model, objectives) {
   random_state(model, objectives, found$theta, found$information)
 }
 
-# A Newton step that would gain less than this is within 1e-4 standard errors of the mode.
-mode_precision <- 1e-8
+# A Newton step that would gain less than this is within 0.001 standard errors of the mode.
+mode_precision <- 1e-6
 
 #' The model with the coefficients and the effects of a state
 #' @noRd
@@ -203,27 +204,20 @@ with_mode <- function(model, state) {
 #' @return List of the `model`; and its `state`, `moments` and the covariance's `information`.
 #' @noRd
 settle_spread <- function(model, objectives, round) {
-  # Fisher scoring may swing about its limit, so later steps go only part of the way.
-  full_steps <- 10
-  for (step in seq_len(most_spread_steps)) {
+  share <- 1
+  model$levels <- lapply(model$levels, replace, "step", NULL)
+  for (turn in seq_len(most_spread_steps)) {
     state <- random_mode(model, objectives)
     model <- with_mode(model, state)
     moments <- spread_moments(model, state)
     information <- spread_information(model$layout$blocks, moments$blocks)
-    if (step == 1 && any(aliased_columns(information, 1e3 * diag(information)))) fail_mixed_spreads()
-    numbers <- parameter_numbers(model$levels)
-    now <- as_parameters(lapply(model$levels, `[[`, "covariance"), numbers)
-    target <- now + solve_positive(information, moments$score)
-    change <- nearest_covariances(target, information, model$levels) - now
-    is_settled <- sum(change * (information %*% change)) < spread_precision[[round]]^2
-    if (is_settled || step == most_spread_steps) break
-    model$levels <- Map(
-      function(level, covariance, variance) {
-        rebased_level(replace(level, "covariance", list(covariance)), variance)
-      },
-      model$levels, as_covariances(now + change / ceiling(step / full_steps), numbers),
-      unit_means(model, lapply(moments$blocks, `[[`, "variance"))
-    )
+    if (turn == 1) check_spreads_apart(information)
+    step <- scoring_step(model$levels, moments$score, information)
+    is_settled <- mean(step * (information %*% step)) < spread_precision[[round]]^2
+    if (is_settled || turn == most_spread_steps) break
+    share <- step_share(share, step, model$levels, information)
+    variances <- unit_means(model, lapply(moments$blocks, `[[`, "variance"))
+    model$levels <- Map(rebased_level, stepped_levels(model$levels, step, share), variances)
   }
   if (!is_settled && round == "last") {
     caution("The spread of the random effects did not converge. Let fewer terms vary.", "random")
@@ -231,24 +225,29 @@ settle_spread <- function(model, objectives, round) {
   list(model = model, state = state, moments = moments$blocks, information = information)
 }
 
-fail_mixed_spreads <- function() {
-  fail(c(
-    "The spreads in {.arg random} cannot be told apart: the data show only their sum, or never show
-     two of the effects in one group.",
-    i = "Let fewer terms vary, or give fewer levels."
-  ), "no_spread")
+check_spreads_apart <- function(information) {
+  least_share <- 1e-8
+  if (any(cpp_cholesky(information, least_share * diag(information))$skipped)) {
+    fail(c(
+      "The spreads in {.arg random} cannot be told apart: the data show only their sum, or never
+       show two of the effects in one group.",
+      i = "Let fewer terms vary, or give fewer levels."
+    ), "no_spread")
+  }
 }
 
 #' The model with each pattern's `excess` of score variance at its own coefficients
 #'
 #' The dispersion becomes the ratio of variance to information along the effects.
+#' @param settled Result of `settle_spread()`.
 #' @noRd
-with_excess <- function(model, study, objectives) {
-  state <- random_mode(model, objectives)
+with_excess <- function(settled, study, objectives) {
+  model <- settled$model
+  state <- settled$state
   fits <- Map(function(spec, theta, result) {
     list(spec = spec, theta = theta, information = result$information)
   }, study$specs, state$thetas, state$results)
-  model$excess <- each_pattern(fits, excess_variance, 1 / length(fits), label = "Summing over pairs")
+  model$excess <- each_pattern(fits, excess_variance, 1 / length(fits), label = "Summing pairs")
   plain <- replace(model, "dispersion", 1)
   plain$levels <- lapply(model$levels, function(level) {
     replace(level, "covariance", list(0 * level$covariance))
@@ -279,7 +278,10 @@ random_estimate <- function(start, settled, parts, objectives) {
 random_units <- function(settled) {
   layout <- settled$model$layout
   state <- settled$state
-  list(pooling = layout$pooling, root = state$root, results = Map(function(block, link) {
-    block_result(block, state$maps, state$results, state$theta[link$target], settled$model$dispersion)
-  }, layout$blocks, layout$pooling$links), first = vapply(layout$blocks, function(block) block$patterns[1], 0))
+  results <- Map(function(block, link) {
+    theta <- state$theta[link$target]
+    block_result(block, state$maps, state$results, theta, settled$model$dispersion)
+  }, layout$blocks, layout$pooling$links)
+  first <- vapply(layout$blocks, function(block) block$patterns[1], 0)
+  list(pooling = layout$pooling, root = state$root, results = results, first = first)
 }

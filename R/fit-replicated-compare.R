@@ -5,26 +5,25 @@
 #' @param wald Flag: use Wald's statistic, and not the ratio.
 #' @noRd
 test_studies <- function(pair, wald = !is_tested_at_infinity(pair)) {
-  if (!is.null(pair$test)) {
-    return(if (pair$reversed) reversed_test(pair$test) else pair$test)
+  test <- pair$test %||% if (is_multilevel(pair$large)) {
+    multilevel_wald(pair$large, pair$inner)
+  } else {
+    replicates_test(pair$large, pair$inner, wald)
   }
-  fit <- pair$large
-  inner <- pair$inner
-  if (is_multilevel(fit)) {
-    test <- multilevel_wald(fit, inner)
-    return(if (pair$reversed) reversed_test(test) else test)
-  }
+  if (pair$reversed) reversed_test(test) else test
+}
+
+replicates_test <- function(fit, inner, wald) {
   is_trend <- seq_along(fit$theta) <= trend_size(fit_study(fit))
   if (!wald && first_fit(fit)$args$method %in% c("logi", "tf", "mle", "ho") &&
     !is_exact_poisson(fit)) {
     fail_not_nested('a tested estimate is infinite, which only method = "mpl" allows')
   }
-  test <- chi_test(inner, if (wald) {
+  chi_test(inner, if (wald) {
     wald_statistic(fit, inner, fit_covariance(fit))
   } else {
     adjusted_ratio(fit, inner, pooled_null_terms(fit, inner$theta), is_trend)
   })
-  if (pair$reversed) reversed_test(test) else test
 }
 
 #' @param inner Result of `embedding()`.

@@ -68,7 +68,9 @@ between_patterns <- c("iformula", "random", "subject")
 
 #' The names of those that hold for each pattern alike
 #' @noRd
-shared_names <- function() setdiff(names(formals(mppm)), c("formula", "data", "...", between_patterns))
+shared_names <- function() {
+  setdiff(names(formals(mppm)), c("formula", "data", "...", between_patterns))
+}
 
 #' The columns of `data` by which a `call` groups the patterns
 #' @noRd

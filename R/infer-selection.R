@@ -47,7 +47,7 @@ single_terms <- function(fit, sign, terms, scale, test, k, from) {
   check_comparable(fits)
   fits <- with_one_verdict(fits)
   table <- if (is_multilevel(fit)) {
-    if (!isTRUE(scale == 0 && k == 2)) fail("{.arg scale} and {.arg k} need an AIC, which it lacks.")
+    if (!isTRUE(scale == 0 && k == 2)) fail("{.arg scale} and {.arg k} need a fit with an AIC.")
     abs(f_table(lapply(fits[-1], compare_fits, fits[[1]])))[c(TRUE, test, test, test)]
   } else {
     criterion_steps(fits, scale, test, k)

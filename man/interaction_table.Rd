@@ -42,7 +42,7 @@ For a \code{\link[=SmoothPair]{SmoothPair()}} it is the mean of the log potentia
 \code{method = "conditional"} cannot tell the level that all the pairs of a \code{\link[=MultiStrauss]{MultiStrauss()}} share.
 Its estimates are then given as \eqn{\log \gamma_{ab} - \sum w_{cd} \log \gamma_{cd}}, with
 \eqn{w} each pair's share of the close pairs in the data: how it differs from the average pair of
-neighbours.
+neighbours. With a \code{subject}, that average leaves out the pairs that rest on a single one.
 }
 \examples{
 X <- superimpose(a = rThomas(20, 0.03, 8), b = rpoispp(150), c = rStrauss(200, 0.2, 0.04))

@@ -16,9 +16,10 @@ ranef.gpp_mppm(object, ...)
 \item{...}{Must be empty.}
 }
 \value{
-\code{nlme::fixef()} gives the coefficients. \code{nlme::ranef()} gives a data frame of the effects,
-with a row for each group; or for nested groups a list of them. \code{summary()} has their standard
-deviations in its table \code{spreads}, and each level's \eqn{\Sigma} in its list \code{covariances}.
+\code{nlme::fixef()} gives the coefficients. \code{nlme::ranef()} gives the effects as a data
+frame, with a row for each group; or for nested groups a list of them. \code{summary()} has their
+standard deviations in its table \code{spreads}, and each level's \eqn{\Sigma} in its list
+\code{covariances}.
 }
 \description{
 Patterns are seldom exact replicates. \code{\link[=mppm]{mppm()}} warns when they are not, and has two ways to allow
