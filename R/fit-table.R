@@ -10,7 +10,7 @@
 #' `method = "conditional"` cannot tell the level that all the pairs of a [MultiStrauss()] share.
 #' Its estimates are then given as \eqn{\log \gamma_{ab} - \sum w_{cd} \log \gamma_{cd}}, with
 #' \eqn{w} each pair's share of the close pairs in the data: how it differs from the average pair of
-#' neighbours.
+#' neighbours. With a `subject`, that average leaves out the pairs that rest on a single one.
 #'
 #' @param fit Result of [ppm()] or [mppm()].
 #' @param adjust String: the method of [stats::p.adjust()], over all the rows. The default controls
@@ -21,7 +21,8 @@
 #' @param main Title, or one for each panel.
 #' @param ... Must be empty.
 #' @return A data frame of `from`, `to`, `range`, `estimate`, `std.error`, `p.value` and
-#'   `p.adjusted`. With an `iformula`, `term` says which of its coefficients a row is for.
+#'   `p.adjusted`. With an `iformula`, `term` says which of its coefficients a row is for. The fits
+#'   of [mppm_random] have t tests, on `df` degrees of freedom.
 #' @references Benjamini, Y. and Hochberg, Y. (1995) Controlling the false discovery rate. *Journal
 #'   of the Royal Statistical Society B* 57, 289-300.
 #' @examples
@@ -42,12 +43,13 @@ interaction_table <- function(fit, adjust = "BH") {
   table$std.error <- NA_real_
   if (!has_sparsity(fit)) {
     lacking <- involves(!fit$free & study_reported(study)) | is.na(table$estimate)
-    errors <- sqrt(diag(mapped_covariance(rows$map, covariance_of(fit))))
+    names <- do.call(paste, c(table[intersect(c("from", "to", "term"), names(table))], sep = ":"))
+    errors <- sqrt(diag(contrast_covariance(fit, rows$map, replace(names, lacking, NA))))
     table$std.error <- ifelse(lacking | errors == 0, NA, errors)
   }
-  table$p.value <- ifelse(
-    rows$is_smooth, NA, 2 * stats::pnorm(-abs(table$estimate / table$std.error))
-  )
+  df <- contrast_df(fit, rows$map)
+  if (!is.null(df)) table$df <- replace(df, is.na(table$std.error), NA)
+  table$p.value <- ifelse(rows$is_smooth, NA, two_sided_p(table$estimate / table$std.error, df))
   table$p.adjusted <- stats::p.adjust(table$p.value, adjust)
   warn_of_choices(list(fit))
   structure(table, class = c("gpp_interactions", "data.frame"), relative = rows$is_relative)
@@ -99,8 +101,8 @@ centring_entries <- function(fit, study, pairs, first) {
   if (is.null(study[["cancelled"]])) {
     return(list())
   }
-  is_finite <- rowSums(by_group(!is.finite(fit$theta) | fit$drifting)) == 0
-  seen <- rowSums(abs(by_group(fit$total))) * is_finite
+  is_known <- rowSums(by_group(!is.finite(fit$theta) | fit$drifting | lone_coefs(fit))) == 0
+  seen <- rowSums(abs(by_group(fit$total))) * is_known
   # A curve takes part through its mean, as in its own row.
   pair <- paste(component, pairs$from, pairs$to, sep = "\r")
   seen <- stats::ave(seen, pair, FUN = sum) * pairs$weight

@@ -27,7 +27,8 @@ the false discovery rate.}
 }
 \value{
 A data frame of \code{from}, \code{to}, \code{range}, \code{estimate}, \code{std.error}, \code{p.value} and
-\code{p.adjusted}. With an \code{iformula}, \code{term} says which of its coefficients a row is for.
+\code{p.adjusted}. With an \code{iformula}, \code{term} says which of its coefficients a row is for. The fits
+of \link{mppm_random} have t tests, on \code{df} degrees of freedom.
 }
 \description{
 Gives a row for each pair of types and each range, from a fit with a multitype interaction.
@@ -41,7 +42,7 @@ For a \code{\link[=SmoothPair]{SmoothPair()}} it is the mean of the log potentia
 \code{method = "conditional"} cannot tell the level that all the pairs of a \code{\link[=MultiStrauss]{MultiStrauss()}} share.
 Its estimates are then given as \eqn{\log \gamma_{ab} - \sum w_{cd} \log \gamma_{cd}}, with
 \eqn{w} each pair's share of the close pairs in the data: how it differs from the average pair of
-neighbours.
+neighbours. With a \code{subject}, that average leaves out the pairs that rest on a single one.
 }
 \examples{
 X <- superimpose(a = rThomas(20, 0.03, 8), b = rpoispp(150), c = rStrauss(200, 0.2, 0.04))
