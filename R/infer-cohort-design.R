@@ -135,12 +135,12 @@ check_groupings <- function(frame, images) {
     if (is.factor(values) && nlevels(values) < 2) {
       fail("{.field {name}} is {.val {levels(values)}} in every image, so nothing can be compared.")
     }
-    if (is.factor(values)) warn_of_lone_subjects(values, name, images)
+    if (is.factor(values)) warn_of_lone_groups(values, name, images)
     if (is.null(dim(values))) warn_of_strays(values, name, images)
   }
 }
 
-warn_of_lone_subjects <- function(groups, name, images) {
+warn_of_lone_groups <- function(groups, name, images) {
   members <- lapply(split(as.character(images$subject), groups), unique)
   lone <- unlist(members[lengths(members) == 1])
   if (length(lone) > 0) {

@@ -47,7 +47,7 @@ variance_grid <- function(variance, design) {
 #' inverse root shortens only the direction of d.
 #' @param variances Numeric: of `subject` and `unit`.
 #' @noRd
-whitened_rows <- function(rows, variances) {
+independent_rows <- function(rows, variances) {
   d <- 1 / sqrt(rows$variance + variances[["unit"]])
   m <- cbind(rows$value, rows$x) * d
   stretch <- 1
@@ -61,7 +61,7 @@ whitened_rows <- function(rows, variances) {
 }
 
 restricted_likelihood <- function(rows, variances) {
-  white <- whitened_rows(rows, variances)
+  white <- independent_rows(rows, variances)
   fit <- stats::.lm.fit(white$x, white$value, tol = 0)
   -(white$log_det + sum(fit$residuals^2)) / 2 - sum(log(abs(diag(fit$qr))))
 }
@@ -120,7 +120,7 @@ pair_model <- function(rows, variances, design) {
 #'   `residuals`; and the matrix `to_terms` from a projection to coefficients.
 #' @noRd
 whitened_fit <- function(rows, variances) {
-  white <- whitened_rows(rows, variances)
+  white <- independent_rows(rows, variances)
   parts <- svd(white$x)
   projection <- drop(crossprod(parts$u, white$value))
   list(
