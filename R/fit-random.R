@@ -180,12 +180,13 @@ random_mode <- function(model, objectives) {
   blocks <- lapply(model$layout$blocks, block_objective, maps, objectives, model$dispersion)
   found <- maximise(pooled_objective(model$layout$pooling, blocks), theta, list(
     fixed = ifelse(c(model$free, rep(TRUE, length(standard))), NA, theta), aliased = logical(size),
-    lower = rep(-Inf, size), upper = rep(Inf, size), precision = mode_precision
+    lower = rep(-Inf, size), upper = rep(Inf, size), precision = mode_precision, is_costly = TRUE
   ))
   random_state(model, objectives, found$theta, found$information)
 }
 
-# A Newton step that would gain less than this is within 0.001 standard errors of the mode.
+# A Newton step that would gain less than this is within 0.001 standard errors of the mode. It is
+# still taken, as a well-measured effect has a score far smaller than its standard deviation.
 mode_precision <- 1e-6
 
 #' The model with the coefficients and the effects of a state

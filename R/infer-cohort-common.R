@@ -101,8 +101,9 @@ image_deviations <- function(k, estimate, pairs) {
   levels <- which(is.finite(start[seq_len(size)]))
   open <- c(levels, size + which(pairs$is_free))
   scale <- c(rep(1, length(levels)), 1 / pairs$step)
-  shift <- c(0 * levels, own_type_offsets(pairs, estimate$parts[[k]]$data$counts))
-  list(levels = length(levels), objective = shifted_objective(
+  counts <- estimate$parts[[k]]$data$counts
+  shift <- c(0 * levels, own_type_offsets(pairs, counts))
+  list(levels = length(levels), counts = counts, objective = shifted_objective(
     estimate$problem$objectives[[k]], replace(start, open, start[open] + scale * shift), open, scale
   ))
 }

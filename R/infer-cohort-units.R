@@ -120,16 +120,21 @@ with_pair_models <- function(state, pairs, design) {
 }
 
 with_values_of_units <- function(state, pairs) {
-  each <- lapply(state$fits, unit_values, pairs$levels, state$is_reference)
+  each <- lapply(state$fits, unit_values, pairs, state$is_reference)
   stacked <- function(name) do.call(rbind, lapply(each, `[[`, name))
   information <- Reduce(`+`, lapply(state$fits, function(fit) diag(fit$information)))
-  state$offset <- pairs$common
-  for (set in pairs$levels) {
-    weights <- level_weights(information, set, state$is_reference)
-    state$offset[set] <- pairs$common[set] - sum(weights * pairs$common)
-  }
+  state$offset <- less_levels(pairs$common, pairs$levels, information, state$is_reference)
   state$value <- sweep(stacked("deviation"), 2, state$offset, `+`)
   replace(state, "variance", list(stacked("variance")))
+}
+
+#' Values for the pairs, relative to the level of each of the sets in `levels`
+#' @noRd
+less_levels <- function(values, levels, information, is_reference) {
+  for (set in levels) {
+    values[set] <- values[set] - sum(level_weights(information, set, is_reference) * values)
+  }
+  values
 }
 
 #' Each pair's share in the level of a `set`
@@ -146,12 +151,12 @@ level_weights <- function(information, set, is_reference) {
 #'
 #' All the pairs get a loose prior, and then each has its own divided out of its posterior.
 #' @noRd
-unit_values <- function(fit, levels, is_reference) {
+unit_values <- function(fit, pairs, is_reference) {
   # This multiple of all the information holds a level at zero.
   firmness <- 100
   information <- diag(fit$information)
   precision <- fit$information + diag(loose_spread^-2, length(information))
-  for (set in levels) {
+  for (set in pairs$levels) {
     weights <- level_weights(information, set, is_reference)
     precision <- precision + firmness * sum(diag(precision)) * tcrossprod(weights)
   }
@@ -159,7 +164,31 @@ unit_values <- function(fit, levels, is_reference) {
   posterior <- rowSums(root^2)
   own <- 1 / posterior - loose_spread^-2
   own[information <= least_information | own <= least_information] <- NA
-  list(deviation = drop(root %*% crossprod(root, fit$pull)) / (posterior * own), variance = 1 / own)
+  deviation <- drop(root %*% crossprod(root, fit$pull)) / (posterior * own)
+  counts <- Reduce(`+`, lapply(fit$images, `[[`, "counts"))
+  absorbed <- absorbed_clustering(pairs, counts, fitted_shares = 1 - posterior / loose_spread^2)
+  absorbed <- less_levels(absorbed, pairs$levels, information, is_reference)
+  list(deviation = deviation + absorbed, variance = 1 / own)
+}
+
+# The mean share of a disc that is covered by an equal one, centred anywhere in it.
+disc_overlap <- 1 - 3 * sqrt(3) / (4 * pi)
+
+#' What a unit's own fit of a type's other pairs takes from its pair with itself, in steps
+#'
+#' Close points have much the same neighbours. So each coefficient that is fitted to n points of a
+#' type explains some of their closeness, as its level does, by `disc_overlap` / n.
+#' @param counts Integer: the unit's points of each type.
+#' @param fitted_shares Numeric: how far the unit decides each pair, from 0 to 1.
+#' @noRd
+absorbed_clustering <- function(pairs, counts, fitted_shares) {
+  absorbed <- 0 * fitted_shares
+  for (k in which(pairs$from == pairs$to)) {
+    type <- pairs$from[k]
+    others <- which(pairs$component == pairs$component[k] & xor(pairs$from == type, pairs$to == type))
+    absorbed[k] <- disc_overlap * sum(fitted_shares[others]) / max(counts[as.integer(type)], 1)
+  }
+  absorbed
 }
 
 #' Flags for the pairs whose effects are like those of most

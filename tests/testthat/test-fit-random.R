@@ -50,7 +50,7 @@ test_that("tests between groups have the freedom of an analysis of variance", {
   set.seed(1)
   counts <- round(1000 * exp(rnorm(12, 0, 0.4)))
   H <- list(Y = with_counts(counts), g = gl(3, 4))
-  fit <- mppm(Y ~ g, H, random = ~ 1 | id)
+  expect_silent(fit <- mppm(Y ~ g, H, random = ~ 1 | id))
   model <- lm(log(counts) ~ H$g)
   expect_equal(unname(confint(fit)[-1, ]), unname(confint(model)[-1, ]), tolerance = 0.01)
   expect_equal(anova(fit)$Den.Df[2], 9, tolerance = 0.01)

@@ -49,16 +49,18 @@ test_that("groups that differ only in abundance and holes differ in no interacti
   expect_near(mean(p < 0.05, na.rm = TRUE), 0.05, 0.02)
 })
 
-test_that("a type with few cells in each image does not seem to avoid itself", {
+test_that("types with few cells in each image do not seem to avoid themselves, or seek others", {
   set.seed(1)
-  types <- factor(rep(letters[1:9], c(rep(3, 8), 76)))
-  study <- list(Y = replicate(60, ppp(runif(100), runif(100), marks = types), FALSE), case = 1:60)
+  types <- factor(rep(letters[1:9], c(rep(6, 8), 76)))
+  study <- list(Y = replicate(60, ppp(runif(124), runif(124), marks = types), FALSE), case = 1:60)
   found <- compare_groups(study, ~1, MultiStrauss(0.15), correction = "none")
   own <- found[found$from == found$to & found$from != "i", ]
-  # Without the correction their strengths would be log(2 / 3), which is five of these errors.
+  # Fitting each image's levels would take log(6 / 5) from these, and its other pairs twice that.
   error <- sqrt(sum(own$std.error^2)) / 8
-  expect_lt(error, 0.09)
+  expect_lt(2.5 * error, log(6 / 5))
   expect_near(mean(own$estimate), 0, 2.5 * error)
+  common <- found[found$from != "i" & found$to == "i", ]
+  expect_near(mean(common$estimate), 0, 2.5 * sqrt(sum(common$std.error^2)) / 8)
 })
 
 test_that("the result does not depend on order, units or the reference group", {

@@ -94,7 +94,8 @@ test_that("quoted text of any kind comes back as write.csv was given it", {
   table <- long_table()[c("x", "y")]
   table$note <- replicate(600, paste(c("a", sample(pieces, 4, TRUE), "z"), collapse = ""))
   lines <- utils::capture.output(utils::write.csv(table, row.names = FALSE))
-  expect_identical(as.character(marks(read_long(lines))), table$note)
+  expect_warning(X <- read_long(lines), "kept as different values")
+  expect_identical(as.character(marks(X)), table$note)
   expect_error(read_long(c(lines, "1,,a")), sprintf("Line %d has", length(lines) + 1))
 })
 
