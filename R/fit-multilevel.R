@@ -27,8 +27,8 @@ pattern_classes <- function(name, each, arg) {
           pattern.")
   }
   if (anyNA(values)) {
-    lacking <- names(each)[is.na(values)]
-    fail("{.field {name}} in {.arg {arg}} is NA for patterns {some_of(lacking)}.")
+    fail("{.field {name}} in {.arg {arg}} is NA for patterns
+          {some_of(names(each)[is.na(values)])}.")
   }
   factor(values)
 }

@@ -9,7 +9,7 @@ heat_colours <- function() grDevices::hcl.colors(63, "Blue-Red 3")
 #' @export
 plot.gpp_interactions <- function(x, level = 0.05, limit = NULL, main = NULL, ...) {
   check_no_dots(...)
-  label <- if (isTRUE(attr(x, "relative"))) "Log strength, from the average pair" else "Log strength"
+  label <- paste0("Log strength", if (isTRUE(attr(x, "relative"))) ", from the average pair")
   draw_heat_maps(x, level, limit, main, label)
 }
 

@@ -62,7 +62,7 @@ cohort_pairs <- function(spec) {
   if (length(typed) == 0 || anyDuplicated(paste(layout$component, pairs$from, pairs$to)[typed])) {
     fail(c(
       "{.arg interaction} must have one strength for each pair of types.",
-      i = "Use {.fn MultiStrauss} or {.fn MultiGeyer}, or for several ranges a {.fn Hybrid} of them."
+      i = "Use {.fn MultiStrauss} or {.fn MultiGeyer}, or a {.fn Hybrid} of several ranges."
     ))
   }
   types <- spec$setting$types
@@ -123,8 +123,8 @@ shifted_objective <- function(objective, start, open, scale) {
 
 #' What makes up for fitting each type's level to its own count, in steps
 #'
-#' Among n points each has only n - 1 others, so they seem to repel by log(1 - 1 / n), which is close
-#' to -1 / (n - 1/2). Left alone, that would make a rarer type seem less clustered. It acts at all
+#' Among n points each has only n - 1 others, so they seem to repel by log(1 - 1 / n), which is
+#' near -1 / (n - 1/2). Left alone, that would make a rarer type seem less clustered. It acts at all
 #' distances, so it goes to a type's longest range.
 #' @param counts Integer: the image's points of each type.
 #' @noRd

@@ -144,9 +144,9 @@ warn_of_lone_groups <- function(groups, name, images) {
   members <- lapply(split(as.character(images$subject), groups), unique)
   lone <- unlist(members[lengths(members) == 1])
   if (length(lone) > 0) {
-    whose <- sprintf("%s (%s %s)", names(lone), images$subject_name, lone)
+    lone <- sprintf("%s (%s %s)", names(lone), images$subject_name, lone)
     caution(c(
-      "In {.field {name}}, only one subject has {some_of(whose)}.",
+      "In {.field {name}}, only one subject has {some_of(lone)}.",
       i = "The tests take it to vary no more than the subjects of the other groups do."
     ), "subjects")
   }

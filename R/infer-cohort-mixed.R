@@ -1,6 +1,6 @@
 # A linear mixed model for each pair's values, whose variances of measurement are known.
 #
-# A value is x' beta, plus a deviation of the subject, one of the unit, and the error of measurement.
+# A value is x' beta, plus a deviation of the subject, one of the unit, and an error of measurement.
 # The *rows* of a pair are its `value`, `variance`, `x` and `subject`, for the units that inform it.
 
 #' @param value,variance Matrices of units by pairs.

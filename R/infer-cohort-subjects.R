@@ -35,7 +35,7 @@ subject_estimates <- function(x, shape = c("wide", "long")) {
   table <- if (shape == "wide") {
     cbind(columns, `colnames<-`(own$estimate, pair_labels(pairs)[chosen]))
   } else {
-    each <- lapply(pairs[c("from", "to", "range")], function(v) rep(v[chosen], each = nrow(columns)))
+    each <- lapply(pairs[c("from", "to", "range")], `[`, rep(chosen, each = nrow(columns)))
     data.frame(
       columns[rep(seq_len(nrow(columns)), length(chosen)), , drop = FALSE], each, lapply(own, c),
       check.names = FALSE

@@ -185,7 +185,8 @@ absorbed_clustering <- function(pairs, counts, fitted_shares) {
   absorbed <- 0 * fitted_shares
   for (k in which(pairs$from == pairs$to)) {
     type <- pairs$from[k]
-    others <- which(pairs$component == pairs$component[k] & xor(pairs$from == type, pairs$to == type))
+    is_shared <- xor(pairs$from == type, pairs$to == type)
+    others <- which(is_shared & pairs$component == pairs$component[k])
     absorbed[k] <- disc_overlap * sum(fitted_shares[others]) / max(counts[as.integer(type)], 1)
   }
   absorbed

@@ -17,7 +17,8 @@ strauss_image <- function(beta, pair = c(1, 2), change = 0) {
 small_cohort <- function(subjects = 8) {
   list(
     Y = replicate(2 * subjects, shuffled_image(3:1, 150), FALSE),
-    case = rep(paste0("p", seq_len(subjects)), each = 2), group = gl(2, subjects, labels = c("u", "v")),
+    case = rep(paste0("p", seq_len(subjects)), each = 2),
+    group = gl(2, subjects, labels = c("u", "v")),
     part = gl(2, 1, 2 * subjects, labels = c("head", "tail"))
   )
 }

@@ -11,7 +11,8 @@ test_that("a change in the commonest pair is found in it, at its size, and in no
   }
   expect_s3_class(found, "data.frame")
   expect_named(found, c(
-    "from", "to", "term", "estimate", "std.error", "p.value", "p.adjusted", "range", "df", "subjects"
+    "from", "to", "term", "estimate", "std.error", "p.value", "p.adjusted", "range", "df",
+    "subjects"
   ))
   expect_equal(found$p.adjusted, p.adjust(found$p.value, "BH"))
 })
@@ -103,7 +104,8 @@ test_that("subjects that lack a type are counted out of its rows, and get no est
   expect_equal(found$subjects, ifelse(found$from == "b" | found$to == "b", 6, 8))
   expect_equal(which(is.na(subject_estimates(found)$a_b)), c(1, 8))
   long <- subject_estimates(found[found$from == "a", ], "long")
-  expect_equal(long$estimate, unlist(subject_estimates(found)[c("a_a", "a_b", "a_c")], FALSE, FALSE))
+  wide <- subject_estimates(found)[c("a_a", "a_b", "a_c")]
+  expect_equal(long$estimate, unlist(wide, use.names = FALSE))
   expect_true(all(long$weight > 0 & long$weight < 1, na.rm = TRUE))
   study$group <- gl(2, 2, 16)
   expect_identical(subject_estimates(compare_groups(study))$a_c, subject_estimates(found)$a_c)
@@ -112,7 +114,7 @@ test_that("subjects that lack a type are counted out of its rows, and get no est
 test_that("faults of design are named", {
   set.seed(1)
   study <- small_cohort(6)
-  with_entry <- function(name, k, value) replace(study, name, list(replace(study[[name]], k, value)))
+  with_entry <- function(name, k, new) replace(study, name, list(replace(study[[name]], k, new)))
   expect_warning(compare_groups(with_entry("group", 1, "v")), "images of case p1")
   expect_warning(compare_groups(with_entry("group", 1:4, "v")), "one subject has u \\(case p3\\)")
   expect_warning(compare_groups(with_entry("group", 1:2, NA)), "images 1, 2.*none of case p1")
@@ -120,7 +122,7 @@ test_that("faults of design are named", {
   tiny <- ppp(0.05, 0.05, square(0.1), marks = factor("a"))
   expect_warning(compare_groups(with_entry("Y", 4, list(tiny))), "all border: image 4")
   expect_message(compare_interactions(study, ~group, MultiStrauss(0.08)), "subject of its own")
-  expect_error(suppressWarnings(compare_groups(lapply(study, `[`, 5:8))), "too few subjects.*p3, p4")
+  expect_error(suppressWarnings(compare_groups(lapply(study, `[`, 5:8))), "few subjects.*p3, p4")
   expect_error(compare_groups(lapply(study, `[`, 1:6)), "in every image")
   expect_error(compare_groups(study, ~stage), "no column stage")
   expect_error(compare_groups(study, ~ group + (1 | case)), "no random terms")
