@@ -15,3 +15,4 @@ store <- function(name, examples, answers) {
 
 store("format", stored_examples, stored_answers)
 store("many-types", stored_type_examples, stored_type_answers)
+store("cohorts", stored_cohort_examples, stored_cohort_answers)

@@ -53,7 +53,23 @@ images_case <- function(method, count, ...) {
   )
 }
 
+# From a table of cells to the comparison of three groups of four subjects, with ten images each.
+cohort_case <- function() {
+  input <- function() {
+    images <- replicate(120, image_input(), FALSE)
+    cells <- cbind(do.call(rbind, images), image = rep(1:120, vapply(images, nrow, 0)))
+    cbind(cells, case = cells$image %% 12, stage = factor(cells$image %% 3))
+  }
+  bench_case("types-cohort-120", input, peer = FALSE, max_mb = 2000, function(cells, peer) {
+    timed(function() {
+      study <- as_study(cells, marks = "marks", window = "tissue")
+      compare_interactions(study, ~stage, MultiStrauss(20), subject = "case")
+    })
+  })
+}
+
 list(
+  cohort_case(),
   forest_case("types-forest-10", 10, strauss_forest),
   forest_case("types-forest-20", 20, strauss_forest, max_mb = 600),
   forest_case("types-forest-63-lasso", 63, lasso_forest, max_mb = 2000, is_long = TRUE),

@@ -67,6 +67,32 @@ stored_type_examples <- function() {
   )
 }
 
+stored_cohort_examples <- function() {
+  cells <- data.frame(image = gl(8, 120), x = runif(960), y = runif(960), cellType = gl(3, 1, 960))
+  cells$case <- (as.integer(cells$image) + 1) %/% 2
+  cells$group <- factor(cells$case > 2)
+  study <- as_study(cells, window = "tissue")
+  list(
+    study = study, found = compare_interactions(study, ~group, MultiStrauss(0.1), "case"),
+    fits = list(
+      random = mppm(Y ~ group, study, Strauss(0.05), random = ~ 1 | case / id),
+      subject = mppm(Y ~ group, study, Strauss(0.05), subject = "case")
+    )
+  )
+}
+
+stored_cohort_answers <- function(objects) {
+  withr::local_pdf(NULL)
+  list(
+    areas = vapply(objects$study[2:3, ]$Y, function(X) area(Window(X)), 0),
+    table = as.data.frame(objects$found), subjects = subject_estimates(objects$found),
+    drawn = plot(objects$found, pair = 1:2), best = names(plot(objects$found, 1:2, "images")),
+    fits = lapply(objects$fits, function(fit) {
+      list(limits = confint(fit), own = coef(subfits(fit)[[2]]), updated = coef(update(fit)))
+    })
+  )
+}
+
 stored_type_answers <- function(objects) {
   list(
     fits = lapply(objects$fits, function(fit) {

@@ -16,6 +16,13 @@ test_that("saved fits of many types and patterns open and answer as they did", {
   }
 })
 
+test_that("saved studies, comparisons and fits with random effects answer as they did", {
+  files <- sprintf("cohorts-%d.rds", 2:format_version)
+  for (stored in lapply(test_path("fixtures", files), readRDS)) {
+    expect_equal(stored_cohort_answers(stored$objects), stored$answers, tolerance = 1e-3)
+  }
+})
+
 test_that("every class and estimator that a release saved opens and answers as it did", {
   withr::local_seed(1)
   for (file in Sys.glob(test_path("fixtures", "release-*", "objects.rds"))) {
