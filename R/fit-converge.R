@@ -12,7 +12,9 @@ build_part <- function(part, how) {
   spec <- part$spec
   scene <- spec_scene(spec)
   if (is.null(part$data)) {
-    rows <- data_rows(spec, part$statistic %||% data_statistics(spec, scene))
+    rows <- in_pattern(
+      spec[["pattern_name"]], data_rows(spec, part$statistic %||% data_statistics(spec, scene))
+    )
     part$data <- data_totals(spec, rows)
     part$scheme <- method_scheme(spec, scene, part, how)
     if (is_plan(part$scheme)) part$traced <- traced_rows(spec, scene)

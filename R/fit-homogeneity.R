@@ -45,25 +45,95 @@ test_homogeneity <- function(fit, results, data) {
 #' @return List of results of `orthogonal_scores()`, each with its `left`, which is 1 - h.
 #' @noRd
 residual_scores <- function(fit, results, data) {
+  names <- lapply(fit$fits, function(own) all_coef_names(own$spec))
+  all_jumps <- squared_jumps(data, names)
+  jumps <- lapply(names, function(own) all_jumps[own])
+  fixed <- fixed_scores(fit, Map(without_directions, results, random_directions(fit)), jumps)
+  if (!has_random(fit)) {
+    return(fixed)
+  }
+  Map(joined_scores, fixed, scores_within_groups(fit, results, jumps))
+}
+
+own_flags <- function(k, pooling) {
+  linked_flags(pooling$links[[k]], seq_len(pooling$size) %in% pooling$own[[k]])
+}
+
+#' `residual_scores()` in the directions that do not vary at random
+#' @noRd
+fixed_scores <- function(fit, results, jumps) {
   pooling <- fit_pooling(fit)
-  results <- Map(without_directions, results, random_directions(fit))
   sums <- pool_sums(pooling, function(k) results[[k]][c("score", "information", "scale")])
   is_open <- is.finite(fit$theta) & !fit$drifting & study_reported(fit_study(fit))
   is_open <- is_open & !blocked_aliases(sums$information, which(is_open), sums$scale)
   root <- blocked_root(sums$information, is_open)
   # A penalty, a bound or another estimator leaves a total score, which is no sign of variation.
   step <- solve_blocked(sums$information, sums$score, is_open)
-  names <- lapply(fit$fits, function(own) all_coef_names(own$spec))
-  jumps <- squared_jumps(data, names)
   lapply(seq_along(results), function(k) {
-    link <- pooling$links[[k]]
-    own <- results[[k]]
-    own$score <- own$score - drop(own$information %*% linked_coefs(link, step))
-    is_own <- linked_flags(link, seq_along(step) %in% pooling$own[[k]])
-    scores <- orthogonal_scores(own, order(!is_own), jumps[names[[k]]])
-    leverage <- rowSums(product(scores$loadings, pattern_root(root, pooling, k))^2)
-    c(scores[names(scores) != "loadings"], list(left = 1 - leverage))
+    own <- after_shift(results[[k]], linked_coefs(pooling$links[[k]], step))
+    scores <- orthogonal_scores(own, order(!own_flags(k, pooling)), jumps[[k]])
+    with_left(scores, pattern_root(root, pooling, k))
   })
+}
+
+after_shift <- function(result, shift) {
+  replace(result, "score", list(result$score - drop(result$information %*% shift)))
+}
+
+#' @param root Matrix: a root of the covariance of what was fitted to the scores.
+#' @noRd
+with_left <- function(scores, root) {
+  c(scores[names(scores) != "loadings"], list(left = 1 - rowSums(product(scores$loadings, root)^2)))
+}
+
+#' `residual_scores()` along the random effects, which the patterns of one group should share
+#' @noRd
+scores_within_groups <- function(fit, results, jumps) {
+  pooling <- fit_pooling(fit)
+  along <- Map(function(k, directions) {
+    along_effects(results[[k]], directions, own_flags(k, pooling), jumps[[k]])
+  }, seq_along(results), random_directions(fit))
+  for (members in split_indices(fit$random$innermost)) {
+    total <- function(name) Reduce(`+`, lapply(along[members], `[[`, name))
+    root <- partial_root(total("information"), total("scale"))
+    step <- root %*% crossprod(root, total("score"))
+    along[members] <- lapply(along[members], function(own) {
+      with_left(orthogonal_scores(after_shift(own, step), seq_along(own$score), own$jumps), root)
+    })
+  }
+  along
+}
+
+#' A pattern's objective in its random effects, with its own coefficients eliminated
+#' @noRd
+along_effects <- function(result, directions, is_own, jumps) {
+  own <- if (any(is_own)) diag(length(is_own))[, is_own, drop = FALSE]
+  result <- without_directions(result, own)
+  scale <- drop(crossprod(directions^2, result$scale))
+  # An effect's jump is a mean of those of its columns, by their information.
+  shares <- result$scale * (directions != 0)
+  jumps <- colSums(directions^2 * jumps * shares) / pmax(colSums(shares), 1e-300)
+  list(
+    score = drop(crossprod(directions, result$score)), scale = scale,
+    information = cross_product(directions, product(result$information, directions)),
+    projection = if (any(is_own)) result$projection %*% directions else directions,
+    jumps = stats::setNames(replace(jumps, jumps == 0, 1), paste(colnames(directions), within_mark))
+  )
+}
+
+within_mark <- "within the groups"
+
+#' A root of the inverse information, with rows of 0 for the aliased columns
+#' @noRd
+partial_root <- function(information, scale) {
+  kept <- !aliased_columns(information, scale)
+  root <- matrix(0, length(kept), sum(kept))
+  root[kept, ] <- inverse_root(information[kept, kept, drop = FALSE])
+  root
+}
+
+joined_scores <- function(first, second) {
+  Map(function(a, b) if (is.matrix(a)) cbind(a, b) else c(a, b), first, second)
 }
 
 #' A pattern's objective, with the coefficients free to move along the columns of `directions`
@@ -76,8 +146,7 @@ without_directions <- function(result, directions) {
   }
   information <- result$information
   among <- cross_product(directions, product(information, directions))
-  kept <- !aliased_columns(among, drop(crossprod(directions^2, result$scale)))
-  root <- directions[, kept, drop = FALSE] %*% inverse_root(among[kept, kept, drop = FALSE])
+  root <- directions %*% partial_root(among, drop(crossprod(directions^2, result$scale)))
   loadings <- product(information, root)
   result$projection <- diag(nrow(root)) - product(root, t(loadings))
   result$score <- drop(crossprod(result$projection, result$score))
@@ -188,7 +257,10 @@ heterogeneity_text <- function(fit) {
       verdict$coefficient, figures(verdict$ratio, 2),
       if (verdict$p < 1e-6) "< 1e-06" else paste("=", figures(verdict$p, 2))
     ),
-    if (isTRUE(verdict$has_random)) {
+    if (endsWith(verdict$coefficient, within_mark)) {
+      "Nest the patterns in the groups of `random`, as in `case/id`, or give `subject`. Check too
+       that no two subjects share a name."
+    } else if (isTRUE(verdict$has_random)) {
       "Add to `random` what varies, or give `subject`."
     } else {
       'Give mppm() `random = ~ 1 | id`, with whatever else varies; or `subject = "id"`, or the

@@ -252,18 +252,38 @@ args_study <- function(specs, args) {
 }
 
 #' The study for a list of each pattern's arguments, at the greatest reach that they search
+#' @param each List; its names, if any, are for errors.
 #' @noRd
 widest_study <- function(each) {
-  specs <- run_tasks(each, label = "Reading the patterns", here = TRUE, function(args) {
-    cores <- vapply(Filter(is_core, open_parameters(args$interaction)), `[[`, 0, "upper")
-    args$interaction <- at_widest(args$interaction)
-    spec <- args_spec(args)
-    if (is.null(args$rbord) && spec$rbord > 0 && any(cores > spec$rbord)) {
-      spec <- with_domain(spec, max(cores), args$subset)
-    }
+  specs <- run_tasks(seq_along(each), label = "Reading the patterns", here = TRUE, function(k) {
+    spec <- in_pattern(names(each)[k], widest_spec(each[[k]]))
+    spec$pattern_name <- names(each)[k]
     spec
   })
   args_study(specs, each[[1]])
+}
+
+widest_spec <- function(args) {
+  cores <- vapply(Filter(is_core, open_parameters(args$interaction)), `[[`, 0, "upper")
+  args$interaction <- at_widest(args$interaction)
+  spec <- args_spec(args)
+  if (is.null(args$rbord) && spec$rbord > 0 && any(cores > spec$rbord)) {
+    spec <- with_domain(spec, max(cores), args$subset)
+  }
+  spec
+}
+
+#' The value of an expression, whose errors say which pattern they are from
+#' @param name String, or `NULL` for the only one.
+#' @noRd
+in_pattern <- function(name, expression) {
+  if (is.null(name)) {
+    return(expression)
+  }
+  tryCatch(expression, gpp_error = function(e) {
+    e$body <- c(e$body, i = sprintf("That is in pattern %s.", name))
+    stop(e)
+  })
 }
 
 fit_model <- function(args) new_ppm(estimate_model(widest_study(list(args)), args), args)

@@ -26,7 +26,10 @@ kept_random <- function(settled, names) {
   is_kept <- Reduce(`|`, lapply(model$levels, `[[`, "kept"))
   list(
     levels = lapply(model$levels, reported_level, names), sandwich = sandwich,
-    directions = lapply(model$directions, function(m) m[, is_kept, drop = FALSE]),
+    directions = lapply(model$directions, function(m) {
+      `colnames<-`(m, names)[, is_kept, drop = FALSE]
+    }),
+    innermost = model$levels[[length(model$levels)]]$unit,
     shifts = Map(function(map, own) map[, own, drop = FALSE], state$maps, is_effect),
     places = Map(`[`, study_places(model$layout), is_effect),
     loadings = lapply(settled$moments, `[`, c("own", "shared")),

@@ -187,10 +187,28 @@ residuals.gpp_mppm <- function(object, ..., which = NULL) {
 
 #' @rdname mppm_methods
 #' @export
-simulate.gpp_mppm <- function(object, nsim = 1, seed = NULL, ...) {
+simulate.gpp_mppm <- function(object, nsim = 1, seed = NULL, ..., which = NULL) {
   local_seed(seed)
-  each <- lapply(object$fits, stats::simulate, nsim, ..., drop = TRUE)
+  fits <- chosen_fits(check_format(object)$fits, which)
+  if (has_random(object) && !"new.coef" %in% ...names()) check_own_strengths(fits)
+  each <- lapply(fits, stats::simulate, nsim, ..., drop = TRUE)
   if (nsim == 1) new_panels(each) else each
+}
+
+#' Name the patterns that a normal effect has taken out of the valid range
+#' @noRd
+check_own_strengths <- function(fits) {
+  faults <- lapply(fits, function(fit) if (!is_conditional(fit$spec)) fit_faults(fit))
+  faults <- Filter(length, faults)
+  if (length(faults) > 0) {
+    fail(c(
+      "The model of pattern {some_of(names(faults))} is not a point process, so it cannot be
+       simulated.",
+      x = "{faults[[1]][1]}",
+      i = "Choose other patterns with {.arg which}, or give {.arg new.coef}. A saturated interaction
+           such as {.fn Geyer} is valid at any strength."
+    ), "invalid")
+  }
 }
 
 #' @rdname mppm_methods

@@ -87,6 +87,10 @@ grouping_columns <- function(call) {
 #' @noRd
 pattern_args <- function(formula, data, shared, grouping = NULL) {
   study <- read_study(formula, data)
+  if (has_bar_term(formula, study$columns)) {
+    fail("Give random effects as an argument, such as {.code random = ~ 1 | id}, and not in
+          {.arg formula}.")
+  }
   used <- c(all.vars(formula), grouping)
   patterns <- alike_patterns(study$patterns)
   shared$has_mark_range <- !is.null(shared$mark_range)
@@ -103,6 +107,18 @@ pattern_args <- function(formula, data, shared, grouping = NULL) {
   stats::setNames(each, make.unique(as.character(study$columns$id)))
 }
 
+#' Whether a formula has a term such as `(1 | case)`, which R would read as a logical "or"
+#' @param columns Named list: those of the data.
+#' @noRd
+has_bar_term <- function(formula, columns) {
+  groups <- names(Filter(function(v) is.atomic(v) && !is.logical(v), columns))
+  is_bar <- function(term) {
+    rlang::is_call(term, c("|", "||")) && all(all.names(term[[3]]) %in% c(groups, "/", ":"))
+  }
+  labels <- attr(stats::terms(formula, allowDotAsName = TRUE), "term.labels")
+  any(vapply(lapply(labels, str2lang), is_bar, NA))
+}
+
 per_pattern <- function(value, count, arg) {
   if (!is.list(value) || (is.object(value) && !inherits(value, "list"))) {
     return(rep(list(value), count))
@@ -117,7 +133,7 @@ per_pattern <- function(value, count, arg) {
 fit_models <- function(each, call) {
   check_multilevel_args(call, each[[1]])
   subjects <- if (!is.null(call[["subject"]])) read_subjects(call$subject, each)
-  study <- widest_study(unname(each))
+  study <- widest_study(each)
   study$groups <- call$groups %||% study_groups(study, each, call$iformula)
   if (each[[1]]$emend && !has_plain_groups(study)) {
     fail("{.arg emend} needs an {.arg iformula} that only sorts the patterns into groups.")
@@ -172,7 +188,8 @@ read_study <- function(formula, data) {
       "{.field {short}} in {.arg data} must have an entry for each of {length(patterns)} patterns."
     )
   }
-  labels <- make.unique(as.character(names(patterns) %||% seq_along(patterns)))
+  labels <- rlang::names2(patterns)
+  labels <- make.unique(ifelse(nzchar(labels), labels, as.character(seq_along(patterns))))
   columns$id <- columns[["id"]] %||% factor(labels, labels)
   list(patterns = unname(unclass(patterns)), columns = lapply(columns, plain_column))
 }

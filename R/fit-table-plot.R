@@ -39,6 +39,7 @@ draw_heat_maps <- function(x, level, limit, main, label) {
   draw_heat_scale(limit, label)
   key <- c(
     if (any(x$p.adjusted < level, na.rm = TRUE)) paste("Dot: adjusted p below", level),
+    if (any(sizes > limit)) paste("Colours end at", figures(limit, 2)),
     if (any(is.infinite(x$estimate))) "Cross: never seen",
     if (anyNA(x$estimate)) "Grey: no estimate"
   )
@@ -86,7 +87,7 @@ draw_heat_map <- function(rows, title, types, limit, level) {
   graphics::rect(0.5, 0.5, count + 0.5, count + 0.5, border = "grey60")
   marked <- which(rep(rows$p.adjusted, 2) < level)
   graphics::points(
-    i[marked], j[marked], pch = 20, cex = size,
+    i[marked], j[marked], pch = 20, cex = max(size, 0.7),
     col = ifelse(abs(value[marked]) > 0.6 * limit, "white", "black")
   )
   never <- is.infinite(value)

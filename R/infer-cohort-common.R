@@ -18,7 +18,7 @@ pose_images <- function(images, how) {
   }
   pose <- function(images) {
     if (length(images$Y) < 2) fail("There is only one image, {names(images$Y)}.", "subjects")
-    each <- unname(pattern_args(Y ~ 0 + id:marks, images["Y"], shared))
+    each <- pattern_args(Y ~ 0 + id:marks, images["Y"], shared)
     list(study = widest_study(each), args = each[[1]], images = images)
   }
   tryCatch(pose(images), gpp_error_border = function(e) {
@@ -35,14 +35,13 @@ pose_images <- function(images, how) {
 #' @return List of the `pairs`; each of the `images`, as from `image_deviations()`; and their
 #'   standardised `scores`, a matrix of images by pairs.
 #' @noRd
-common_fit <- function(posed, design) {
+common_fit <- function(posed) {
   pairs <- cohort_pairs(first_spec(posed$study))
   estimate <- estimate_model(posed$study, posed$args)
   psi <- utils::tail(estimate$theta, length(pairs$is_free))[pairs$is_free]
   pairs <- c(lapply(pairs[names(pairs) != "is_free"], `[`, pairs$is_free), pairs["is_free"])
   pairs$common <- or_zero(psi) * pairs$step
-  cancelled <- utils::tail(estimate$study[["cancelled"]], length(pairs$is_free))[pairs$is_free]
-  pairs$levels <- Filter(function(set) any(cancelled[set]), split_indices(pairs$component))
+  pairs$levels <- if (posed$args$method == "conditional") open_levels(pairs, estimate$study)
   images <- lapply(seq_along(estimate$parts), image_deviations, estimate, pairs)
   scores <- lapply(images, function(image) {
     own <- image_quadratic(image, numeric(image$levels + length(psi)))
@@ -50,6 +49,20 @@ common_fit <- function(posed, design) {
       sqrt(pair_dispersion * pmax(diag(own$information), least_information))
   })
   list(pairs = pairs, images = images, scores = do.call(rbind, scores))
+}
+
+#' The sets of pairs whose common level the types do not tell
+#'
+#' It cancels if every pair of types has the same range. With saturation it only nearly does, but
+#' then any fault of the model would move it far.
+#' @noRd
+open_levels <- function(pairs, study) {
+  cancelled <- utils::tail(study[["cancelled"]], length(pairs$is_free))[pairs$is_free]
+  present <- Reduce(`|`, lapply(study$specs, function(spec) table(spec$X$marks) > 0))
+  Filter(function(set) {
+    is_whole <- length(set) >= choose(sum(present) + 1, 2) && !anyNA(pairs$from[set])
+    any(cancelled[set]) || (is_whole && length(unique(pairs$range[set])) == 1)
+  }, split_indices(pairs$component))
 }
 
 #' What each of the interaction's coefficients is for
@@ -64,6 +77,9 @@ cohort_pairs <- function(spec) {
       "{.arg interaction} must have one strength for each pair of types.",
       i = "Use {.fn MultiStrauss} or {.fn MultiGeyer}, or a {.fn Hybrid} of several ranges."
     ))
+  }
+  if (anyDuplicated(paste(pairs$from, pairs$to, pairs$range)[typed])) {
+    fail("The parts of {.arg interaction} must each give a pair of types a range of its own.")
   }
   types <- spec$setting$types
   pairs <- list(

@@ -29,8 +29,26 @@ read_images <- function(study, formula, subject) {
     fail("The patterns in {.field Y} must have types: a factor of marks.")
   }
   images <- without_images(images, vapply(images$Y, npoints, 0) == 0, "no cells")
+  check_cohort_cells(images$Y)
   images <- without_images(images, is.na(images$subject), "NA for the subject")
   without_images(images, has_gap(images$frame), "NA or infinity in a variable of the formula")
+}
+
+check_cohort_cells <- function(patterns) {
+  types <- unique(unlist(lapply(patterns, function(X) as.character(unique(X$marks)))))
+  if (length(types) < 2) {
+    fail(c(
+      "Every cell has the type {.val {types}}, so there are no pairs of types to compare.",
+      i = "For one type, use {.fn mppm} with {.arg iformula} and {.arg subject}."
+    ))
+  }
+  repeats <- Filter(function(X) any(repeated_locations(X)), patterns)
+  if (length(repeats) > 0) {
+    caution(c(
+      "Some cells share a location in {images_text(names(repeats))}.",
+      i = "A cell that is listed twice looks like attraction."
+    ), "repeats")
+  }
 }
 
 image_subjects <- function(columns, subject, labels) {
@@ -58,7 +76,7 @@ image_frame <- function(formula, columns) {
   }
   unknown <- Filter(Negate(is_known), all.vars(formula))
   if (length(unknown) > 0) fail_no_column(unknown, columns)
-  if ("|" %in% all.names(formula)) {
+  if (has_bar_term(formula, columns)) {
     fail("{.arg formula} takes no random terms: name the column of subjects as {.arg subject}.")
   }
   frame <- stats::model.frame(formula, columns, na.action = stats::na.pass)
@@ -102,7 +120,8 @@ subject_design <- function(images, formula) {
   terms <- attr(images$frame, "terms")
   x <- stats::model.matrix(terms, `attr<-`(frame, "terms", terms))
   if (ncol(x) == 0) fail("{.arg formula} must have a term, or be {.code ~ 1}.")
-  aliased <- colnames(x)[aliased_columns(crossprod(x))]
+  parts <- qr(x)
+  aliased <- colnames(x)[parts$pivot[seq_len(ncol(x)) > parts$rank]]
   if (length(aliased) > 0) {
     fail("{.field {some_of(aliased)}} in {.arg formula} cannot be told from the terms before it.")
   }
@@ -114,7 +133,7 @@ subject_design <- function(images, formula) {
   design <- list(
     x = x[first, , drop = FALSE], subject = as.integer(images$subject)[first], unit = unit,
     tested = if (any(term > 0)) which(term > 0) else 1,
-    variables = lapply(term, function(k) if (k > 0) rownames(uses)[uses[, k] > 0])
+    variables = lapply(term, function(k) if (k > 0) names(frame)[uses[, k] > 0])
   )
   check_subject_count(design, images)
   design
@@ -152,10 +171,10 @@ warn_of_lone_groups <- function(groups, name, images) {
   }
 }
 
-#' Warn of a variable that belongs to the subject in most, but differs between the images of a few
+#' Warn of a variable that belongs to the subject in most, but differs within the others
 #' @noRd
 warn_of_strays <- function(values, name, images) {
-  most_share <- 1 / 3
+  most_share <- 1 / 2
   each <- split(values, images$subject)
   strays <- names(each)[lengths(lapply(each, unique)) > 1]
   if (length(strays) > 0 && length(strays) <= most_share * sum(lengths(each) > 1)) {

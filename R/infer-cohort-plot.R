@@ -15,7 +15,8 @@
 #'   and otherwise `"map"`.
 #' @param term String: which term, as in the table. By default the map shows all, and the other
 #'   plots the one with the least p-value.
-#' @param level,limit,main As for [interaction_table()]; the first two apply to the map.
+#' @param level,limit,main As for [interaction_table()]; the first two apply to the map. If there are
+#'   discoveries, the default `limit` is the largest of them.
 #' @param ... Must be empty.
 #' @return Invisibly, what was drawn: the table's rows, a data frame of the subjects' values, or the
 #'   two patterns.
@@ -38,12 +39,17 @@ plot.gpp_comparison <- function(x, pair = NULL, type = NULL, term = NULL, level 
   if (type == "map") {
     if (!is.null(pair)) fail("{.arg pair} does not apply to the map.")
     label <- if (all(x$term == "(Intercept)")) "Log strength" else "Difference in log strength"
-    return(draw_heat_maps(x, level, limit, main, label))
+    return(draw_heat_maps(x, level, limit %||% largest_discovery(x, level), main, label))
   }
   if (!missing(level) || !is.null(limit)) fail("{.arg level} and {.arg limit} are for the map.")
   row <- strongest_row(x, pair)
   draw <- if (type == "subjects") draw_subjects else draw_best_images
   invisible(draw(row, pair_numbers(row, details$pairs), details, main))
+}
+
+largest_discovery <- function(x, level) {
+  sizes <- abs(x$estimate[which(x$p.adjusted < check_number(level, min = 0, max = 1))])
+  if (length(sizes) > 0) max(sizes)
 }
 
 #' The row with the least p-value among those of a pair

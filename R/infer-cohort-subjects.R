@@ -1,8 +1,8 @@
 #' Each subject's own interactions
 #'
 #' Gives the log strength of each pair of types in each subject of a [compare_interactions()], for
-#' use as covariates in a survival or other model. The formula of the comparison plays no part in
-#' them, so they may be related to its groups or to any outcome.
+#' use as covariates in a survival or other model. They are not drawn towards the groups of the
+#' comparison, so they may be related to those or to any outcome.
 #'
 #' A subject's own value \eqn{z}, with variance \eqn{v}, is drawn towards the cohort's mean
 #' \eqn{\mu}: the estimate is \eqn{\mu + w (z - \mu)}, with the weight
@@ -12,8 +12,9 @@
 #' @param x Result of [compare_interactions()]. Only the pairs in its rows are given.
 #' @param shape `"wide"` or `"long"`.
 #' @return A data frame. A wide one has a row for each subject, with the study's columns that are
-#'   constant within subjects, and a column such as `a_b` for each pair. A long one has a row for
-#'   each subject and pair, with `from`, `to`, `range`, `estimate`, `std.error` and `weight`.
+#'   constant within subjects, and a column such as `CD4+_tumour` for each pair. A long one has a row
+#'   for each subject and pair, with `from`, `to`, `range`, `estimate`, `std.error` and `weight`. A
+#'   column of the study with one of those names gets the ending `.1`.
 #' @references Efron, B. and Morris, C. (1975) Data analysis using Stein's estimator and its
 #'   generalizations. *Journal of the American Statistical Association* 70, 311-319.
 #' @examples
@@ -33,15 +34,20 @@ subject_estimates <- function(x, shape = c("wide", "long")) {
     own[[name]] <- sweep(own[[name]], 2, pairs$step[chosen], `/`)
   }
   table <- if (shape == "wide") {
-    cbind(columns, `colnames<-`(own$estimate, pair_labels(pairs)[chosen]))
+    beside(columns, stats::setNames(as.data.frame(own$estimate), pair_labels(pairs)[chosen]))
   } else {
     each <- lapply(pairs[c("from", "to", "range")], `[`, rep(chosen, each = nrow(columns)))
-    data.frame(
-      columns[rep(seq_len(nrow(columns)), length(chosen)), , drop = FALSE], each, lapply(own, c),
-      check.names = FALSE
-    )
+    rows <- rep(seq_len(nrow(columns)), length(chosen))
+    beside(columns[rows, , drop = FALSE], data.frame(each, lapply(own, c)))
   }
   `rownames<-`(table, NULL)
+}
+
+#' Two tables as one, in which the `results` keep their names
+#' @noRd
+beside <- function(columns, results) {
+  names(columns) <- make.unique(c(names(results), names(columns)))[-seq_along(results)]
+  cbind(columns, results)
 }
 
 details_of <- function(x) {
@@ -62,7 +68,7 @@ pair_numbers <- function(rows, pairs) {
 pair_labels <- function(pairs) {
   labels <- paste(pairs$from, pairs$to, sep = "_")
   if (anyDuplicated(labels[!is.na(pairs$from)])) labels <- paste(labels, pairs$range, sep = "_")
-  make.names(labels, unique = TRUE)
+  make.unique(labels)
 }
 
 #' The subject's column, and the others that are constant within subjects; a row for each

@@ -120,10 +120,14 @@ with_pair_models <- function(state, pairs, design) {
 }
 
 with_values_of_units <- function(state, pairs) {
-  each <- lapply(state$fits, unit_values, pairs, state$is_reference)
-  stacked <- function(name) do.call(rbind, lapply(each, `[[`, name))
   information <- Reduce(`+`, lapply(state$fits, function(fit) diag(fit$information)))
   state$offset <- less_levels(pairs$common, pairs$levels, information, state$is_reference)
+  each <- lapply(state$fits, function(fit) {
+    # The deviations are now from the offset. If a level cancels exactly, that changes nothing.
+    fit$pull <- fit$pull + drop(fit$information %*% (pairs$common - state$offset))
+    unit_values(fit, pairs, state$is_reference)
+  })
+  stacked <- function(name) do.call(rbind, lapply(each, `[[`, name))
   state$value <- sweep(stacked("deviation"), 2, state$offset, `+`)
   replace(state, "variance", list(stacked("variance")))
 }

@@ -2,8 +2,8 @@
 #'
 #' Takes the images of a cohort, and tests for each pair of types whether their attraction or
 #' avoidance depends on the terms of a formula. All pairs are fitted jointly, so an association
-#' through a third type is told from a direct one. Each image has its own level for each type, so
-#' abundance has no effect. The subject is the unit of inference.
+#' through a third type is told from a direct one. Each image has its own level for each type, and
+#' the tests allow for differences in abundance. The subject is the unit of inference.
 #'
 #' @section Model:
 #' Subject \eqn{s} has its own log strength for each pair of types \eqn{a, b},
@@ -15,9 +15,21 @@
 #' deviation of its own.
 #'
 #' The default method is the pseudolikelihood of the types given the locations, in which holes in
-#' the tissue cancel. So does the level that all the pairs of a [MultiStrauss()] share. The
-#' estimates are then relative to the pairs that show no effect, which are taken to be at least half
-#' of them.
+#' the tissue cancel. So does the level that all the pairs share, exactly for [MultiStrauss()] and
+#' nearly for [MultiGeyer()]. The estimates are then relative to the pairs that show no effect, which
+#' are taken to be at least half of them.
+#'
+#' An effect is direct only as far as the model holds. A large one of another shape or range, such
+#' as tight nests, leaves small ones in the other pairs of its types, and many cells can make those
+#' significant. So weigh the sizes too. Several ranges or saturation may fit better.
+#'
+#' @section Abundance:
+#' In a Gibbs model the strengths do not depend on abundance. But if a clustered type loses cells at
+#' random, each neighbour that is left counts for more. So where a type's abundance depends on a
+#' term (at 5%), the cells are thinned until it does not, and the model is fitted again. The column
+#' `abundance` is the part of the estimate that this removes, shrunk towards 0 by its own noise. The
+#' p-value is the larger of those with and without that part. The thinning has a fixed seed, and
+#' costs a further fit for each such term.
 #'
 #' @section Method:
 #' Each subject's log pseudolikelihood is replaced by a quadratic, about an estimate that borrows
@@ -45,9 +57,10 @@
 #' @param correction,rbord,tol As in [ppm()].
 #' @param adjust String: the method of [stats::p.adjust()], over all the rows. The default controls
 #'   the false discovery rate.
+#' @param match_abundance Flag: `FALSE` to trust the model, and do no thinning.
 #' @return A data frame with a row for each pair, range and term: `from`, `to`, `term`, `estimate`,
-#'   `std.error`, `p.value`, `p.adjusted`, `range`, the degrees of freedom `df`, and the number of
-#'   `subjects` that informed it.
+#'   `std.error`, `p.value`, `p.adjusted`, `range`, the degrees of freedom `df`, the number of
+#'   `subjects` that informed it, and `abundance`. `rbind()` of such tables gives a plain one.
 #' @seealso [subject_estimates()], [plot.gpp_comparison()]
 #' @references Bell, R. M. and McCaffrey, D. F. (2002) Bias reduction in standard errors for linear
 #'   regression with multi-stage samples. *Survey Methodology* 28, 169-181.
@@ -74,8 +87,9 @@
 #' @export
 compare_interactions <- function(study, formula, interaction, subject = NULL, ...,
                                  method = "conditional", correction = "border", rbord = NULL,
-                                 tol = 0.05, adjust = "BH") {
+                                 tol = 0.05, adjust = "BH", match_abundance = TRUE) {
   check_no_dots(...)
+  check_flag(match_abundance)
   adjust <- check_choice(adjust, stats::p.adjust.methods)
   how <- list(
     interaction = check_interaction(interaction, "interaction"),
@@ -85,12 +99,20 @@ compare_interactions <- function(study, formula, interaction, subject = NULL, ..
   images <- read_images(study, formula, subject)
   posed <- pose_images(images, how)
   design <- subject_design(posed$images, formula)
-  common <- common_fit(posed, design)
+  common <- common_fit(posed)
   # The subjects' own estimates are made before the formula is used, so that they owe it nothing.
   blind <- settled_units(first_units(common, design), common, blind_design(design))
   settled <- settled_units(blind, common, design)
-  table <- comparison_table(settled, common, design)
+  tests <- c(settled$tests, list(abundance = 0 * settled$tests$estimate))
+  if (match_abundance) {
+    tests <- allow_for_abundance(tests, settled, posed$images, design, function(Y) {
+      own <- common_fit(pose_images(replace(posed$images, "Y", list(Y)), how))
+      settled_units(first_units(own, design), own, design)
+    })
+  }
+  table <- comparison_table(tests, common, design)
   table$p.adjusted <- stats::p.adjust(table$p.value, adjust)
+  if (all(is.na(table$estimate))) warn_of_no_estimates(table$range, posed$images$Y)
   structure(table,
     class = c("gpp_comparison", "gpp_interactions", "data.frame"),
     relative = length(common$pairs$levels) > 0,
@@ -98,12 +120,12 @@ compare_interactions <- function(study, formula, interaction, subject = NULL, ..
   )
 }
 
-#' @param units Result of `settled_units()`.
+#' @param tests Result of `pair_tests()`, with the matrix `abundance`.
 #' @noRd
-comparison_table <- function(units, common, design) {
+comparison_table <- function(tests, common, design) {
   pairs <- common$pairs
   shown <- which(!is.na(pairs$from))
-  column <- function(name) c(t(units$tests[[name]][design$tested, shown, drop = FALSE]))
+  column <- function(name) c(t(tests[[name]][design$tested, shown, drop = FALSE]))
   each <- function(values) rep(values[shown], length(design$tested))
   terms <- colnames(design$x)[design$tested]
   data.frame(
@@ -111,8 +133,18 @@ comparison_table <- function(units, common, design) {
     term = factor(rep(terms, each = length(shown)), terms),
     estimate = column("estimate") / each(pairs$step),
     std.error = column("error") / each(pairs$step), p.value = column("p"), p.adjusted = NA_real_,
-    range = each(pairs$range), df = column("df"), subjects = each(units$tests$subjects)
+    range = each(pairs$range), df = column("df"), subjects = each(tests$subjects),
+    abundance = column("abundance") / each(pairs$step)
   )
+}
+
+warn_of_no_estimates <- function(ranges, patterns) {
+  spacings <- vapply(patterns, function(X) sqrt(area(X$window) / X$n), 0)
+  caution(c(
+    "No row has an estimate, as too few pairs of cells are within range.",
+    i = "The longest range is {figures(max(ranges))}, and the cells are about
+         {figures(stats::median(spacings), 2)} apart."
+  ), "no_estimate", list2env(list(spacings = spacings), parent = environment()))
 }
 
 #' What the plots and `subject_estimates()` need
@@ -132,6 +164,13 @@ comparison_details <- function(images, design, common, blind, settled) {
     attributes(part)[c("relative", "details")] <- attributes(x)[c("relative", "details")]
   }
   part
+}
+
+# The rows of two comparisons do not share their subjects' values.
+#' @export
+rbind.gpp_comparison <- function(..., deparse.level = 1) {
+  plain <- function(x) if (inherits(x, "gpp_comparison")) as.data.frame(x) else x
+  do.call(rbind, c(lapply(list(...), plain), list(deparse.level = deparse.level)))
 }
 
 #' @export

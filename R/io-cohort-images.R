@@ -46,7 +46,10 @@ image_columns <- function(table, images) {
   image <- integer(length(table$x))
   image[unlist(images$rows, use.names = FALSE)] <- rep(seq_along(first), lengths(images$rows))
   varying <- lapply(table$others, varying_images, image, first[image])
-  warn_of_lost_columns(table$others, varying, images$rows)
+  check_local_coordinates(table$x_name, varying, images$rows)
+  if (!warn_of_lost_columns(table$others, varying, images$rows)) {
+    warn_of_repeated_ids(table$others, images$rows)
+  }
   kept <- lapply(table$others[lengths(varying) == 0], function(v) unname(v[first]))
   if (!is.null(table$read)) {
     has_cells <- !is.na(first)
@@ -107,18 +110,54 @@ with_free_names <- function(naming, others) {
 }
 
 subject_name_pattern <- paste0(
-  "^(patient|subject|case|donor|participant|individual|animal|mouse|slide)",
-  "(id|name|no|number)?$"
+  "^(run)?(patient|subject|case|donor|participant|individual|animal|mouse|slide|sample|specimen|",
+  "section|core|tma|run|tissue(?=id|name))(id|name|no|nr|number|idnumeric)?$"
 )
+
+mixed_images_advice <- "If two subjects use one name for an image, their cells are now mixed. Then
+  give both columns, as in {.code image = c(\"patient\", \"image\")}."
+
+#' Refuse to lay fields of view on each other
+#' @param varying Named list: for each column, the images in which it varies.
+#' @noRd
+check_local_coordinates <- function(x_name, varying, rows) {
+  mixed <- unlist(varying[name_key(names(varying)) == "fov"])
+  if (length(mixed) > 0 && grepl("^(centerxlocal|xfov)", name_key(x_name))) {
+    fail(c(
+      "{.field {x_name}} starts anew in each field of view, and there are several in
+       {images_text(names(rows)[mixed])}.",
+      i = "Add {.field fov} to {.arg image}, or use the global coordinates."
+    ), "image")
+  }
+}
+
+#' Warn if a cell's own number comes twice in an image, unless the image has several fields
+#' @noRd
+warn_of_repeated_ids <- function(columns, rows) {
+  keys <- name_key(names(columns))
+  id <- which(keys %in% c("cellid", "objectid", "objectnumber"))[1]
+  if (is.na(id) || any(keys %in% cell_label_keys$image)) {
+    return(invisible())
+  }
+  repeats <- vapply(rows, function(i) anyDuplicated(columns[[id]][i], NA) > 0, NA)
+  if (any(repeats)) {
+    caution(c(
+      "{.field {names(columns)[id]}} has values twice in {images_text(names(rows)[repeats])}.",
+      i = mixed_images_advice
+    ), "varying")
+  }
+}
 
 #' Warn of columns that vary within some images, but seem meant to describe them
 #' @param varying List: for each column, the images in which it varies.
 #' @param rows List: the cells of each image.
+#' @return Flag: whether it warned.
 #' @noRd
 warn_of_lost_columns <- function(columns, varying, rows) {
   is_suspect <- vapply(seq_along(columns), function(j) {
-    length(varying[[j]]) > 0 && (grepl(subject_name_pattern, name_key(names(columns)[j])) ||
-      is_mostly_constant(columns[[j]], varying[[j]], rows))
+    is_named_so <- grepl(subject_name_pattern, name_key(names(columns)[j]), perl = TRUE)
+    length(varying[[j]]) > 0 &&
+      (is_named_so || is_mostly_constant(columns[[j]], varying[[j]], rows))
   }, NA)
   if (any(is_suspect)) {
     details <- vapply(which(is_suspect), function(j) {
@@ -132,10 +171,10 @@ warn_of_lost_columns <- function(columns, varying, rows) {
     caution(c(
       "{.field {names(columns)[is_suspect]}} var{?ies/y} within images, and {?is/are} left out.",
       stats::setNames(sprintf("{details[%d]}", seq_along(details)), rep("x", length(details))),
-      i = "If two subjects use one name for an image, their cells are now mixed. Then give both
-           columns, as in {.code image = c(\"patient\", \"image\")}."
+      i = mixed_images_advice
     ), "varying", list2env(list(details = details)))
   }
+  any(is_suspect)
 }
 
 # What a flag or a count holds for the cells that lack something rare.

@@ -98,7 +98,7 @@ format.gpp_panels <- function(x, ...) {
   if (has_image_patterns(x) && "Y" %in% names(result)) {
     fail(c(
       "The rows to select include {.code NA}, or some that the study does not have.",
-      i = "Use {.fn subset} or {.fn which} to pass over missing values."
+      i = "Select by number or by a condition; {.fn subset} passes over missing values."
     ))
   }
   plain_table(result)

@@ -2,9 +2,9 @@
 
 #' @param wanted As for `cell_roles()`.
 #' @param reading List: the arguments that apply to a file.
-#' @return List of the numbers `x` and `y` and their `units`; `marks`, a vector or `NULL`; `image`
-#'   and `others`, named lists of columns. From a file, it also has the `line` of each cell, and
-#'   `read`, a function that turns cells of one of the `others` into values.
+#' @return List of the numbers `x` and `y`, their `units` and the `x_name`; `marks`, a vector or
+#'   `NULL`; `image` and `others`, named lists of columns. From a file, it also has the `line` of
+#'   each cell, and `read`, a function that turns cells of one of the `others` into values.
 #' @noRd
 cell_table <- function(cells, wanted, reading) {
   if (rlang::is_string(cells)) {
@@ -18,7 +18,27 @@ cell_table <- function(cells, wanted, reading) {
   if (!is.data.frame(cells)) {
     fail_argument(cells, "cells", "a data frame, the path of a file or a SingleCellExperiment")
   }
-  new_cell_table(as.list(cells), cell_roles(names(cells), wanted))
+  has_x <- length(c(wanted$x, coordinate_choices(names(cells), "x"))) > 0
+  if (inherits(cells, "sf") && !has_x) {
+    fail(c(
+      "{.arg cells} has a geometry, but no columns of coordinates.",
+      i = "For points, add them with {.code cbind(cells, sf::st_coordinates(cells))}."
+    ), "column")
+  }
+  given_cell_table(as.list(cells), wanted)
+}
+
+#' As `new_cell_table()`, with the checks of spelling that a file gets as it is read
+#' @noRd
+given_cell_table <- function(columns, wanted) {
+  roles <- cell_roles(names(columns), wanted)
+  table <- new_cell_table(columns, roles)
+  for (j in c(roles$image, roles$marks)) {
+    first <- which(!duplicated(columns[[j]]) & !is.na(columns[[j]]))
+    labels <- enc2utf8(as.character(columns[[j]][first]))
+    if (all(validUTF8(labels))) warn_of_spellings(labels, names(columns)[j], first, "rows")
+  }
+  table
 }
 
 #' @param columns Named list.
@@ -33,7 +53,7 @@ new_cell_table <- function(columns, roles, line = NULL) {
   if (length(columns[[used[1]]]) == 0) fail("The table has no cells.")
   table <- list(
     x = cell_coordinate(columns[roles$x]), y = cell_coordinate(columns[roles$y]),
-    units = cell_units(names(columns), roles$x), line = line,
+    units = cell_units(names(columns), roles$x), line = line, x_name = names(columns)[roles$x[1]],
     marks = if (length(roles$marks) > 0) check_type_column(columns[roles$marks]),
     image = columns[roles$image], others = columns[setdiff(which(is_plain), used)]
   )
@@ -80,7 +100,7 @@ experiment_cell_table <- function(cells, wanted) {
     if (is.null(c(wanted$x, wanted$y))) wanted[c("x", "y")] <- names(at)
     columns <- c(at, columns[!names(columns) %in% names(at)])
   }
-  new_cell_table(columns, cell_roles(names(columns), wanted))
+  given_cell_table(columns, wanted)
 }
 
 file_cell_table <- function(file, wanted, reading) {

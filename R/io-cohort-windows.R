@@ -84,6 +84,9 @@ in_table_units <- function(W, units) {
 # once in 2,000 where they are half as dense.
 default_gap_spacings <- 5
 
+# Sparse tissue, such as stroma beside a tumour, sets the gap if it has this share of the cells.
+sparse_share <- 0.04
+
 # With a larger share of its cells on their own, an outline is not one of tissue.
 most_isolated_share <- 0.1
 
@@ -133,20 +136,22 @@ hull_window <- function(at) {
   rings_window(list(lapply(at, `[`, corners)), NULL)
 }
 
-#' The side of the square that a typical point has to itself, whatever holes there are
+#' The side of the square that a point has to itself, whatever holes there are
 #'
-#' Among uniform points, the disc out to the k-th neighbour holds a median of k - 1/3 such squares.
+#' Among uniform points, the number of such squares within the k-th neighbour has a gamma law.
+#' @param denser Numeric: the shares of the points that lie in denser tissue.
 #' @noRd
-cell_spacing <- function(at) {
+cell_spacing <- function(at, denser = 1 / 2) {
   # Enough neighbours to see past pairs of cells, and past the regularity of packed ones.
   k <- min(8L, length(at$x) - 1L)
-  stats::median(cpp_nearest_within(at, k, new_runner())$dist) * sqrt(pi / (k - 1 / 3))
+  distances <- cpp_nearest_within(at, k, new_runner())$dist
+  stats::quantile(distances, denser, names = FALSE) * sqrt(pi / stats::qgamma(denser, k))
 }
 
 tissue_windows <- function(points, gap) {
   outlines <- lapply(points, function(at) {
-    spacing <- cell_spacing(at)
-    with_geos(cpp_outline(at, gap %||% (default_gap_spacings * spacing), spacing))
+    spacings <- cell_spacing(at, c(1 / 2, 1 - sparse_share))
+    with_geos(cpp_outline(at, gap %||% (default_gap_spacings * max(spacings)), spacings[1]))
   })
   isolated <- vapply(outlines, `[[`, 0, "isolated") / lengths(lapply(points, `[[`, "x"))
   scattered <- names(points)[isolated > most_isolated_share]

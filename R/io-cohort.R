@@ -41,6 +41,7 @@
 #'   images' spacing, unless its window is given.
 #' * A column that varies within images is left out. The warning comes if it is constant in most of
 #'   them, or has a name such as `patient`: then two subjects may have used one name for an image.
+#' * A cell's ID comes twice in an image, or two labels differ only in case or blanks.
 #' * A column called `Y`, `x`, `y`, `marks` or `id` is renamed, as those mean something else in a
 #'   model.
 #'
@@ -53,8 +54,8 @@
 #' @param window `"rectangle"`, `"convex"`, `"tissue"`, a window, or a list of windows.
 #' @param ... Must be empty.
 #' @param gap Positive number, for `"tissue"`: the diameter of the smallest empty disc that is not
-#'   tissue. By default it is five times the spacing of each image's cells, the side of the square
-#'   that a typical cell has to itself.
+#'   tissue. By default it is five times the side of the square that a cell has to itself, among the
+#'   sparsest 4% of each image's cells. Tissue that is sparser still is cut away, so plot the study.
 #' @param sep,dec,encoding,sheet For a file, as in [read_ppp()].
 #' @return A data frame of class `gpp_study`; see [study_methods]. Its rows are the images, in the
 #'   order of their factor levels, or else as they first come. It has the `image` column; the list

@@ -3,8 +3,16 @@
 # R's strings hold fewer bytes than this.
 most_text_bytes <- 2^31 - 2
 
+# How the bytes of such files begin.
+other_packings <- c(bzip2 = "^425a683.314159265359", xz = "^fd377a585a00", zstd = "^28b52ffd")
+
 file_bytes <- function(file) {
-  is_gzip <- identical(readBin(file, "raw", 2), as.raw(c(0x1f, 0x8b)))
+  start <- paste(readBin(file, "raw", 10), collapse = "")
+  packing <- names(Filter(function(pattern) grepl(pattern, start), other_packings))
+  if (length(packing) > 0) {
+    fail("{.file {file}} is compressed with {packing}. Unpack it, or use gzip.", "file")
+  }
+  is_gzip <- startsWith(start, "1f8b")
   bytes <- if (is_gzip) gzip_bytes(file) else readBin(file, "raw", file.size(file))
   if (length(bytes) > most_text_bytes) {
     fail(c(

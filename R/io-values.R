@@ -200,18 +200,18 @@ variant_letters <- c(
 #' @noRd
 spelling_key <- function(text) {
   text <- chartr(variant_letters[1], variant_letters[2], tolower(text))
-  gsub("\\h+", " ", gsub("[.]$|[\u0300-\u036f]", "", text, perl = TRUE), perl = TRUE)
+  trimws(gsub("\\h+", " ", gsub("[.]$|[\u0300-\u036f]", "", text, perl = TRUE), perl = TRUE))
 }
 
 # Each spelling would be a type of its own.
-warn_of_spellings <- function(cells, name, line) {
+warn_of_spellings <- function(cells, name, line, places = "lines") {
   first <- which(!duplicated(cells) & !cells %in% c("", "NA"))
   key <- spelling_key(cells[first])
   again <- anyDuplicated(key)
   if (again > 0) {
     at <- first[c(match(key[again], key), again)]
     line <- line[at]
-    caution("{.field {name}} has {.val {cells[at]}}, on lines {line[1]} and {line[2]};
+    caution("{.field {name}} has {.val {cells[at]}}, on {places} {line[1]} and {line[2]};
              they are kept as different values.", "text")
   }
 }

@@ -35,8 +35,8 @@ as \code{c("slide", "fov")}. \code{FALSE} if all the cells are from one image.}
 \item{...}{Must be empty.}
 
 \item{gap}{Positive number, for \code{"tissue"}: the diameter of the smallest empty disc that is not
-tissue. By default it is five times the spacing of each image's cells, the side of the square
-that a typical cell has to itself.}
+tissue. By default it is five times the side of the square that a cell has to itself, among the
+sparsest 4\% of each image's cells. Tissue that is sparser still is cut away, so plot the study.}
 
 \item{sep, dec, encoding, sheet}{For a file, as in \code{\link[=read_ppp]{read_ppp()}}.}
 }
@@ -96,6 +96,7 @@ names its row. Each of these gives a result, with a warning:
 images' spacing, unless its window is given.
 \item A column that varies within images is left out. The warning comes if it is constant in most of
 them, or has a name such as \code{patient}: then two subjects may have used one name for an image.
+\item A cell's ID comes twice in an image, or two labels differ only in case or blanks.
 \item A column called \code{Y}, \code{x}, \code{y}, \code{marks} or \code{id} is renamed, as those mean something else in a
 model.
 }

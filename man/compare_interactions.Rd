@@ -14,7 +14,8 @@ compare_interactions(
   correction = "border",
   rbord = NULL,
   tol = 0.05,
-  adjust = "BH"
+  adjust = "BH",
+  match_abundance = TRUE
 )
 }
 \arguments{
@@ -39,17 +40,19 @@ a window without cells as evidence, so they need windows that follow the tissue.
 
 \item{adjust}{String: the method of \code{\link[stats:p.adjust]{stats::p.adjust()}}, over all the rows. The default controls
 the false discovery rate.}
+
+\item{match_abundance}{Flag: \code{FALSE} to trust the model, and do no thinning.}
 }
 \value{
 A data frame with a row for each pair, range and term: \code{from}, \code{to}, \code{term}, \code{estimate},
-\code{std.error}, \code{p.value}, \code{p.adjusted}, \code{range}, the degrees of freedom \code{df}, and the number of
-\code{subjects} that informed it.
+\code{std.error}, \code{p.value}, \code{p.adjusted}, \code{range}, the degrees of freedom \code{df}, the number of
+\code{subjects} that informed it, and \code{abundance}. \code{rbind()} of such tables gives a plain one.
 }
 \description{
 Takes the images of a cohort, and tests for each pair of types whether their attraction or
 avoidance depends on the terms of a formula. All pairs are fitted jointly, so an association
-through a third type is told from a direct one. Each image has its own level for each type, so
-abundance has no effect. The subject is the unit of inference.
+through a third type is told from a direct one. Each image has its own level for each type, and
+the tests allow for differences in abundance. The subject is the unit of inference.
 }
 \section{Model}{
 
@@ -62,9 +65,23 @@ throughout. If a term varies within subjects, each of a subject's values of \eqn
 deviation of its own.
 
 The default method is the pseudolikelihood of the types given the locations, in which holes in
-the tissue cancel. So does the level that all the pairs of a \code{\link[=MultiStrauss]{MultiStrauss()}} share. The
-estimates are then relative to the pairs that show no effect, which are taken to be at least half
-of them.
+the tissue cancel. So does the level that all the pairs share, exactly for \code{\link[=MultiStrauss]{MultiStrauss()}} and
+nearly for \code{\link[=MultiGeyer]{MultiGeyer()}}. The estimates are then relative to the pairs that show no effect, which
+are taken to be at least half of them.
+
+An effect is direct only as far as the model holds. A large one of another shape or range, such
+as tight nests, leaves small ones in the other pairs of its types, and many cells can make those
+significant. So weigh the sizes too. Several ranges or saturation may fit better.
+}
+
+\section{Abundance}{
+
+In a Gibbs model the strengths do not depend on abundance. But if a clustered type loses cells at
+random, each neighbour that is left counts for more. So where a type's abundance depends on a
+term (at 5\%), the cells are thinned until it does not, and the model is fitted again. The column
+\code{abundance} is the part of the estimate that this removes, shrunk towards 0 by its own noise. The
+p-value is the larger of those with and without that part. The thinning has a fixed seed, and
+costs a further fit for each such term.
 }
 
 \section{Method}{

@@ -17,7 +17,7 @@
 
 \method{residuals}{gpp_mppm}(object, ..., which = NULL)
 
-\method{simulate}{gpp_mppm}(object, nsim = 1, seed = NULL, ...)
+\method{simulate}{gpp_mppm}(object, nsim = 1, seed = NULL, ..., which = NULL)
 
 \method{plot}{gpp_mppm}(x, ..., which = NULL)
 

@@ -13,13 +13,14 @@ subject_estimates(x, shape = c("wide", "long"))
 }
 \value{
 A data frame. A wide one has a row for each subject, with the study's columns that are
-constant within subjects, and a column such as \code{a_b} for each pair. A long one has a row for
-each subject and pair, with \code{from}, \code{to}, \code{range}, \code{estimate}, \code{std.error} and \code{weight}.
+constant within subjects, and a column such as \verb{CD4+_tumour} for each pair. A long one has a row
+for each subject and pair, with \code{from}, \code{to}, \code{range}, \code{estimate}, \code{std.error} and \code{weight}. A
+column of the study with one of those names gets the ending \code{.1}.
 }
 \description{
 Gives the log strength of each pair of types in each subject of a \code{\link[=compare_interactions]{compare_interactions()}}, for
-use as covariates in a survival or other model. The formula of the comparison plays no part in
-them, so they may be related to its groups or to any outcome.
+use as covariates in a survival or other model. They are not drawn towards the groups of the
+comparison, so they may be related to those or to any outcome.
 }
 \details{
 A subject's own value \eqn{z}, with variance \eqn{v}, is drawn towards the cohort's mean

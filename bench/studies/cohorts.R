@@ -72,13 +72,28 @@ size_row <- function(count, name, pools) {
   )
 }
 
+#' Two images of cells that follow no Gibbs model: types a and b lie in nests, of which c shares a's
+#' @param kept Numeric: the share of each type's cells that is left.
+nested_subject <- function(kept = rep(1, 6)) {
+  lapply(1:2, function(image) {
+    nests <- lapply(c(a = 12, b = 8), function(size) rThomas(12, 0.03, size))
+    others <- lapply(c(c = 0, d = 90, e = 50, f = 20), rpoispp)
+    X <- do.call(superimpose, c(nests, others))
+    marks(X)[marks(X) == "a" & stats::runif(X$n) < 0.3] <- "c"
+    X[stats::runif(X$n) < kept[marks(X)]]
+  })
+}
+
 usual <- new_pool()
+nested_pool <- function(...) lapply(seq_len(pool_size), function(k) nested_subject(...))
 nulls <- list(
-  nothing = usual, abundance = new_pool(beta = usual_beta * c(0.5, 2, 1, 2, 0.5, 2)),
-  holes = new_pool(holes = 6)
+  nothing = list(usual, usual),
+  abundance = list(usual, new_pool(beta = usual_beta * c(0.5, 2, 1, 2, 0.5, 2))),
+  holes = list(usual, new_pool(holes = 6)),
+  thinning = list(nested_pool(), nested_pool(c(0.5, 1, 1, 1, 1, 1)))
 )
 report(do.call(rbind, lapply(names(nulls), function(name) {
-  do.call(rbind, lapply(c(6, 25), size_row, name, list(usual, nulls[[name]])))
+  do.call(rbind, lapply(c(6, 25), size_row, name, nulls[[name]]))
 })), "cohorts-size")
 
 #' How often each method finds `pair` at 5%, and the share of the model's discoveries that are false

@@ -24,6 +24,23 @@ test_that("a difference that the larger model explains draws no warning from its
   expect_equal(heterogeneity_warnings(anova(null, mppm(Y ~ g, H))), 0)
 })
 
+test_that("patterns that share a random effect are tested against each other", {
+  set.seed(1)
+  H <- list(case = gl(4, 3))
+  counts <- c(70, 100, 130, 300, 250, 350, 40, 60, 50, 180, 140, 220)
+  H$Y <- with_counts(counts)
+  expect_warning(fit <- mppm(Y ~ 1, H, random = ~ 1 | case), "case/id")
+  pearson <- summary(glm(counts ~ H$case, family = quasipoisson))$dispersion
+  expect_equal(fit$homogeneity$ratio, pearson, tolerance = 0.02)
+  expect_equal(heterogeneity_warnings(mppm(Y ~ 1, H, random = ~ 1 | case / id)), 0)
+  H$Y <- with_counts(rep(c(100, 300, 50, 180), each = 3) + c(-8, 0, 8))
+  expect_equal(heterogeneity_warnings(mppm(Y ~ 1, H, random = ~ 1 | case)), 0)
+  H$Y <- lapply(rep(c(0.1, 0.5, 0.9), 4), function(gamma) rStrauss(300, gamma, 0.04))
+  expect_warning(
+    mppm(Y ~ id, H, Strauss(0.04), random = ~ 0 + Interaction | case), "Interaction within"
+  )
+})
+
 test_that("a few points of a rare type are no evidence, but the shares of common types are", {
   set.seed(1)
   # Pearson's statistic for the third type is 36 on 9 degrees of freedom.

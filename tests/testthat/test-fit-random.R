@@ -127,3 +127,13 @@ test_that("what cannot be right with random effects is refused with the cause", 
     expect_error(use(fit), "random")
   }
 })
+
+test_that("a random term in the formula, or a pattern that cannot be simulated, is named", {
+  set.seed(1)
+  H <- list(Y = c(rStrauss(200, 0.2, 0.04, nsim = 3), list(rThomas(40, 0.04, 4))), case = 1:4)
+  expect_error(mppm(Y ~ 1 + (1 | case), H), "random = ")
+  expect_length(coef(mppm(Y ~ (x < 0.5 | case == 2), H, subject = "id")), 2)
+  fit <- suppressWarnings(mppm(Y ~ 1, H, Strauss(0.04), random = ~ Interaction | id))
+  expect_error(simulate(fit), "pattern 4 is not a point process")
+  expect_named(simulate(fit, which = 1:2), names(H$Y)[1:2])
+})

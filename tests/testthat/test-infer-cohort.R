@@ -12,9 +12,24 @@ test_that("a change in the commonest pair is found in it, at its size, and in no
   expect_s3_class(found, "data.frame")
   expect_named(found, c(
     "from", "to", "term", "estimate", "std.error", "p.value", "p.adjusted", "range", "df",
-    "subjects"
+    "subjects", "abundance"
   ))
   expect_equal(found$p.adjusted, p.adjust(found$p.value, "BH"))
+})
+
+test_that("two types that both avoid a third are not taken to attract each other", {
+  set.seed(1)
+  Y <- lapply(rep(c(1, 0.1), each = 6), function(strength) {
+    gamma <- matrix(1, 4, 4)
+    gamma[1, 2:3] <- gamma[2:3, 1] <- strength
+    par <- list(beta = c(400, 200, 200, 100), gamma = gamma, radii = 0.04)
+    rmh(rmhmodel(cif = "straussm", par = par, w = square(2), types = letters[1:4]))
+  })
+  study <- list(Y = Y, case = 1:12, group = gl(2, 6))
+  marginal <- vapply(Y, function(X) Kcross(X, "b", "c", r = c(0, 0.04))$iso[2], 0)
+  expect_lt(t.test(log(marginal) ~ study$group)$p.value, 0.01)
+  found <- compare_groups(study, interaction = MultiStrauss(0.04))
+  expect_equal(paste0(found$from, found$to)[which(found$p.adjusted < 0.01)], c("ab", "ac"))
 })
 
 test_that("with many cells, it is Student's test on the subjects' separate fits", {
@@ -48,6 +63,24 @@ test_that("groups that differ only in abundance and holes differ in no interacti
   })
   expect_gt(mean(!is.na(p)), 0.95)
   expect_near(mean(p < 0.05, na.rm = TRUE), 0.05, 0.02)
+})
+
+test_that("a clustered type that only loses cells at random is not found to change", {
+  set.seed(1)
+  image <- function(kept) {
+    superimpose(a = rThomas(25, 0.027, 16 * kept), b = rpoispp(300), c = rpoispp(300))
+  }
+  study <- list(Y = lapply(rep(c(1, 0.4), each = 16), image), case = gl(16, 2), group = gl(2, 16))
+  own_pair <- function(...) compare_groups(study, interaction = MultiStrauss(0.033), ...)[1, ]
+  expect_lt(own_pair(match_abundance = FALSE)$p.value, 0.001)
+  seed <- .Random.seed
+  found <- own_pair()
+  expect_identical(.Random.seed, seed)
+  expect_gt(found$p.value, 0.05)
+  expect_near(found$abundance, found$estimate, 2 * found$std.error)
+  # If as few cells do not cluster, that is found all the same.
+  study$Y[17:32] <- rmpoispp(c(a = 160, b = 300, c = 300), nsim = 16)
+  expect_lt(own_pair()$p.adjusted, 0.01)
 })
 
 test_that("types with few cells in each image do not seem to avoid themselves, or seek others", {
@@ -130,6 +163,41 @@ test_that("faults of design are named", {
   expect_error(compare_groups(study, interaction = Strauss(0.1)), "one strength for each pair")
   expect_error(compare_groups(study, rbord = 0.6), "leaves nothing")
   expect_error(compare_groups(study[-1]), "as_study")
+})
+
+test_that("faults in the cells or the range are named, with their image", {
+  set.seed(1)
+  study <- small_cohort(4)
+  with_image <- function(X) replace(study, "Y", list(replace(study$Y, 3, list(X))))
+  X <- study$Y[[3]]
+  expect_warning(compare_groups(with_image(X[c(1, 1:150)])), "share a location in image \"3\"")
+  cored <- Hybrid(Hardcore(0.03), MultiStrauss(0.08))
+  expect_error(compare_groups(study, interaction = cored), "apart.*pattern 1")
+  X$marks[5] <- NA
+  expect_error(compare_groups(with_image(X)), "Points 5 have no mark.*pattern 3")
+  expect_warning(compare_groups(study, interaction = MultiStrauss(1e-4)), "longest range is 1e-04")
+  twice <- Hybrid(MultiStrauss(0.1), MultiGeyer(0.1, 2))
+  expect_error(compare_groups(study, interaction = twice), "range of its own")
+  study$Y <- lapply(study$Y, function(X) X[X$marks == "a"])
+  expect_error(compare_groups(study), "Every cell has the type")
+})
+
+test_that("odd names and times are kept apart, and bound tables lose their subjects", {
+  set.seed(1)
+  study <- small_cohort(6)
+  study$Y <- lapply(study$Y, function(X) {
+    ppp(X$x, X$y, marks = factor(X$marks, labels = c("T+", "T-", "B")))
+  })
+  study$weight <- rep(61:66, each = 2)
+  study$`time taken` <- as.POSIXct("2024-03-01 09:00", "UTC") + 600 * study$weight
+  found <- compare_groups(study, ~`time taken`)
+  expect_equal(600 * found$estimate, compare_groups(study, ~weight)$estimate, tolerance = 1e-4)
+  expect_true(all(c("T+_T-", "T-_T-") %in% names(subject_estimates(found))))
+  long <- subject_estimates(found, "long")
+  expect_equal(c(max(long$weight) < 1, range(long$weight.1)), c(TRUE, 61, 66))
+  withr::local_pdf(NULL)
+  expect_equal(nrow(plot(found, c("T+", "B"))), 6)
+  expect_error(subject_estimates(rbind(found, found)), "a result of compare_interactions")
 })
 
 test_that("the plots show the pair and the images that they say", {

@@ -28,6 +28,14 @@ test_that("tissue has the area and the holes of the region that uniform cells fi
   }
 })
 
+test_that("sparse tissue is kept beside tissue that is ten times as dense", {
+  withr::local_seed(1)
+  dense <- uniform_cells(owin(c(0, 0.3), c(0, 1)), 4000)
+  W <- drawn(rbind(dense, uniform_cells(owin(c(0.3, 1), c(0, 1)), 900)), "tissue")[[1]]
+  expect_equal(area(W), 1, tolerance = 0.03)
+  expect_length(W$bdry, 1)
+})
+
 test_that("a hole is left out only if it is wider than the gap", {
   cells <- data.frame(image = 1, expand.grid(x = 0:40, y = 0:40))
   cells <- cells[pmax(abs(cells$x - 20), abs(cells$y - 20)) >= 5, ]
@@ -64,7 +72,7 @@ test_that("images whose cells span no area are named, and get a window", {
   for (shape in c("rectangle", "convex", "tissue")) {
     expect_warning(found <- drawn(cells, shape), "\"one\", \"two\", \"line\"")
     # In the grid, the eighth neighbour is a diagonal away.
-    expect_equal(area(found$one), 2 * pi / (8 - 1 / 3))
+    expect_equal(area(found$one), 2 * pi / qgamma(0.5, 8))
     expect_error(drawn(flat, shape), "\"one\", \"two\", \"line\"", class = "gpp_error_window")
   }
   expect_silent(drawn(flat, square(5)))

@@ -196,3 +196,26 @@ test_that("the plot gives each type its colour in every panel, and one key", {
   expect_identical(circles, c(table(cohort_cells()$cellType)) + 1L)
   expect_error(plot(study, types = "NK"), "no type \"NK\"")
 })
+
+test_that("fields of view from two slides, or with their own origins, are not silently overlaid", {
+  withr::local_seed(1)
+  cells <- data.frame(fov = 1:3, x = runif(60, 0, 100), y = runif(60, 0, 100), cellType = "T")
+  for (name in c("Run_Tissue_name", "slide_ID_numeric", "PatientNr")) {
+    expect_warning(in_square(replace(cells, name, rep(1:2, each = 30))), name)
+  }
+  expect_silent(in_square(cbind(cells, Tissue_Category = c("tumour", "stroma"))))
+  cells$cell_ID <- rep(1:10, each = 3)
+  expect_warning(in_square(cells), "cell_ID has values twice")
+  expect_silent(in_square(cells[1:30, ], image = FALSE))
+  names(cells)[2:3] <- c("CenterX_local_px", "CenterY_local_px")
+  expect_error(as_study(cells, image = FALSE, window = "convex"), "starts anew in each field")
+})
+
+test_that("labels that differ only in blanks or case are warned of in a data frame too", {
+  cells <- cohort_cells()
+  cells$imageID[7] <- paste0(cells$imageID[7], " ")
+  expect_warning(in_square(cells), "imageID has .* rows")
+  file <- withr::local_tempfile()
+  write.csv(cells, bzfile(file))
+  expect_error(in_square(file), "bzip2")
+})
