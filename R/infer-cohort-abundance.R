@@ -73,10 +73,9 @@ with_matched_term <- function(tests, k, matched, z) {
   estimate <- tests$estimate[k, ]
   change <- estimate - matched$estimate[k, ]
   weight <- or_zero(pmax(0, 1 - 1 / z[k, ]^2) * (change * estimate > 0))
-  explained <- or_zero(weight * change)
+  explained <- or_zero(sign(estimate) * pmin(weight * abs(change), abs(estimate)))
   error <- sqrt((1 - weight^2) * tests$error[k, ]^2 + weight^2 * matched$error[k, ]^2)
-  left <- pmax(abs(estimate) - abs(explained), 0)
-  p <- 2 * stats::pt(-left / error, pmin(tests$df[k, ], matched$df[k, ]))
+  p <- 2 * stats::pt(-abs(estimate - explained) / error, pmin(tests$df[k, ], matched$df[k, ]))
   tests$p[k, ] <- ifelse(weight > 0, pmax(tests$p[k, ], p), tests$p[k, ])
   tests$abundance[k, ] <- replace(explained, is.na(estimate), NA)
   tests

@@ -51,6 +51,21 @@ common_fit <- function(posed) {
   list(pairs = pairs, images = images, scores = do.call(rbind, scores))
 }
 
+#' The `pairs` and `images` of `common_fit()` for other cells, with the same common strengths
+#' @noRd
+common_levels <- function(posed, pairs) {
+  parts <- lapply(posed$study$specs, function(spec) list(spec = spec))
+  estimate <- converge(parts, posed$args, function(parts) {
+    problem <- pose_problem(posed$study, parts, posed$args)
+    strengths <- utils::tail(seq_along(problem$rules$fixed), length(pairs$is_free))[pairs$is_free]
+    problem$rules$fixed[strengths] <- pairs$common / pairs$step
+    problem$rules$precision <- path_precision
+    found <- solve_problem(problem, starting_point(problem, NULL))
+    c(found, problem[c("study", "parts")], list(problem = problem))
+  })
+  list(pairs = pairs, images = lapply(seq_along(parts), image_deviations, estimate, pairs))
+}
+
 #' The sets of pairs whose common level the types do not tell
 #'
 #' It cancels if every pair of types has the same range. With saturation it only nearly does, but

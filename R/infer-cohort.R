@@ -106,7 +106,7 @@ compare_interactions <- function(study, formula, interaction, subject = NULL, ..
   tests <- c(settled$tests, list(abundance = 0 * settled$tests$estimate))
   if (match_abundance) {
     tests <- allow_for_abundance(tests, settled, posed$images, design, function(Y) {
-      own <- common_fit(pose_images(replace(posed$images, "Y", list(Y)), how))
+      own <- common_levels(pose_images(replace(posed$images, "Y", list(Y)), how), common$pairs)
       settled_units(first_units(own, design), own, design)
     })
   }
