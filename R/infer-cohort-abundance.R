@@ -11,6 +11,7 @@ abundance_level <- 0.05
 least_kept_share <- 0.05
 
 #' The tests, with the part of each estimate that `abundance` could explain, and `p` allowing for it
+#' @param tests Those of `settled`, with a matrix `abundance` to fill in.
 #' @param settled Result of `settled_units()`.
 #' @param refit Function from a list of patterns to such a result.
 #' @noRd
@@ -20,7 +21,8 @@ allow_for_abundance <- function(tests, settled, images, design, refit) {
     if (all(effects[k, ] == 0)) next
     kept <- kept_shares(design$x[design$unit, k], effects[k, ])
     matched <- refit(Map(thinned_types, images$Y, asplit(kept, 1)))
-    tests <- with_matched_term(tests, k, matched$tests, change_by_thinning(settled, matched, design))
+    z <- change_by_thinning(settled, matched, design)
+    tests <- with_matched_term(tests, k, matched$tests, z)
   }
   tests
 }

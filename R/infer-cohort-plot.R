@@ -15,8 +15,8 @@
 #'   and otherwise `"map"`.
 #' @param term String: which term, as in the table. By default the map shows all, and the other
 #'   plots the one with the least p-value.
-#' @param level,limit,main As for [interaction_table()]; the first two apply to the map. If there are
-#'   discoveries, the default `limit` is the largest of them.
+#' @param level,limit,main As for [interaction_table()]; the first two apply to the map. If there
+#'   are discoveries, the default `limit` is the largest of them.
 #' @param ... Must be empty.
 #' @return Invisibly, what was drawn: the table's rows, a data frame of the subjects' values, or the
 #'   two patterns.

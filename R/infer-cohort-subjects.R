@@ -12,9 +12,9 @@
 #' @param x Result of [compare_interactions()]. Only the pairs in its rows are given.
 #' @param shape `"wide"` or `"long"`.
 #' @return A data frame. A wide one has a row for each subject, with the study's columns that are
-#'   constant within subjects, and a column such as `CD4+_tumour` for each pair. A long one has a row
-#'   for each subject and pair, with `from`, `to`, `range`, `estimate`, `std.error` and `weight`. A
-#'   column of the study with one of those names gets the ending `.1`.
+#'   constant within subjects, and a column such as `CD4+_tumour` for each pair. A long one has a
+#'   row for each subject and pair, with `from`, `to`, `range`, `estimate`, `std.error` and
+#'   `weight`. A column of the study with one of those names gets the ending `.1`.
 #' @references Efron, B. and Morris, C. (1975) Data analysis using Stein's estimator and its
 #'   generalizations. *Journal of the American Statistical Association* 70, 311-319.
 #' @examples

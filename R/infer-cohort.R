@@ -16,8 +16,8 @@
 #'
 #' The default method is the pseudolikelihood of the types given the locations, in which holes in
 #' the tissue cancel. So does the level that all the pairs share, exactly for [MultiStrauss()] and
-#' nearly for [MultiGeyer()]. The estimates are then relative to the pairs that show no effect, which
-#' are taken to be at least half of them.
+#' nearly for [MultiGeyer()]. The estimates are then relative to the pairs that show no effect,
+#' which are taken to be at least half of them.
 #'
 #' An effect is direct only as far as the model holds. A large one of another shape or range, such
 #' as tight nests, leaves small ones in the other pairs of its types, and many cells can make those

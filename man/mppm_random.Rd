@@ -33,10 +33,11 @@ Each pattern's coefficients are made orthogonal in turn. If \eqn{z_{kj}} is the 
 \eqn{k} along the \eqn{j}th, over its standard deviation, then \eqn{\sum_k z_{kj}^2} is about
 \eqn{\chi^2} among replicates. What a pattern has of its own, by \code{id} or \code{random}, is left out,
 and patterns that share a random effect are set against each other. Scores from few points are
-tempered, so with rare types the lack of a warning proves little. The fit warns if any sum is significant at 1\%, after
-Bonferroni's correction, and is a quarter above its mean. So do its standard errors and tests,
-with the class \code{gpp_warning_heterogeneity}. Clustering that the model lacks has the same effect.
-A fit with a \code{subject} is not tested, nor is one that was saved without this test.
+tempered, so with rare types the lack of a warning proves little. The fit warns if any sum is
+significant at 1\%, after Bonferroni's correction, and is a quarter above its mean. So do its
+standard errors and tests, with the class \code{gpp_warning_heterogeneity}. Clustering that the model
+lacks has the same effect. A fit with a \code{subject} is not tested, nor is one that was saved
+without this test.
 }
 
 \section{Random effects}{

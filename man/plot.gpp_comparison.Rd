@@ -26,8 +26,8 @@ and otherwise \code{"map"}.}
 \item{term}{String: which term, as in the table. By default the map shows all, and the other
 plots the one with the least p-value.}
 
-\item{level, limit, main}{As for \code{\link[=interaction_table]{interaction_table()}}; the first two apply to the map. If there are
-discoveries, the default \code{limit} is the largest of them.}
+\item{level, limit, main}{As for \code{\link[=interaction_table]{interaction_table()}}; the first two apply to the map. If there
+are discoveries, the default \code{limit} is the largest of them.}
 
 \item{...}{Must be empty.}
 }

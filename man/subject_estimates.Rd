@@ -13,9 +13,9 @@ subject_estimates(x, shape = c("wide", "long"))
 }
 \value{
 A data frame. A wide one has a row for each subject, with the study's columns that are
-constant within subjects, and a column such as \verb{CD4+_tumour} for each pair. A long one has a row
-for each subject and pair, with \code{from}, \code{to}, \code{range}, \code{estimate}, \code{std.error} and \code{weight}. A
-column of the study with one of those names gets the ending \code{.1}.
+constant within subjects, and a column such as \verb{CD4+_tumour} for each pair. A long one has a
+row for each subject and pair, with \code{from}, \code{to}, \code{range}, \code{estimate}, \code{std.error} and
+\code{weight}. A column of the study with one of those names gets the ending \code{.1}.
 }
 \description{
 Gives the log strength of each pair of types in each subject of a \code{\link[=compare_interactions]{compare_interactions()}}, for
