@@ -72,7 +72,7 @@ size_row <- function(count, name, pools) {
   )
 }
 
-#' Two images of cells that follow no Gibbs model: types a and b lie in nests, of which c shares a's
+#' Two images that follow no Gibbs model. Types a and c lie in the same nests, and b in others.
 #' @param kept Numeric: the share of each type's cells that is left.
 nested_subject <- function(kept = rep(1, 6)) {
   lapply(1:2, function(image) {
@@ -105,10 +105,11 @@ power_row <- function(name, pair, strengths, ...) {
     found <- by_model(study)
     is_null <- (strengths == usual_strengths)[cbind(found$from, found$to)]
     discoveries <- which(found$p.adjusted < 0.05)
+    false_share <- sum(is_null[discoveries]) / max(length(discoveries), 1)
     c(
       model = isTRUE(found$p.value[found$from == pair[1] & found$to == pair[2]] < 0.05),
       summary = by_summary(study, pair) < 0.05,
-      false_discoveries = sum(is_null[discoveries]) / max(length(discoveries), 1)
+      false_discoveries = if (any(is_null)) false_share else NA
     )
   })
   data.frame(change = name, pair = paste(pair, collapse = ", "), t(100 * rowMeans(each)))
