@@ -37,7 +37,7 @@
 #' @family interactions
 #' @examples
 #' ppm(swedishpines ~ 1, Softcore(0.5), correction = "none")
-#' ppm(cells ~ 1, LennardJones(), rbord = 0.1)
+#' ppm(cells ~ 1, LennardJones())
 #' @export
 Softcore <- function(kappa, sigma0 = NA, bound = 0.001) {
   new_interaction("softcore",

@@ -56,7 +56,7 @@ Beyond these ranges \eqn{h = 1}. Without a hard core, a process exists if
 }
 \examples{
 ppm(swedishpines ~ 1, PairPiece(c(4, 7, 10)))
-ppm(cells ~ 1, DiggleGratton(0.05, 0.15))
+ppm(swedishpines ~ 1, DiggleGratton(2, 10))
 ppm(cells ~ 1, DiggleGatesStibbard(0.15))
 ppm(swedishpines ~ 1, Fiksel(10, 2, 0.2))
 ppm(swedishpines ~ 1, Penttinen(5))

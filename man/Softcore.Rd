@@ -51,7 +51,7 @@ for them unless \code{rbord} is given.
 
 \examples{
 ppm(swedishpines ~ 1, Softcore(0.5), correction = "none")
-ppm(cells ~ 1, LennardJones(), rbord = 0.1)
+ppm(cells ~ 1, LennardJones())
 }
 \references{
 Ogata, Y. and Tanemura, M. (1981) Estimation of interaction

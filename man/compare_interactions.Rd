@@ -104,7 +104,7 @@ tissue <- function(strength) {
   gamma <- matrix(1, 3, 3)
   gamma[1, 2] <- gamma[2, 1] <- strength
   par <- list(beta = rep(200, 3), gamma = gamma, radii = 0.04)
-  rmh(list(cif = "straussm", par = par, w = square(1)))
+  rmh(list(cif = "straussm", par = par, w = square(1), types = c("a", "b", "c")))
 }
 study <- list(
   Y = lapply(rep(c(1, 0.4), each = 12), tissue), donor = rep(1:12, each = 2),

@@ -22,10 +22,13 @@ cluster_estimators <- list(
   )
 )
 
+# For tests of something else, on patterns that differ by more than chance.
+as_replicates <- function(value) suppressWarnings(value, classes = "gpp_warning_heterogeneity")
+
 # The model of the first pattern, fitted together with a half of it.
 pooled_ppm <- function(X, trend, data, ...) {
   study <- c(list(Y = list(X, X[seq(1, X$n, by = 2)])), lapply(data, function(Z) list(Z, Z)))
-  subfits(mppm(update(trend, Y ~ .), study, ...))[[1]]
+  subfits(as_replicates(mppm(update(trend, Y ~ .), study, ...)))[[1]]
 }
 
 fit_by <- function(estimator, X, trend, data = list(), r = 0.04) {
@@ -51,8 +54,9 @@ fit_answers <- function(fit) {
     bread <- tcrossprod(estimated_root(fit))
     noise <- bread %*% fit$dummy$variance %*% bread
   }
+  covariance <- as_replicates(fit_covariance(fit))
   list(
-    eta = log(row_intensity(rows, fit$theta)), se = sqrt(variance(fit_covariance(fit))),
+    eta = log(row_intensity(rows, fit$theta)), se = sqrt(variance(covariance)),
     noise = if (is.null(noise)) 0 else variance(noise)
   )
 }

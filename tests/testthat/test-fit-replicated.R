@@ -177,10 +177,10 @@ test_that("patterns must have one unit and one kind of mark, and may have other 
     ppp(runif(20), runif(20), marks = rep(c("c", "a"), 10)),
     ppp(runif(20), runif(20), marks = rep("b", 20))
   )
-  expect_equal(exp(coef(mppm(Y ~ 0 + marks, Y))), c(marksa = 5, marksb = 10, marksc = 5))
-  expect_match(
-    capture.output(print(mppm(Y ~ 1, list(cells, redwood), Hardcore()))), "by pattern", all = FALSE
-  )
+  fit <- as_replicates(mppm(Y ~ 0 + marks, Y))
+  expect_equal(exp(coef(fit)), c(marksa = 5, marksb = 10, marksc = 5))
+  printed <- as_replicates(capture.output(print(mppm(Y ~ 1, list(cells, redwood), Hardcore()))))
+  expect_match(printed, "by pattern", all = FALSE)
 })
 
 test_that("a large study keeps each pattern's model small, and can be tested", {

@@ -155,7 +155,7 @@ test_that("replicated fits are compared by span and by area", {
   Z <- function(x, y) y
   expect_error(anova(small, mppm(Y ~ Z + g, study)), class = "gpp_error_not_nested")
   study$Y[[1]] <- study$Y[[1]][integer()]
-  table <- anova(mppm(Y ~ 1, study), quiet(mppm(Y ~ id, study)))
+  table <- anova(as_replicates(mppm(Y ~ 1, study)), quiet(mppm(Y ~ id, study)))
   expect_near(table$Deviance[2], class_deviance(replace(count, 1, 0), rep(1, 4)), 1e-6)
   study$Y <- lapply(1:4, function(k) points_in(50, c(0.5, 1)))
   Z <- unit_image(c(NA, 1, 2, 3), 2)
