@@ -25,7 +25,7 @@
 #' @param plot.it Flag: plot the result, and return it unseen.
 #' @param covname String: a label for the covariate.
 #' @param bw Number: the standard deviation of the kernel. By default it is
-#'   [stats::bw.nrd0()] of the covariate at the data points.
+#'   [stats::bw.nrd0()] of the covariate at the data points. It is at least 1/512 of the range.
 #' @param adjust Number that multiplies it.
 #' @inheritParams residuals.gpp_ppm
 #' @return A table for [plot.gpp_fv()]. That of `lurking()` has the residual
@@ -86,6 +86,20 @@ name_argument <- function(columns, name) {
 # the partial residual is given.
 least_bandwidth <- 1 / 512
 
+#' @param known Numeric: the covariate at the data points.
+#' @noRd
+partial_bandwidth <- function(bw, adjust, known, range) {
+  least <- diff(range) * least_bandwidth
+  bw <- check_positive(bw %||% max(stats::bw.nrd0(known), least), "bw") * adjust
+  if (bw < least) {
+    fail(c(
+      "The bandwidth must be at least {figures(least)}, not {figures(bw)}.",
+      i = "To see more of a skewed covariate, give a transform of it, such as its log."
+    ))
+  }
+  bw
+}
+
 #' @rdname lurking
 #' @export
 parres <- function(model, covariate, ..., bw = NULL, adjust = 1, covname = NULL, tol = NULL) {
@@ -94,9 +108,7 @@ parres <- function(model, covariate, ..., bw = NULL, adjust = 1, covname = NULL,
   Z <- read_covariate(open, covariate, covname, substitute(covariate))
   known <- stats::na.omit(Z$data)
   if (is.null(bw) && length(known) < 2) fail("With fewer than 2 points, give {.arg bw}.")
-  bw <- check_positive(bw %||% stats::bw.nrd0(known), "bw") * check_positive(adjust)
-  least <- diff(Z$range) * least_bandwidth
-  if (bw < least) fail("The bandwidth must be at least {figures(least)}, not {figures(bw)}.")
+  bw <- partial_bandwidth(bw, check_positive(adjust), known, Z$range)
   z <- seq(Z$range[1], Z$range[2], length.out = 129)
   sums <- smoothed_residuals(open, Z, z, bw)
   effect <- fitted_effect(open, Z, z)

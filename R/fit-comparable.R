@@ -174,7 +174,7 @@ joint_trend_rows <- function(spec, nodes) {
 #' @noRd
 smaller_fit <- function(fit, change) {
   smaller <- suppressWarnings(
-    if (has_random(fit)) smaller_random_fit(fit, change) else stats::update(fit, change),
+    if (has_random(fit)) smaller_random_fit(fit, change) else smaller_fixed_fit(fit, change),
     classes = c("gpp_warning_missing", "gpp_warning_heterogeneity")
   )
   # A likelihood conditions on the points beyond a subset, but not on those where the trend is NA.
@@ -189,6 +189,14 @@ smaller_fit <- function(fit, change) {
     counted_window(spec, numeric(length(spec$trend$names)))
   })
   as_replicates(stats::update(smaller, subset = if (is_pooled(fit)) subsets else subsets[[1]]))
+}
+
+#' The fit with fewer terms, and without a penalty if that has none left to act on
+#' @noRd
+smaller_fixed_fit <- function(fit, change) {
+  tryCatch(stats::update(fit, change), gpp_error_nothing_penalised = function(e) {
+    stats::update(fit, change, penalty = "none")
+  })
 }
 
 #' The same with the random effects that the smaller trend can have

@@ -27,7 +27,7 @@ pattern_classes <- function(name, each, arg) {
           pattern.")
   }
   if (anyNA(values)) {
-    fail("{.field {name}} in {.arg {arg}} is NA for patterns
+    fail("{.field {name}} in {.arg {arg}} is NA for {cli::qty(sum(is.na(values)))}pattern{?s}
           {some_of(names(each)[is.na(values)])}.")
   }
   factor(values)

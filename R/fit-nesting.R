@@ -65,6 +65,10 @@ joint_choices <- function(fits, scenes) {
   spec <- fits[[1]]$spec
   marks <- mark_nodes(spec$setting, 1)
   used <- which(spec$used)
+  if (length(used) == 0) {
+    none <- matrix(0, 0, length(fits[[1]]$theta) + length(fits[[2]]$theta) + 1)
+    return(list(alive = none, dead = none))
+  }
   stack_designs(lapply(batches(length(used), batch_size %/% length(marks)^2 + 1), function(some) {
     own <- sites_at(spec_sites(spec), used[some])
     sites <- cross_sites(own, marks)

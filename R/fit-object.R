@@ -154,6 +154,25 @@ lost_area_text <- function(parts) {
   if (lost > 0) paste(" and over an area of", figures(lost, 3)) else ""
 }
 
+#' Warn of the strengths that were estimated, but show in no contrast of an `iformula`
+#' @noRd
+warn_of_hidden_pairs <- function(fit, study) {
+  if (ncol(study$groups$weights) == 1) {
+    return(invisible())
+  }
+  is_shown <- is.finite(study_coef(study, fit$theta))
+  shown <- sparse_total(absolute(reported_map(study)), 1 * is_shown) > 0
+  is_hidden <- fit$free & !shown & seq_along(shown) > trend_size(study)
+  if (any(is_hidden) && anyNA(fit$theta)) {
+    names <- coef_layout(first_spec(study)$interaction)$name
+    names <- unique(names[(which(is_hidden) - trend_size(study) - 1) %% length(names) + 1])
+    caution(c(
+      "The reference group says nothing of {.field {some_of(names)}}, so every contrast is NA.",
+      i = "An {.arg iformula} without an intercept, as {.code ~ 0 + group}, shows each group's own."
+    ), "not_identifiable")
+  }
+}
+
 warn_of_estimate <- function(fit) {
   if (all(is.finite(fit$theta)) && !any(fit$drifting)) {
     return(invisible())
@@ -167,6 +186,7 @@ warn_of_estimate <- function(fit) {
       i = "Such a term is zero everywhere, or repeats the terms before it."
     ), "not_identifiable")
   }
+  warn_of_hidden_pairs(fit, study)
   in_trend <- which(study_reported(study)) <= trend_size(study)
   infinite <- is.infinite(study_coef(study, fit$theta)) & in_trend
   drifting <- names[reported_flags(study, fit$drifting) | infinite]

@@ -21,7 +21,7 @@ choose_shrinkage <- function(problem, theta, args) {
     fail(c(
       "The {.arg penalty} has no coefficient to act on.",
       i = "It spares the intercept, and the terms in {.var marks} and {.var id} alone."
-    ))
+    ), "nothing_penalised")
   }
   rules <- problem$rules
   rules$fixed[groups > 0] <- 0
@@ -46,7 +46,7 @@ choose_shrinkage <- function(problem, theta, args) {
 default_lambdas <- function(penalty, null) {
   if (penalty$kind == "ridge") {
     steps <- path_steps$ridge
-    top <- 10 * max((penalty$information / penalty$weights^2)[penalty$groups > 0])
+    top <- 10 * max(0, (penalty$information / penalty$weights^2)[penalty$groups > 0])
   } else {
     steps <- path_steps$sparse
     top <- (1 + 1e-6) * max(group_lengths(penalty, null$score, dual = TRUE))
@@ -71,7 +71,8 @@ follow_path <- function(problem, penalty, lambdas, theta, may_stop) {
     problem$rules$aliased <- is.na(theta)
     facts <- path_facts(problem, found)
     found <- NULL
-    steps <- c(with_newer_criterion(steps, theta, facts), list(list(theta = theta, facts = facts)))
+    if (penalty$kind != "ridge") steps <- with_newer_criterion(steps, theta, facts)
+    steps <- c(steps, list(list(theta = theta, facts = facts)))
     is_past_best <- length(steps) - best_step(steps) >= most_worse
     if (may_stop && is_past_best && facts$nonzero > many_coefficients) break
   }
@@ -89,8 +90,7 @@ best_step <- function(steps) {
 #' @noRd
 with_newer_criterion <- function(steps, theta, facts) {
   lapply(steps, function(step) {
-    is_same <- any(theta == 0, na.rm = TRUE) && identical(step$theta == 0, theta == 0)
-    if (is_same) step$facts$criterion <- facts$criterion
+    if (identical(step$theta == 0, theta == 0)) step$facts$criterion <- facts$criterion
     step
   })
 }

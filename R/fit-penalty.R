@@ -18,6 +18,7 @@
 #' errors. The columns of a term in a group are made orthogonal too, so the reference level of a
 #' factor does not matter, unless it is crossed with another penalised term. For the ridge
 #' \eqn{w_j = \sqrt{H_j / n}} in the trend, the spread of the covariate, and 1 in the interaction.
+#' So it does not fill in a term of the trend of which the data say nothing.
 #'
 #' @section Choice of strength:
 #' The fit follows a falling path of `lambda`, each estimate starting from the last, and takes the
@@ -150,6 +151,8 @@ new_penalty <- function(problem, null, groups, kind) {
   }
   size <- tabulate(groups)[groups[columns]]
   weights <- replace(rep(1, length(groups)), columns, sqrt(size * squares))
+  # A ridge weighs a covariate by its spread. One that has none is left to be found an alias.
+  if (kind == "ridge") groups[columns[is_trend & left <= pmax(alias_share * whole, 1e-300)]] <- 0
   penalty <- list(kind = kind, groups = groups, weights = weights)
   bent <- Filter(function(own) length(own) > 1 && is_trend[own[1]], split_indices(groups[columns]))
   penalty$bends <- lapply(bent, function(own) {

@@ -82,7 +82,7 @@ sandwich_parts <- function(terms, free, information = terms$slope) {
     root <- blocked_root(slope, free)
     list(root = root, inner = whiten_blocked(variance, root))
   }
-  if (is_positive_blocked(blocked_part(terms$slope, free))) {
+  if (is_sound_slope(terms$slope, information, free)) {
     found <- parts(terms$slope, terms$variance)
     if (is_positive_blocked(found$inner)) {
       return(found)
@@ -92,6 +92,15 @@ sandwich_parts <- function(terms, free, information = terms$slope) {
   mended <- mended_variance(found$inner)
   added <- if (!identical(mended, found$inner)) add_blocked(mended, found$inner, -1)
   list(root = found$root, inner = mended, added = added)
+}
+
+#' Whether the data's own cross-product has some of the Hessian in every direction
+#'
+#' A test of its pivots alone would depend on the basis, in which rounding can hide a zero.
+#' @noRd
+is_sound_slope <- function(slope, information, free) {
+  least_share <- 1e-4
+  is_positive_blocked(blocked_part(add_blocked(slope, information, -least_share), free))
 }
 
 with_hessian <- function(terms, information) {
@@ -147,7 +156,7 @@ sandwich_df <- function(fit) {
   fit$fits <- lapply(fit[["fits"]], function(own) replace(own, "dummy", NULL))
   estimated <- is_estimated(fit)
   terms <- pooled_terms(fit, in_variance = FALSE)
-  if (!is_positive_blocked(blocked_part(terms$slope, estimated))) {
+  if (!is_sound_slope(terms$slope, fit$information, estimated)) {
     terms <- with_hessian(terms, fit$information)
   }
   inner <- whiten_blocked(terms$variance, blocked_root(terms$slope, estimated))

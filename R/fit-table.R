@@ -5,7 +5,8 @@
 #' The estimate is \eqn{\log \gamma}: positive for attraction and negative for avoidance. A pair
 #' that was never seen has `-Inf`, and one that has no finite estimate for another cause has `NA`.
 #' For a [SmoothPair()] it is the mean of the log potential over the disc. The test is Wald's, from
-#' [vcov.gpp_ppm()]; a lasso estimate and a smooth have none.
+#' [vcov.gpp_ppm()]; a lasso estimate and a smooth have none, nor has a pair that a ridge alone
+#' sets.
 #'
 #' `method = "conditional"` cannot tell the level that all the pairs of a [MultiStrauss()] share.
 #' Its estimates are then given as \eqn{\log \gamma_{ab} - \sum w_{cd} \log \gamma_{cd}}, with
@@ -42,7 +43,8 @@ interaction_table <- function(fit, adjust = "BH") {
   table$estimate[is.nan(table$estimate) | involves(is.na(fit$theta) | fit$drifting)] <- NA
   table$std.error <- NA_real_
   if (!has_sparsity(fit)) {
-    lacking <- involves(!fit$free & study_reported(study)) | is.na(table$estimate)
+    is_untold <- (!fit$free & study_reported(study)) | rests_on_penalty(fit, study)
+    lacking <- involves(is_untold) | is.na(table$estimate)
     names <- do.call(paste, c(table[intersect(c("from", "to", "term"), names(table))], sep = ":"))
     errors <- sqrt(diag(contrast_covariance(fit, rows$map, replace(names, lacking, NA))))
     table$std.error <- ifelse(lacking | errors == 0, NA, errors)
@@ -53,6 +55,16 @@ interaction_table <- function(fit, adjust = "BH") {
   table$p.adjusted <- stats::p.adjust(table$p.value, adjust)
   warn_of_choices(list(fit))
   structure(table, class = c("gpp_interactions", "data.frame"), relative = rows$is_relative)
+}
+
+#' Flags for the coefficients of which only a ridge says anything, as in a type without points
+#' @noRd
+rests_on_penalty <- function(fit, study) {
+  if (is.null(study[["penalty"]])) {
+    return(FALSE)
+  }
+  prior <- diagonal_of(study_penalty(study))
+  prior > 0 & blocked_diagonal(fit$information) - prior <= alias_share * prior
 }
 
 #' The rows' `table`, and the sparse `map` from the internal coefficients to their estimates

@@ -6,7 +6,7 @@
 # A ridge this weak only keeps the pairs that were never seen finite.
 common_ridge <- 1
 
-#' The `study` and `args` of the common fit, and the `images` that it can use
+#' The `study` and `args` of the common fit, the `images` that it can use, and `how`
 #' @param how List: arguments of `mppm()`.
 #' @noRd
 pose_images <- function(images, how) {
@@ -19,7 +19,7 @@ pose_images <- function(images, how) {
   pose <- function(images) {
     if (length(images$Y) < 2) fail("There is only one image, {names(images$Y)}.", "subjects")
     each <- pattern_args(Y ~ 0 + id:marks, images["Y"], shared)
-    list(study = widest_study(each), args = each[[1]], images = images)
+    list(study = widest_study(each), args = each[[1]], images = images, how = how)
   }
   tryCatch(pose(images), gpp_error_border = function(e) {
     each <- pattern_args(Y ~ 1, images["Y"], shared)

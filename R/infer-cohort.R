@@ -31,6 +31,11 @@
 #' p-value is the larger of those with and without that part. The thinning has a fixed seed, and
 #' costs a further fit for each such term.
 #'
+#' Abundance is the count for each unit of area. For the default method that area leaves out the
+#' empty spaces over three cell spacings wide. Thinning keeps at least a twentieth of a type. If
+#' that is too many, its pair with itself has no p-value, nor has any other that the thinning
+#' clearly moves, and a warning names them.
+#'
 #' @section Method:
 #' Each subject's log pseudolikelihood is replaced by a quadratic, about an estimate that borrows
 #' strength from the other subjects. That gives a value and a variance for each pair, even for a
@@ -103,12 +108,10 @@ compare_interactions <- function(study, formula, interaction, subject = NULL, ..
   # The subjects' own estimates are made before the formula is used, so that they owe it nothing.
   blind <- settled_units(first_units(common, design), common, blind_design(design))
   settled <- settled_units(blind, common, design)
-  tests <- c(settled$tests, list(abundance = 0 * settled$tests$estimate))
-  if (match_abundance) {
-    tests <- allow_for_abundance(tests, settled, posed$images, design, function(Y) {
-      own <- common_levels(pose_images(replace(posed$images, "Y", list(Y)), how), common$pairs)
-      settled_units(first_units(own, design), own, design)
-    })
+  tests <- if (match_abundance) {
+    allow_for_abundance(settled, posed, common$pairs, design)
+  } else {
+    with_no_abundance(settled$tests)
   }
   table <- comparison_table(tests, common, design)
   table$p.adjusted <- stats::p.adjust(table$p.value, adjust)

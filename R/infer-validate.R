@@ -179,16 +179,29 @@ unseen_points <- function(model, trained, split, k) {
   drifted <- 12
   pattern <- split$tested[k]
   spec <- model$study$specs[[pattern]]
-  log_trend_of <- function(theta) {
-    log_trend(spec$trend, trend_part(spec, linked_coefs(model$links[[pattern]], theta)),
-      spec_sites(spec))
-  }
   if (!trained$is_extreme) {
     return(logical(spec$X$n))
   }
-  gap <- log_trend_of(trained$theta + (trained[["shift"]] %||% 0)) - log_trend_of(model$theta)
-  is_low <- is.finite(gap) & gap < max(0, gap[is.finite(gap)]) - drifted
-  is_low & is_tested_point(spec, split$parts[[pattern]])
+  level_of <- function(theta) {
+    own_log_trend(spec, trend_part(spec, linked_coefs(model$links[[pattern]], theta)))
+  }
+  whole <- drop(with_finite_trend(model$study, model$theta))
+  gap <- level_of(trained$theta + (trained[["shift"]] %||% 0)) - level_of(whole)
+  is.finite(gap) & gap < -drifted & is_tested_point(spec, split$parts[[pattern]])
+}
+
+#' The log trend at each point; in a conditional fit, less that of the likeliest type there
+#' @noRd
+own_log_trend <- function(spec, theta) {
+  sites <- spec_sites(spec)
+  own <- log_trend(spec$trend, theta, sites)
+  if (!is_conditional(spec)) {
+    return(own)
+  }
+  each <- lapply(mark_nodes(spec$setting, 1), function(mark) {
+    log_trend(spec$trend, theta, cross_sites(sites, mark))
+  })
+  own - do.call(pmax, each)
 }
 
 #' @param unseen List with the flags of each tested pattern, or `FALSE`.

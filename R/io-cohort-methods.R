@@ -113,7 +113,9 @@ rbind.gpp_study <- function(..., deparse.level = 1) {
   odd <- setdiff(unlist(columns), Reduce(intersect, columns))
   if (length(odd) > 0) fail("Only some of the studies have the column{?s} {.field {odd}}.")
   patterns <- do.call(c, lapply(studies, function(study) unclass(study[["Y"]])))
-  refuse_repeated_images(names(patterns), "Give the images of each study their own names.")
+  refuse_repeated_images(
+    names(patterns), "Give the images of each study their own names, in {.code names(study$Y)}."
+  )
   common_units(lapply(patterns, `[[`, "window"))
   table <- do.call(rbind, lapply(studies, with_row_numbers))
   with_patterns(table, with_all_types(patterns))
@@ -134,7 +136,7 @@ with_patterns <- function(table, patterns) {
 refuse_repeated_images <- function(labels, advice) {
   repeated <- unique(labels[duplicated(labels)])
   if (length(repeated) > 0) {
-    fail(c("The result would hold {images_text(repeated)} more than once.", i = advice), "image")
+    fail(c("The result would repeat {images_text(repeated)}.", i = advice), "image")
   }
 }
 

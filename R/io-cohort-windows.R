@@ -148,11 +148,30 @@ cell_spacing <- function(at, denser = 1 / 2) {
   stats::quantile(distances, denser, names = FALSE) * sqrt(pi / stats::qgamma(denser, k))
 }
 
+#' The outline of some cells, and how many are `isolated`
+#' @param gap Number, or `NULL` for `gap_spacings` times the spacing of the sparse tissue.
+#' @noRd
+tissue_outline <- function(at, gap, gap_spacings = default_gap_spacings) {
+  # Few cells, or a thin strip, have their neighbours on one side, and so seem far sparser.
+  most_stretch <- 2
+  spacings <- cell_spacing(at, c(1 / 2, 1 - sparse_share))
+  spacing <- min(spacings[1], most_stretch * sqrt(area(hull_window(at)) / length(at$x)))
+  with_geos(cpp_outline(at, gap %||% (gap_spacings * max(spacings)), spacing))
+}
+
+#' The area that a pattern's cells take up, without even small holes; infinite if they cannot tell
+#' @noRd
+occupied_area <- function(X) {
+  gap_spacings <- 3
+  at <- lapply(list(x = X$x, y = X$y), `[`, !repeated_locations(X))
+  if (spans_no_area(at)) {
+    return(Inf)
+  }
+  area(rings_window(tissue_outline(at, NULL, gap_spacings)$rings, NULL))
+}
+
 tissue_windows <- function(points, gap) {
-  outlines <- lapply(points, function(at) {
-    spacings <- cell_spacing(at, c(1 / 2, 1 - sparse_share))
-    with_geos(cpp_outline(at, gap %||% (default_gap_spacings * max(spacings)), spacings[1]))
-  })
+  outlines <- lapply(points, tissue_outline, gap)
   isolated <- vapply(outlines, `[[`, 0, "isolated") / lengths(lapply(points, `[[`, "x"))
   scattered <- names(points)[isolated > most_isolated_share]
   if (length(scattered) > 0) {
@@ -162,5 +181,19 @@ tissue_windows <- function(points, gap) {
       i = "Give a larger {.arg gap}, or another {.arg window}."
     ), "scattered", list2env(list(scattered = scattered)))
   }
-  lapply(outlines, function(outline) rings_window(outline$rings, NULL))
+  windows <- lapply(outlines, function(outline) rings_window(outline$rings, NULL))
+  warn_of_wide_margins(windows, points)
+  windows
+}
+
+warn_of_wide_margins <- function(windows, points) {
+  most_ratio <- 1.5
+  ratios <- mapply(function(W, at) area(W) / area(hull_window(at)), windows, points)
+  vague <- names(points)[ratios > most_ratio]
+  if (length(vague) > 0) {
+    caution(c(
+      "In {images_text(vague)}, the cells are too few or the tissue too thin to show its area.",
+      i = "Much of the outline is margin. If intensities matter, give another {.arg window}."
+    ), "vague_outline", list2env(list(vague = vague), parent = environment()))
+  }
 }

@@ -94,6 +94,7 @@ names its row. Each of these gives a result, with a warning:
 \item An image with no cells is kept if a list gives it a window, and is otherwise left out.
 \item An image whose cells span no area gets their bounding box, with a margin of half the other
 images' spacing, unless its window is given.
+\item The outline of a few cells, or of a strip about one cell wide, is largely margin.
 \item A column that varies within images is left out. The warning comes if it is constant in most of
 them, or has a name such as \code{patient}: then two subjects may have used one name for an image.
 \item A cell's ID comes twice in an image, or two labels differ only in case or blanks.

@@ -82,6 +82,11 @@ term (at 5\%), the cells are thinned until it does not, and the model is fitted 
 \code{abundance} is the part of the estimate that this removes, shrunk towards 0 by its own noise. The
 p-value is the larger of those with and without that part. The thinning has a fixed seed, and
 costs a further fit for each such term.
+
+Abundance is the count for each unit of area. For the default method that area leaves out the
+empty spaces over three cell spacings wide. Thinning keeps at least a twentieth of a type. If
+that is too many, its pair with itself has no p-value, nor has any other that the thinning
+clearly moves, and a warning names them.
 }
 
 \section{Method}{

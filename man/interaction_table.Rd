@@ -37,7 +37,8 @@ Gives a row for each pair of types and each range, from a fit with a multitype i
 The estimate is \eqn{\log \gamma}: positive for attraction and negative for avoidance. A pair
 that was never seen has \code{-Inf}, and one that has no finite estimate for another cause has \code{NA}.
 For a \code{\link[=SmoothPair]{SmoothPair()}} it is the mean of the log potential over the disc. The test is Wald's, from
-\code{\link[=vcov.gpp_ppm]{vcov.gpp_ppm()}}; a lasso estimate and a smooth have none.
+\code{\link[=vcov.gpp_ppm]{vcov.gpp_ppm()}}; a lasso estimate and a smooth have none, nor has a pair that a ridge alone
+sets.
 
 \code{method = "conditional"} cannot tell the level that all the pairs of a \code{\link[=MultiStrauss]{MultiStrauss()}} share.
 Its estimates are then given as \eqn{\log \gamma_{ab} - \sum w_{cd} \log \gamma_{cd}}, with

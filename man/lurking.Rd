@@ -43,7 +43,7 @@ model's covariates, \code{"x"}, \code{"y"} or numeric \code{"marks"}, as a strin
 \item{tol}{Positive number: the integration error allowed; by default the fit's.}
 
 \item{bw}{Number: the standard deviation of the kernel. By default it is
-\code{\link[stats:bandwidth]{stats::bw.nrd0()}} of the covariate at the data points.}
+\code{\link[stats:bandwidth]{stats::bw.nrd0()}} of the covariate at the data points. It is at least 1/512 of the range.}
 
 \item{adjust}{Number that multiplies it.}
 }

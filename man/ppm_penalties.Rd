@@ -31,6 +31,7 @@ trend and \eqn{\sqrt{1 + H_j}} in the interaction, so \eqn{\lambda} is a thresho
 errors. The columns of a term in a group are made orthogonal too, so the reference level of a
 factor does not matter, unless it is crossed with another penalised term. For the ridge
 \eqn{w_j = \sqrt{H_j / n}} in the trend, the spread of the covariate, and 1 in the interaction.
+So it does not fill in a term of the trend of which the data say nothing.
 }
 
 \section{Choice of strength}{

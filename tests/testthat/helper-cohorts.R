@@ -14,6 +14,11 @@ strauss_image <- function(beta, pair = c(1, 2), change = 0) {
   rmh(rmhmodel(cif = "straussm", par = par, w = square(1), types = letters[seq_along(beta)]))
 }
 
+#' Type a lies in nests and has lost all but a share of its cells; b and c are uniform
+nested_image <- function(kept, size = 16) {
+  superimpose(a = rThomas(25, 0.027, size * kept), b = rpoispp(300), c = rpoispp(300))
+}
+
 small_cohort <- function(subjects = 8) {
   list(
     Y = replicate(2 * subjects, shuffled_image(3:1, 150), FALSE),

@@ -22,9 +22,6 @@ cluster_estimators <- list(
   )
 )
 
-# For tests of something else, on patterns that differ by more than chance.
-as_replicates <- function(value) suppressWarnings(value, classes = "gpp_warning_heterogeneity")
-
 # The model of the first pattern, fitted together with a half of it.
 pooled_ppm <- function(X, trend, data, ...) {
   study <- c(list(Y = list(X, X[seq(1, X$n, by = 2)])), lapply(data, function(Z) list(Z, Z)))

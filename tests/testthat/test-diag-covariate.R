@@ -74,3 +74,11 @@ test_that("rhohat is right where the covariate spans a million bandwidths", {
   right <- smooth_at(curve$Z, data, bw) / smooth_at(curve$Z, Z$v, bw, 1 / 2500)
   expect_near(curve$rho, right, 1e-3 * sqrt(curve$var))
 })
+
+test_that("the partial residual's default bandwidth serves a very skewed covariate", {
+  set.seed(5)
+  Z <- im(matrix(exp(rnorm(400, 0, 3)), 20), xrange = 0:1, yrange = 0:1)
+  fit <- ppm(runifpoint(300), ~ log(Z))
+  expect_equal(parres(fit, "Z")$h, parres(fit, "Z", bw = diff(range(Z$v)) / 512)$h)
+  expect_error(parres(fit, "Z", bw = 0.01), "such as its log")
+})

@@ -177,3 +177,13 @@ test_that("the table of smooth curves does not depend on the reference pair", {
   })
   expect_equal(estimates[[1]], estimates[[2]], tolerance = 1e-5)
 })
+
+test_that("a pattern without points changes no test between conditional fits", {
+  set.seed(3)
+  Y <- list(typed_pattern(150, 3), typed_pattern(120, 3))
+  tests <- lapply(list(Y, c(Y, list(Y[[1]][integer()]))), function(Y) {
+    fit <- quietly(mppm(Y ~ id * marks, list(Y = Y), MultiGeyer(0.07, 2), method = "conditional"))
+    quietly(drop1(fit, test = "Chisq"))[["Pr(>Chi)"]]
+  })
+  expect_equal(tests[[2]], tests[[1]], tolerance = 1e-6)
+})

@@ -99,3 +99,17 @@ test_that("NA covariates leave the same rows out of the covariance", {
   expect_equal(coef(lost), coef(cut))
   expect_equal(vcov(lost), vcov(cut), tolerance = 0.01)
 })
+
+test_that("a first type with one point leaves the common pairs' errors as they are", {
+  set.seed(8)
+  common <- list(x = runif(700), y = runif(700), marks = sample(letters[1:4], 700, TRUE))
+  X <- ppp(c(common$x, 0.5, 0.3, 0.31, 0.01), c(common$y, 0.5, 0.7, 0.7, 0.01),
+    marks = factor(c(common$marks, "A", "r", "r", "z"), c("A", letters[1:4], "r", "z"))
+  )
+  errors <- lapply(c("A", "a"), function(first) {
+    marks(X) <- relevel(marks(X), first)
+    fit <- quietly(ppm(X ~ marks * x, Hybrid(MultiGeyer(0.02, 1), MultiGeyer(0.04, 2))))
+    with(interaction_table(fit), std.error[from %in% letters[1:4] & to %in% letters[1:4]])
+  })
+  expect_equal(errors[[1]], errors[[2]], tolerance = 1e-3)
+})

@@ -162,3 +162,49 @@ test_that("the band of a smooth potential keeps its width where the data say lit
   expect_gt(min(curves$std.error), 1 / sqrt(350))
   expect_gt(curves$std.error[3], 0.3)
 })
+
+test_that("a ridge has the degrees of freedom of its closed form, whatever terms cancel", {
+  set.seed(1)
+  for (X in replicate(6, typed_pattern(800, 2), FALSE)) {
+    fit <- ppm(X ~ marks * (x + y), method = "conditional", penalty = "ridge")
+    # With no effect, the weights are equal and each standardised slope has information n.
+    expect_near(fit$penalty$path$df, 2 * X$n / (X$n + fit$penalty$path$lambda), 0.03)
+    far <- ppp(1000 * X$x + 5e5, 1000 * X$y, c(5e5, 501000), c(0, 1000), marks = marks(X))
+    expect_equal(update(fit, far)$penalty$lambda, fit$penalty$lambda, tolerance = 1e-6)
+  }
+})
+
+test_that("a ridge does not fill in a class of which the data say nothing", {
+  set.seed(2)
+  X <- typed_pattern(400, 2)
+  X <- X[X$x < 0.8]
+  bog <- owin(c(0.8, 1), c(0, 1))
+  expect_warning(
+    fit <- ppm(X ~ marks * (y + bog), method = "conditional", penalty = "ridge"),
+    class = "gpp_warning_not_identifiable"
+  )
+  expect_equal(is.na(unname(coef(fit))), grepl("bog", names(coef(fit))))
+  expect_equal(c(na.omit(coef(fit))), coef(update(fit, ~ marks * y)), tolerance = 1e-4)
+})
+
+test_that("types without points change no penalised estimate, error or adjusted p-value", {
+  set.seed(2)
+  X <- wider <- typed_pattern(600, 3)
+  marks(wider) <- factor(marks(X), sprintf("t%02d", 1:5))
+  for (method in c("mpl", "conditional")) {
+    for (penalty in c("ridge", "lasso")) {
+      tables <- lapply(list(X, wider), function(X) {
+        fit <- quietly(ppm(X ~ marks, MultiGeyer(0.04, 2), method = method, penalty = penalty))
+        as.matrix(as.data.frame(interaction_table(fit))[1:6, -(1:3)])
+      })
+      expect_equal(tables[[2]], tables[[1]], tolerance = 1e-4)
+    }
+  }
+})
+
+test_that("the last penalised term can be dropped", {
+  set.seed(5)
+  X <- rpoispp(function(x, y) 200 * exp(x), lmax = 550)
+  expect_equal(drop1(ppm(X ~ x, penalty = "lasso"))$AIC[2], AIC(ppm(X ~ 1)))
+  expect_equal(anova(ppm(X ~ x + y, penalty = "ridge"))$Npar[1], 1)
+})

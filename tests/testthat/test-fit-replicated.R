@@ -212,3 +212,18 @@ test_that("the subfits of many types have the study's table", {
   given <- mppm(Y ~ marks, Y, MultiStrauss(0.05), method = "conditional", penalty = "ridge")
   expect_equal(nrow(interaction_table(suppressWarnings(subfits(given))[[2]])), 105)
 })
+
+test_that("pairs that the reference group lacks are named, with the way to see them", {
+  set.seed(1)
+  pattern <- function(types) ppp(runif(200), runif(200), marks = factor(rep(types, 100)))
+  study <- list(Y = list(pattern(c("a", "b")), pattern(c("b", "c"))), g = c("u", "v"))
+  fit_with <- function(iformula) {
+    suppressWarnings(
+      mppm(Y ~ id * marks, study, MultiStrauss(0.04), iformula = iformula),
+      classes = "gpp_warning_boundary"
+    )
+  }
+  expect_warning(fit_with(~g), "markbxc, markcxc.*0 \\+")
+  expect_no_warning(fit <- fit_with(~ 0 + g))
+  expect_true(is.finite(coef(fit)[["markcxc:gv"]]))
+})

@@ -97,7 +97,7 @@ test_that("a table of pairs has t tests, and one subject's pair spoils no other 
 test_that("subjects that cannot serve are refused with the cause", {
   set.seed(1)
   H <- list(Y = with_counts(c(30, 40, 50, 35)), gap = c(1, NA, 2, 2), same = rep("a", 4))
-  expect_error(mppm(Y ~ 1, H, subject = "gap"), "NA for patterns 2")
+  expect_error(mppm(Y ~ 1, H, subject = "gap"), "NA for pattern 2")
   expect_error(mppm(Y ~ 1, H, subject = "same"), "two or more subjects")
   expect_error(mppm(Y ~ 1, H, subject = "case"), "must be a column")
   expect_error(mppm(Y ~ 1, H, subject = 1:4), "one string")

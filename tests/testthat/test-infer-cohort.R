@@ -67,10 +67,8 @@ test_that("groups that differ only in abundance and holes differ in no interacti
 
 test_that("a clustered type that only loses cells at random is not found to change", {
   set.seed(1)
-  image <- function(kept) {
-    superimpose(a = rThomas(25, 0.027, 16 * kept), b = rpoispp(300), c = rpoispp(300))
-  }
-  study <- list(Y = lapply(rep(c(1, 0.4), each = 16), image), case = gl(16, 2), group = gl(2, 16))
+  Y <- lapply(rep(c(1, 0.4), each = 16), nested_image)
+  study <- list(Y = Y, case = gl(16, 2), group = gl(2, 16))
   own_pair <- function(...) compare_groups(study, interaction = MultiStrauss(0.033), ...)[1, ]
   expect_lt(own_pair(match_abundance = FALSE)$p.value, 0.001)
   seed <- .Random.seed

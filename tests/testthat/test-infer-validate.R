@@ -112,3 +112,15 @@ test_that("a comparison that would flatter one model is avoided, refused or warn
     "from all the data"
   )
 })
+
+test_that("only the points of unseen types are left out, whichever type comes first", {
+  set.seed(1)
+  types <- c(sample(c("oak", "pine", "elm"), 500, TRUE), "ash", "box", "box", "yew")
+  X <- ppp(runif(504), runif(504), marks = factor(types))
+  scores <- lapply(c("ash", "oak"), function(first) {
+    marks(X) <- relevel(marks(X), first)
+    withr::with_seed(1, quietly(cross_validate(ppm(X ~ marks * x, method = "conditional"))))
+  })
+  expect_lte(attr(scores[[1]], "left_out"), 4)
+  expect_near(scores[[1]]$score, scores[[2]]$score, 0.01)
+})

@@ -105,3 +105,14 @@ test_that("an image with no cells is named, and kept only if it has a window", {
   expect_warning(study <- as_study(cells, window = "convex"), "\"d\", which the study leaves")
   expect_identical(study$imageID, factor(c("c", "b", "a"), c("c", "b", "a")))
 })
+
+test_that("an outline that is mostly margin stays near its cells, and is warned of", {
+  outline <- function(x, y) {
+    cells <- data.frame(image = "a", x = x, y = y, cellType = "A")
+    expect_warning(study <- as_study(cells, window = "tissue"), class = "gpp_warning_vague_outline")
+    study$Y[[1]]$window
+  }
+  expect_lt(diff(outline(c(10, 90, 50), c(40, 45, 50))$xrange), 2 * 80)
+  set.seed(1)
+  expect_lt(area(outline(runif(500, 0, 5000), runif(500, 0, 10))), 4 * 5000 * 10)
+})

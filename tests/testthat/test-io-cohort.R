@@ -162,7 +162,7 @@ test_that("subsets, bound studies and merged ones keep each image with its patte
   expect_error(study[c(TRUE, NA, TRUE), ], "NA")
   apart <- lapply(split(cohort_cells(), ~patient), in_square)
   expect_identical(rbind(apart[[1]], apart[[2]]), study)
-  expect_error(rbind(study, study[2, ]), "image \"a\" more than once")
+  expect_error(rbind(study, study[2, ]), "repeat image \"a\"")
   clinical <- data.frame(patient = c(9, 7), age = c(48, 61))
   reversed <- study[3:1, ]
   merged <- merge(reversed, clinical)
@@ -170,7 +170,7 @@ test_that("subsets, bound studies and merged ones keep each image with its patte
   expect_identical(list(merged$Y, merged$age), list(reversed$Y, c(48, 61, 61)))
   expect_warning(merge(study, clinical[2, ]), "image \"c\"", class = "gpp_warning_unmatched")
   expect_identical(merge(study, clinical[2, ], all.x = TRUE)$age, c(61, 61, NA))
-  expect_error(merge(study, clinical[c(1, 1, 2), ]), "image \"c\" more than once")
+  expect_error(merge(study, clinical[c(1, 1, 2), ]), "repeat image \"c\"")
 })
 
 test_that("a study prints in a few lines", {
