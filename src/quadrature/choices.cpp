@@ -115,6 +115,16 @@ class Part {
     }
   }
 
+  void add(const Part& other) {
+    total_ += other.total_;
+    first_.add(other.first_);
+    second_.add(other.second_);
+    for (std::size_t k = 0; k < spread_.size(); ++k) {
+      const std::optional<Table>& met = other.spread_[k];
+      if (met) spread_at(k).add(*met);
+    }
+  }
+
   void write(const SparseView& map, const ChoiceSums& out) const {
     *out.total += total_;
     const std::size_t width = width_;
@@ -137,15 +147,24 @@ class Part {
     return r * (r + 1) / 2 + s;
   }
 
+  Table& spread_at(std::size_t place) {
+    std::optional<Table>& spread = spread_[place];
+    return spread ? *spread : spread.emplace(lanes_, types_);
+  }
+
   void add_pair(int r, int s, const double* values, double count) {
-    std::optional<Table>& spread = spread_[pair(r, s)];
-    if (!spread) spread.emplace(lanes_, types_);
+    // A store of a pack may alias anything, so members would be read afresh.
+    const Lanes<2> lanes = lanes_;
+    const int types = types_;
+    const double* left = weighted_[r];
+    const double* right = weighted_[s];
     double* second = second_[pair(r, s)];
-    for (int k = 0; k < types_; ++k) {
-      const double own = count * weighted_[r][k];
+    double* row = spread_at(pair(r, s))[0];
+    for (int k = 0; k < types; ++k, row += lanes.size()) {
+      const double own = count * left[k];
       if (own == 0) continue;
       second[k] += own * values[k];
-      lanes_.add((*spread)[k], own, weighted_[s]);
+      lanes.add(row, own, right);
     }
   }
 
@@ -219,7 +238,8 @@ void choice_sums(const Choices& choices, const SparseView& map,
       parts[k].add(offer, choices.count[cell], log_total);
     }
   });
-  for (const Part& part : parts) part.write(map, out);
+  for (std::size_t k = 1; k < parts.size(); ++k) parts[0].add(parts[k]);
+  parts[0].write(map, out);
   const std::ptrdiff_t side = map.width;
   for (std::ptrdiff_t j = 0; j < side; ++j) {
     for (std::ptrdiff_t i = 0; i <= j; ++i) {
