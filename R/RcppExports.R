@@ -13,8 +13,8 @@ cpp_product <- function(x, y) {
     .Call(`_gibbspp_cpp_product`, x, y)
 }
 
-cpp_cholesky <- function(information, least) {
-    .Call(`_gibbspp_cpp_cholesky`, information, least)
+cpp_cholesky <- function(information, least, noise = as.numeric( c())) {
+    .Call(`_gibbspp_cpp_cholesky`, information, least, noise)
 }
 
 cpp_triangular_inverse <- function(factor) {
@@ -307,5 +307,21 @@ cpp_gauss_mass <- function(edges, targets, job) {
 
 cpp_gauss_pixels <- function(points, weights, edges, pixels, correct, job) {
     .Call(`_gibbspp_cpp_gauss_pixels`, points, weights, edges, pixels, correct, job)
+}
+
+cpp_is_plainly_quoted <- function(bytes, separator) {
+    .Call(`_gibbspp_cpp_is_plainly_quoted`, bytes, separator)
+}
+
+cpp_line_counts <- function(bytes, separator) {
+    .Call(`_gibbspp_cpp_line_counts`, bytes, separator)
+}
+
+cpp_byte_ranges <- function(bytes, start, size) {
+    .Call(`_gibbspp_cpp_byte_ranges`, bytes, start, size)
+}
+
+cpp_joined_bytes <- function(chunks) {
+    .Call(`_gibbspp_cpp_joined_bytes`, chunks)
 }
 

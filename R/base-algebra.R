@@ -85,7 +85,17 @@ alias_share <- 1e-11
 #' @return Logical.
 #' @noRd
 aliased_columns <- function(information, scale = diag(information)) {
-  cpp_cholesky(information, alias_share * scale)$skipped
+  alias_factor(information, scale, scale - diag(information))$skipped
+}
+
+#' The result of `cpp_cholesky()` that skips aliases
+#'
+#' What has `cancelled` in a column leaves its rounding error in every combination with it. Beside
+#' a small column, such as a rare type's, that error would pass for information.
+#' @noRd
+alias_factor <- function(information, scale, cancelled) {
+  noise <- if (any(cancelled > 0, na.rm = TRUE)) alias_share * pmax(cancelled, 0, na.rm = TRUE)
+  cpp_cholesky(information, alias_share * scale, as.numeric(noise))
 }
 
 #' Collect the garbage before making a matrix with this many `entries`, if it is large

@@ -215,14 +215,17 @@ blocked_aliases <- function(m, order, scale = blocked_diagonal(m)) {
 
 #' The patterns' `own` columns that repeat others of their own, and the `null` vectors of the rest
 #' @inheritParams blocked_aliases
+#' @param cancelled Numeric: as for `alias_factor()`.
 #' @noRd
-blocked_null <- function(m, order, scale = blocked_diagonal(m)) {
+blocked_null <- function(m, order, scale = blocked_diagonal(m),
+                         cancelled = scale - blocked_diagonal(m)) {
   m <- as_blocked(m)
   rank <- match(seq_along(scale), order)
   factor_of <- function(square, columns) {
     by <- order(rank[columns], na.last = NA)
-    found <- cpp_cholesky(square[by, by, drop = FALSE], alias_share * scale[columns[by]])
-    c(found, list(columns = columns[by]))
+    columns <- columns[by]
+    found <- alias_factor(square[by, by, drop = FALSE], scale[columns], cancelled[columns])
+    c(found, list(columns = columns))
   }
   own <- unlist(Map(function(block, columns) {
     found <- factor_of(block, columns)

@@ -160,7 +160,8 @@ with_vague_flags <- function(estimate) {
   spread <- column_spread(estimate, estimate$problem$rules$data)
   found <- blocked_null(
     estimate$information, c(which(estimate$free), which(is_alias)),
-    pmax(column_scale(estimate), least_information * spread^2 / alias_share)
+    pmax(column_scale(estimate), least_information * spread^2 / alias_share),
+    cancelled = column_scale(estimate) - blocked_diagonal(estimate$information)
   )
   sizes <- abs(found$null) * spread
   takes_part <- colSums(t(sizes) > least_part * apply(sizes, 2, max)) > 0

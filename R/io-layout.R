@@ -55,6 +55,10 @@ find_layout <- function(rows, wanted) {
 }
 
 named_layout <- function(top, i, wanted) {
+  # Under a wrong separator, most rows are one cell.
+  if (length(top[[i]]) < 2) {
+    return(NULL)
+  }
   find <- wanted$axis_columns %||% axis_columns
   x <- find(top[[i]], wanted$x, "x")
   y <- if (length(x) > 0) find(top[[i]], wanted$y, "y")

@@ -42,21 +42,17 @@ blanks_as_tabs <- function(text) {
   replace_bytes(unquoted("[ \t]+"), "\t", text)
 }
 
-byte_positions <- function(bytes, char) grepRaw(char, bytes, fixed = TRUE, all = TRUE)
-
 #' Where the rows are, and how many cells each has
 #' @return List of the `bytes`, with stand-ins, and `sep`; and for each row its `start` and `size`
 #'   in them, its `width`, and its `line` in the file.
 #' @noRd
 index_rows <- function(text, sep) {
   hidden <- hide_quoted(text, sep)
-  ends <- byte_positions(hidden$bytes, "\n")
-  size <- diff(c(0L, ends))
-  start <- ends - size + 1L
+  rows <- cpp_line_counts(hidden$bytes, sep)
+  start <- c(0L, rows$end)[seq_along(rows$end)] + 1L
   list(
-    bytes = hidden$bytes, sep = sep, start = start, size = size,
-    width = diff(c(0L, findInterval(ends, byte_positions(hidden$bytes, sep)))) + 1L,
-    line = seq_along(ends) + findInterval(start, hidden$line_feeds)
+    bytes = hidden$bytes, sep = sep, start = start, size = rows$end - start + 1L,
+    width = rows$width, line = seq_along(start) + findInterval(start, hidden$line_feeds)
   )
 }
 
@@ -64,11 +60,14 @@ index_rows <- function(text, sep) {
 #' @return List of the `bytes`, and the positions of the hidden `line_feeds`.
 #' @noRd
 hide_quoted <- function(text, sep) {
+  bytes <- charToRaw(text)
+  if (cpp_is_plainly_quoted(bytes, sep)) {
+    return(list(bytes = bytes, line_feeds = integer()))
+  }
   edge <- paste0(sep, "\n")
   plain <- sprintf('"(?<![^%s]")[^"%s]*+"(?=[%s])', edge, edge, edge)
   pattern <- sprintf('%s(*SKIP)(*FAIL)|%s|"', plain, quoted_cell(edge))
   found <- gregexpr(pattern, text, perl = TRUE, useBytes = TRUE)[[1]]
-  bytes <- charToRaw(text)
   is_cell <- attr(found, "match.length") > 1
   bytes[found[found > 0 & !is_cell]] <- charToRaw(stand_ins[["stray_quote"]])
   at <- sequence(attr(found, "capture.length")[is_cell], attr(found, "capture.start")[is_cell])
@@ -124,14 +123,14 @@ fread_threads <- function() min(thread_count(), data.table::getDTthreads(FALSE))
 #' Write rows below a header. Lone cells get a second, as `fread()` passes over blank lines.
 #' @noRd
 write_block <- function(index, i, file) {
-  # The positions of a batch's bytes then take little memory.
+  # A batch's copy of the text then takes little memory.
   batch_rows <- 2^14
   width <- index$width[i[1]]
   connection <- file(file, "wb")
   on.exit(close(connection))
   writeLines(paste0("V", seq_len(max(width, 2)), collapse = index$sep), connection)
   for (batch in batches(length(i), batch_rows)) {
-    bytes <- index$bytes[sequence(index$size[i[batch]], index$start[i[batch]])]
+    bytes <- cpp_byte_ranges(index$bytes, index$start[i[batch]], index$size[i[batch]])
     if (width == 1) {
       bytes <- charToRaw(replace_bytes("\n", paste0(index$sep, "0\n"), rawToChar(bytes)))
     }

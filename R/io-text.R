@@ -37,13 +37,12 @@ gzip_bytes <- function(file) {
   writeBin(ending, appended)
   close(appended)
   chunks <- tryCatch(gzip_chunks(copy), warning = function(w) NULL, error = function(e) NULL)
-  bytes <- unlist(chunks)
+  bytes <- cpp_joined_bytes(as.list(chunks))
   size <- length(bytes) - length(ending)
   if (size < 0 || !identical(bytes[size + seq_along(ending)], ending)) {
     fail("{.file {file}} is a compressed file that is damaged or cut short.", "file")
   }
-  length(bytes) <- size
-  bytes
+  cpp_byte_ranges(bytes, 1, size)
 }
 
 gzip_chunks <- function(file) {

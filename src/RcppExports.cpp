@@ -46,13 +46,14 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_cholesky
-Rcpp::List cpp_cholesky(const Rcpp::NumericMatrix& information, const Rcpp::NumericVector& least);
-RcppExport SEXP _gibbspp_cpp_cholesky(SEXP informationSEXP, SEXP leastSEXP) {
+Rcpp::List cpp_cholesky(const Rcpp::NumericMatrix& information, const Rcpp::NumericVector& least, Rcpp::NumericVector noise);
+RcppExport SEXP _gibbspp_cpp_cholesky(SEXP informationSEXP, SEXP leastSEXP, SEXP noiseSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type information(informationSEXP);
     Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type least(leastSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_cholesky(information, least));
+    Rcpp::traits::input_parameter< Rcpp::NumericVector >::type noise(noiseSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_cholesky(information, least, noise));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -944,12 +945,56 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_is_plainly_quoted
+bool cpp_is_plainly_quoted(const Rcpp::RawVector& bytes, char separator);
+RcppExport SEXP _gibbspp_cpp_is_plainly_quoted(SEXP bytesSEXP, SEXP separatorSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::RawVector& >::type bytes(bytesSEXP);
+    Rcpp::traits::input_parameter< char >::type separator(separatorSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_is_plainly_quoted(bytes, separator));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_line_counts
+Rcpp::List cpp_line_counts(const Rcpp::RawVector& bytes, char separator);
+RcppExport SEXP _gibbspp_cpp_line_counts(SEXP bytesSEXP, SEXP separatorSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::RawVector& >::type bytes(bytesSEXP);
+    Rcpp::traits::input_parameter< char >::type separator(separatorSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_line_counts(bytes, separator));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_byte_ranges
+Rcpp::RawVector cpp_byte_ranges(const Rcpp::RawVector& bytes, const std::vector<double>& start, const std::vector<double>& size);
+RcppExport SEXP _gibbspp_cpp_byte_ranges(SEXP bytesSEXP, SEXP startSEXP, SEXP sizeSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::RawVector& >::type bytes(bytesSEXP);
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type start(startSEXP);
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type size(sizeSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_byte_ranges(bytes, start, size));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_joined_bytes
+Rcpp::RawVector cpp_joined_bytes(const std::vector<Rcpp::RawVector>& chunks);
+RcppExport SEXP _gibbspp_cpp_joined_bytes(SEXP chunksSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const std::vector<Rcpp::RawVector>& >::type chunks(chunksSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_joined_bytes(chunks));
+    return rcpp_result_gen;
+END_RCPP
+}
 
 static const R_CallMethodDef CallEntries[] = {
     {"_gibbspp_cpp_weighted_cross", (DL_FUNC) &_gibbspp_cpp_weighted_cross, 3},
     {"_gibbspp_cpp_weighted_squares", (DL_FUNC) &_gibbspp_cpp_weighted_squares, 2},
     {"_gibbspp_cpp_product", (DL_FUNC) &_gibbspp_cpp_product, 2},
-    {"_gibbspp_cpp_cholesky", (DL_FUNC) &_gibbspp_cpp_cholesky, 2},
+    {"_gibbspp_cpp_cholesky", (DL_FUNC) &_gibbspp_cpp_cholesky, 3},
     {"_gibbspp_cpp_triangular_inverse", (DL_FUNC) &_gibbspp_cpp_triangular_inverse, 1},
     {"_gibbspp_cpp_probe", (DL_FUNC) &_gibbspp_cpp_probe, 3},
     {"_gibbspp_cpp_probe_sums", (DL_FUNC) &_gibbspp_cpp_probe_sums, 5},
@@ -1023,6 +1068,10 @@ static const R_CallMethodDef CallEntries[] = {
     {"_gibbspp_cpp_gauss_sums", (DL_FUNC) &_gibbspp_cpp_gauss_sums, 5},
     {"_gibbspp_cpp_gauss_mass", (DL_FUNC) &_gibbspp_cpp_gauss_mass, 3},
     {"_gibbspp_cpp_gauss_pixels", (DL_FUNC) &_gibbspp_cpp_gauss_pixels, 6},
+    {"_gibbspp_cpp_is_plainly_quoted", (DL_FUNC) &_gibbspp_cpp_is_plainly_quoted, 2},
+    {"_gibbspp_cpp_line_counts", (DL_FUNC) &_gibbspp_cpp_line_counts, 2},
+    {"_gibbspp_cpp_byte_ranges", (DL_FUNC) &_gibbspp_cpp_byte_ranges, 3},
+    {"_gibbspp_cpp_joined_bytes", (DL_FUNC) &_gibbspp_cpp_joined_bytes, 1},
     {NULL, NULL, 0}
 };
 

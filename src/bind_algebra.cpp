@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <vector>
 
 namespace {
 
@@ -28,11 +29,29 @@ void add_cross(const Matrix& x, const Eigen::VectorXd& weight, const Matrix& y,
   }
 }
 
+// The sum of c_k^2 noise_k, where the c_k combine the earlier columns into the
+// nearest to column j. The `factor` is complete up to that column.
+double inherited_noise(const Matrix& factor, int j,
+                       const std::vector<double>& noise) {
+  Eigen::VectorXd c = factor.row(j).head(j);
+  double sum = 0;
+  for (int k = j - 1; k >= 0; --k) {
+    const int later = j - k - 1;
+    c[k] -= factor.col(k).segment(k + 1, later).dot(c.tail(later));
+    c[k] /= factor(k, k);
+    sum += c[k] * c[k] * noise.at(k);
+  }
+  return sum;
+}
+
 // Turns the lower triangle of `m` into its Cholesky factor. A column whose
-// pivot is not above `least` is skipped: it is left with 1 on the diagonal and
-// zeros below.
+// pivot is not above `least`, plus any `noise` that it inherits, is skipped: it
+// is left with 1 on the diagonal and zeros below.
 void factorise(Matrix& m, const Rcpp::NumericVector& least,
-               Rcpp::LogicalVector& skipped) {
+               const std::vector<double>& noise, Rcpp::LogicalVector& skipped) {
+  // A pivot with this share of its diagonal is far above any noise.
+  constexpr double kClearShare = 1e-3;
+  const Eigen::VectorXd clear = kClearShare * m.diagonal();
   const int n = static_cast<int>(m.rows());
   for (int start = 0; start < n; start += kPanel) {
     const int end = std::min(n, start + kPanel);
@@ -42,7 +61,11 @@ void factorise(Matrix& m, const Rcpp::NumericVector& least,
     for (int j = start; j < end; ++j) {
       auto column = m.col(j).tail(n - j);
       for (int k = start; k < j; ++k) column -= m(j, k) * m.col(k).tail(n - j);
-      skipped[j] = static_cast<int>(!(column[0] > least[j]));
+      double bound = least[j];
+      if (!noise.empty() && column[0] > bound && column[0] < clear[j]) {
+        bound += inherited_noise(m, j, noise);
+      }
+      skipped[j] = static_cast<int>(!(column[0] > bound));
       if (skipped[j] != 0) {
         column.setZero();
         column[0] = 1;
@@ -97,14 +120,16 @@ Rcpp::NumericMatrix cpp_product(Rcpp::NumericMatrix x, Rcpp::NumericMatrix y) {
 
 // The upper triangular `factor` of a positive semidefinite matrix. A column is
 // `skipped` if those before it leave no more than `least` of its diagonal; its
-// row of the factor is then that of the identity.
+// row of the factor is then that of the identity. `noise` is empty, or bounds
+// the error in each column's square, which its combinations then share.
 // [[Rcpp::export(rng = false)]]
-Rcpp::List cpp_cholesky(const Rcpp::NumericMatrix& information,
-                        const Rcpp::NumericVector& least) {
+Rcpp::List cpp_cholesky(
+    const Rcpp::NumericMatrix& information, const Rcpp::NumericVector& least,
+    Rcpp::NumericVector noise = Rcpp::NumericVector::create()) {
   Rcpp::NumericMatrix copy = Rcpp::clone(information);
   Matrix factor = view(copy);
   Rcpp::LogicalVector skipped(copy.nrow());
-  factorise(factor, least, skipped);
+  factorise(factor, least, Rcpp::as<std::vector<double>>(noise), skipped);
   factor.transposeInPlace();
   factor.triangularView<Eigen::StrictlyLower>().setZero();
   return Rcpp::List::create(Rcpp::Named("skipped") = skipped,

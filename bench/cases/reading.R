@@ -1,4 +1,4 @@
-# Reading a table of cells, beside read.csv() in the same process. Each ratio should be at most 2.
+# Reading a table of cells, beside read.csv(). Each ratio should be at most 2.
 cell_export <- function(rows, markers, digits) {
   image <- sort(sample.int(400, rows, TRUE))
   table <- data.frame(
@@ -13,21 +13,28 @@ cell_export <- function(rows, markers, digits) {
   table
 }
 
-reading_case <- function(name, rows = 1e6, markers = 0, digits = 0, extension = ".csv") {
+reading_case <- function(name, rows = 1e6, markers = 0, digits = 0, extension = ".csv",
+                         rounds = 5) {
   input <- function() {
     file <- tempfile(fileext = extension)
     data.table::fwrite(cell_export(rows, markers, digits), file, quote = TRUE)
     file
   }
-  bench_case(paste0("read-", name), input, peer = FALSE, function(file, peer) {
-    ours <- timed(function() read_ppp(file, square(1000)))
-    study <- timed(function() suppressWarnings(as_study(file, window = "rectangle")))[[1]]
-    base <- timed(function() utils::read.csv(file))[[1]]
-    c(ours, read_csv_s = base, read_ppp_ratio = ours[[1]] / base, as_study_ratio = study / base)
+  bench_case(paste0("read-", name), input, peer = FALSE, is_long = TRUE, function(file, peer) {
+    readers <- list(
+      read_csv = function(file) utils::read.csv(file),
+      read_ppp = function(file) gibbspp::read_ppp(file, gibbspp::square(1000)),
+      as_study = function(file) suppressWarnings(gibbspp::as_study(file, window = "rectangle"))
+    )
+    # A second reading in one process is up to three times as quick, whichever reader came first,
+    # since R's heap and table of strings have grown.
+    seconds <- timed_afresh(readers, file, rounds)
+    ratio <- seconds[-1] / seconds[["read_csv"]]
+    c(seconds = seconds[["read_ppp"]], read_csv_s = seconds[["read_csv"]], ratio = ratio)
   })
 }
 
 list(
   reading_case("pixels"), reading_case("gzip", extension = ".csv.gz"),
-  reading_case("decimals", digits = 6), reading_case("wide", markers = 40, digits = 2)
+  reading_case("decimals", digits = 6), reading_case("wide", markers = 40, digits = 2, rounds = 1)
 )

@@ -30,6 +30,19 @@ timed <- function(work, budget = 1.5) {
   c(seconds = stats::median(times))
 }
 
+#' Median seconds of each of the `works`, functions of `input`, which take turns in fresh processes
+timed_afresh <- function(works, input, rounds) {
+  time_one <- function(work, input, threads) {
+    loadNamespace("gibbspp")
+    options(gibbspp.threads = threads)
+    system.time(work(input))[["elapsed"]]
+  }
+  seconds <- replicate(rounds, vapply(works, function(work) {
+    callr::r(time_one, list(work, input, getOption("gibbspp.threads")))
+  }, 0))
+  apply(seconds, 1, stats::median)
+}
+
 #' Resident megabytes of this process: now ("VmRSS") or at their peak ("VmHWM"). Linux only.
 resident_mb <- function(field) {
   if (!file.exists("/proc/self/status")) return(NA)

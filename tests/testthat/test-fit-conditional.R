@@ -187,3 +187,19 @@ test_that("a pattern without points changes no test between conditional fits", {
   })
   expect_equal(tests[[2]], tests[[1]], tolerance = 1e-6)
 })
+
+test_that("a level cancels even where the last type is very rare", {
+  withr::local_seed(21)
+  counts <- replicate(20, c(round(stats::runif(3, 0.8, 1.2) * c(2400, 1200, 400)), 1))
+  Y <- lapply(asplit(counts, 2), function(own) {
+    X <- runifpoint(sum(own), square(1))
+    marks(X) <- factor(rep(letters[1:4], own))
+    X
+  })
+  # The offset cancels, but has each point summed by itself, so that rounding errors add up.
+  fit <- mppm(Y ~ 0 + id:marks + offset(sin(x)), Y, method = "conditional")
+  # Against a last type of one point, the log odds are the log counts.
+  common <- c(t(counts[1:3, ]))
+  expect_equal(unname(coef(fit)), log(common), tolerance = 1e-6)
+  expect_equal(unname(diag(vcov(fit))), 1 + 1 / common, tolerance = 1e-6)
+})

@@ -114,3 +114,22 @@ test_that("a compressed file is read whole, or refused", {
     expect_error(read_ppp(file, plot_of_land), "cut short", class = "gpp_error_file")
   }
 })
+
+test_that("the core counts the rows, cells and quotations of any text", {
+  withr::local_seed(5)
+  pieces <- c("a", "b", ",", "\n", "\"", ",\"c\",")
+  texts <- replicate(500, paste(c(sample(pieces, 6, TRUE), "\n"), collapse = ""))
+  is_plain <- vapply(strsplit(texts, "[,\n]"), function(cells) {
+    all(grepl("^([^\"]*|\"[^\"]*\")$", cells))
+  }, NA)
+  expect_gt(min(table(is_plain)), 100)
+  expect_identical(vapply(lapply(texts, charToRaw), cpp_is_plainly_quoted, NA, ","), is_plain)
+
+  bytes <- cpp_joined_bytes(lapply(texts, charToRaw))
+  lines <- strsplit(paste(texts, collapse = ""), "\n")[[1]]
+  rows <- cpp_line_counts(bytes, ",")
+  expect_identical(rows$end, cumsum(nchar(lines) + 1L))
+  expect_identical(rows$width, nchar(gsub("[^,]", "", lines)) + 1L)
+  expect_identical(cpp_byte_ranges(bytes, c(9, 2, 4), c(2, 0, 3)), bytes[c(9:10, 4:6)])
+  expect_error(cpp_byte_ranges(bytes, length(bytes), 2), "outside")
+})
