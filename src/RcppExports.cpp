@@ -46,13 +46,13 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_cholesky
-Rcpp::List cpp_cholesky(const Rcpp::NumericMatrix& information, const Rcpp::NumericVector& least, Rcpp::NumericVector noise);
+Rcpp::List cpp_cholesky(const Rcpp::NumericMatrix& information, const Rcpp::NumericVector& least, const Rcpp::NumericVector& noise);
 RcppExport SEXP _gibbspp_cpp_cholesky(SEXP informationSEXP, SEXP leastSEXP, SEXP noiseSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type information(informationSEXP);
     Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type least(leastSEXP);
-    Rcpp::traits::input_parameter< Rcpp::NumericVector >::type noise(noiseSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type noise(noiseSEXP);
     rcpp_result_gen = Rcpp::wrap(cpp_cholesky(information, least, noise));
     return rcpp_result_gen;
 END_RCPP

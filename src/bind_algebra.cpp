@@ -125,7 +125,7 @@ Rcpp::NumericMatrix cpp_product(Rcpp::NumericMatrix x, Rcpp::NumericMatrix y) {
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_cholesky(
     const Rcpp::NumericMatrix& information, const Rcpp::NumericVector& least,
-    Rcpp::NumericVector noise = Rcpp::NumericVector::create()) {
+    const Rcpp::NumericVector& noise = Rcpp::NumericVector::create()) {
   Rcpp::NumericMatrix copy = Rcpp::clone(information);
   Matrix factor = view(copy);
   Rcpp::LogicalVector skipped(copy.nrow());
