@@ -15,7 +15,7 @@ counted <- function(n, one, many = paste0(one, "s")) {
 # Shows enough digits to tell the ends of a range apart at map coordinates.
 frame_text <- function(x) {
   interval <- function(range) {
-    digits <- min(15, 5 + ceiling(log10(max(abs(range)) / diff(range))))
+    digits <- min(15, 5 + ceiling(log10(max(abs(range)) / diff(range))), na.rm = TRUE)
     ends <- vapply(zapsmall(range, 15), format, "",
       digits = digits, scientific = 4
     )

@@ -5,7 +5,8 @@
 #' @param dec String or `NULL`: the decimal mark, if it is known.
 #' @param labels Integer: columns in which decimals must stay as they are written.
 #' @return List of `columns`, named as in the header, each text or numbers; the `line` of each row;
-#'   the positions `x` and `y` of the coordinates; and the decimal mark `dec`.
+#'   the positions `x` and `y` of the coordinates; the decimal mark `dec`; and the lines with a
+#'   `stray` quotation mark.
 #' @noRd
 table_body <- function(layout, dec, labels = NULL) {
   # fread() may differ from R in the last bit, and coordinates must come back as they were written.
@@ -66,8 +67,16 @@ body_columns <- function(rows, layout) {
   shift <- layout$header > 0 && all(rows$width[body] == length(names) + 1) &&
     is_row_number(leading[!remark])
   check_row_widths(rows, body, c(rep("", shift), names))
+  # Notes show that `write_ppp()` made the quotations.
+  if (length(layout$notes) == 0 && length(body) > 0) {
+    axes <- c(layout$x, layout$y) + shift
+    check_joined_rows(rows, c(rep("", shift), names), axes, rows$line[body[1]])
+  }
   columns <- stats::setNames(table_columns(rows, body, seq_along(names) + shift), names)
-  list(columns = columns, line = rows$line[body], x = layout$x, y = layout$y)
+  list(
+    columns = columns, line = rows$line[body], x = layout$x, y = layout$y,
+    stray = rows$quotations$stray
+  )
 }
 
 is_row_number <- function(cells) {

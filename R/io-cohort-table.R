@@ -138,7 +138,7 @@ read_labels <- function(body, j, notes) {
   distinct <- unique(cells)
   code <- match(cells, distinct)
   line <- body$line[match(seq_along(distinct), code)]
-  check_quotations(distinct, name, line)
+  check_open_quotations(body, j, name)
   warn_of_spellings(distinct, name, line)
   distinct[distinct %in% c("", "NA", "#N/A")] <- NA
   is_whole <- is.na(distinct) | grepl("^(0|-?[1-9][0-9]{0,8})$", distinct)

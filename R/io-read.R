@@ -20,7 +20,8 @@
 #'   around a value are removed. A stray word among numbers, or a label spelt in two ways, gives a
 #'   warning. A column with no name is skipped if it is empty or numbers the rows.
 #'
-#' A row that cannot be read, or that lies outside the window, is an error that names its line.
+#' A row that cannot be read, or that lies outside the window, is an error that names its line. So
+#' are stray quotation marks, such as ditto marks, that would join several rows into one.
 #'
 #' @param file,filename String: the path of the file.
 #' @param window The region in which points were looked for: anything that [as.owin()] accepts,
@@ -168,6 +169,7 @@ read_marks <- function(body, wanted, notes) {
     if (noted[k]) {
       read_noted_marks(cells, shown[k], body$line, body$dec, notes[[names[k]]])
     } else {
+      check_open_quotations(body, chosen[k], shown[k])
       read_plain_marks(cells, shown[k], body$line, body$dec)
     }
   })
@@ -196,7 +198,12 @@ mark_positions <- function(body, wanted) {
 }
 
 extent_text <- function(at) {
-  if (length(at$x) == 0) "no points" else frame_text(enclosing_box(at$x, at$y))
+  if (length(at$x) == 0) {
+    return("no points")
+  }
+  # A box pads a side of no length.
+  box <- enclosing_box(at$x, at$y)
+  frame_text(replace(box, c("xrange", "yrange"), list(range(at$x), range(at$y))))
 }
 
 file_window <- function(window, at, line) {

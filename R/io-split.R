@@ -25,7 +25,7 @@ delimited_rows <- function(text, sep, measured = NULL) {
     members <- c(members, list(which(is_body)))
     blocks <- c(blocks, list(measured_block(index, which(is_body), measured)))
   }
-  new_rows(blocks, members, index$line, sep)
+  c(new_rows(blocks, members, index$line, sep), list(quotations = odd_quotations(index)))
 }
 
 #' A regular expression for a cell that is wholly within quotation marks; it captures the inside
@@ -43,40 +43,41 @@ blanks_as_tabs <- function(text) {
 }
 
 #' Where the rows are, and how many cells each has
-#' @return List of the `bytes`, with stand-ins, and `sep`; and for each row its `start` and `size`
-#'   in them, its `width`, and its `line` in the file.
+#' @return The list of `hide_quoted()`, with `sep`; and for each row its `start` and `size` in the
+#'   bytes, its `width`, and its `line` in the file.
 #' @noRd
 index_rows <- function(text, sep) {
   hidden <- hide_quoted(text, sep)
   rows <- cpp_line_counts(hidden$bytes, sep)
   start <- c(0L, rows$end)[seq_along(rows$end)] + 1L
-  list(
-    bytes = hidden$bytes, sep = sep, start = start, size = rows$end - start + 1L,
-    width = rows$width, line = seq_along(start) + findInterval(start, hidden$line_feeds)
-  )
+  c(hidden, list(
+    sep = sep, start = start, size = rows$end - start + 1L, width = rows$width,
+    line = seq_along(start) + findInterval(start, hidden$line_feeds)
+  ))
 }
 
 #' Put stand-ins for stray quotation marks, and within cells that are not plainly quoted
-#' @return List of the `bytes`, and the positions of the hidden `line_feeds`.
+#' @return List of the `bytes`, and the positions of the hidden `line_feeds` and `stray_quotes`.
 #' @noRd
 hide_quoted <- function(text, sep) {
   bytes <- charToRaw(text)
   if (cpp_is_plainly_quoted(bytes, sep)) {
-    return(list(bytes = bytes, line_feeds = integer()))
+    return(list(bytes = bytes, line_feeds = integer(), stray_quotes = integer()))
   }
   edge <- paste0(sep, "\n")
   plain <- sprintf('"(?<![^%s]")[^"%s]*+"(?=[%s])', edge, edge, edge)
   pattern <- sprintf('%s(*SKIP)(*FAIL)|%s|"', plain, quoted_cell(edge))
   found <- gregexpr(pattern, text, perl = TRUE, useBytes = TRUE)[[1]]
   is_cell <- attr(found, "match.length") > 1
-  bytes[found[found > 0 & !is_cell]] <- charToRaw(stand_ins[["stray_quote"]])
+  strays <- found[found > 0 & !is_cell]
+  bytes[strays] <- charToRaw(stand_ins[["stray_quote"]])
   at <- sequence(attr(found, "capture.length")[is_cell], attr(found, "capture.start")[is_cell])
   within <- bytes[at]
   hidden <- c(separator = sep, line_feed = "\n", inner_quote = '"')
   for (kind in names(hidden)) {
     bytes[at[within == charToRaw(hidden[[kind]])]] <- charToRaw(stand_ins[[kind]])
   }
-  list(bytes = bytes, line_feeds = at[within == charToRaw("\n")])
+  list(bytes = bytes, line_feeds = at[within == charToRaw("\n")], stray_quotes = strays)
 }
 
 #' Cells as they were written, less the blanks around them

@@ -161,19 +161,10 @@ read_plain_marks <- function(cells, name, line, dec) {
   values <- guess_marks(distinct, dec)
   if (is.factor(values)) {
     first_line <- line[match(distinct, cells)]
-    check_quotations(distinct, name, first_line)
     warn_of_stray_text(distinct, tabulate(code), name, first_line, dec)
     warn_of_spellings(distinct, name, first_line)
   }
   values[code]
-}
-
-check_quotations <- function(cells, name, line) {
-  pattern <- '^"[^"]*\\z|(?s)\n(.*[,;\t| ])?[0-9.,+-]+[,;\t| ]+[0-9.,+-]+[,;\t| ]'
-  runaway <- grep(pattern, cells, perl = TRUE)
-  if (length(runaway) > 0) {
-    fail("Line {line[runaway[1]]} opens a quotation in {.field {name}} that does not end.", "file")
-  }
 }
 
 #' @param count Integer: how often each of `cells` occurs.

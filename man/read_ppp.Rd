@@ -72,7 +72,8 @@ around a value are removed. A stray word among numbers, or a label spelt in two 
 warning. A column with no name is skipped if it is empty or numbers the rows.
 }
 
-A row that cannot be read, or that lies outside the window, is an error that names its line.
+A row that cannot be read, or that lies outside the window, is an error that names its line. So
+are stray quotation marks, such as ditto marks, that would join several rows into one.
 }
 
 \examples{

@@ -145,3 +145,36 @@ test_that("workbooks are read and written", {
   expect_identical(readxl::read_excel(file)$text[1:2], c("007", "1e5"))
   expect_error(need_package("gibbspp.absent", "This"), class = "gpp_error_package")
 })
+
+test_that("stray quotation marks never join rows, whichever columns are kept", {
+  file <- withr::local_tempfile()
+  rows <- c("a,1,2,T,\"big", "a,3,4,B,", "a,5,6,T,5\"", "a,7,8,B,ok")
+  for (sep in c(",", ";", "\t", "|")) {
+    writeLines(chartr(",", sep, c("image,x,y,cellType,note", rows)), file)
+    joined <- "Line 2 opens a quotation in note"
+    expect_error(read_ppp(file, square(10), marks = FALSE), joined, class = "gpp_error_file")
+    expect_error(as_study(file, window = square(10)), joined, class = "gpp_error_file")
+  }
+  dittos <- list(
+    c("x,y,m", "1,2,a", "3,4,\"", "5,6,\""), c("m,x,y", "a,1,2", "\",3,4", "\",5,6"),
+    c("x m y", "1 a 2", "3 \" 4", "5 \" 6"), c("x,y,m", "1,2,a", "3,4,\"", "", "5,6,\"")
+  )
+  for (lines in dittos) {
+    writeLines(lines, file)
+    expect_error(read_ppp(file, square(10), marks = FALSE), "Line 3 opens a quotation in m")
+  }
+})
+
+test_that("a value may start with a quotation mark, or run over lines, if it is quoted", {
+  file <- withr::local_tempfile()
+  table <- data.frame(m = c("\"Big", "\"", "one\ntwo", "a, b\nc"), x = 1:4, y = 5:8)
+  for (columns in list(1:3, c(2, 3, 1))) {
+    utils::write.csv(table[columns], file, row.names = FALSE)
+    expect_identical(as.character(marks(read_ppp(file, square(10)))), table$m)
+  }
+})
+
+test_that("the span of points on a line is given as it is", {
+  file <- withr::local_tempfile(lines = c("x,y", "1,0", "300,0"))
+  expect_error(read_ppp(file), "[1, 300] x [0, 0]", fixed = TRUE)
+})
