@@ -64,7 +64,8 @@ conditional_order <- function(study, total) {
 
 #' The estimate, in which the references are `cancelled`
 #'
-#' A coefficient whose column is zero for every type at every point stays `NA`.
+#' A coefficient stays `NA` if its column is zero for every type at every point, or repeats others
+#' even before anything cancels.
 #' @noRd
 finish_conditional <- function(estimate) {
   sets <- level_sets(estimate$study, estimate$total)
@@ -72,9 +73,10 @@ finish_conditional <- function(estimate) {
   columns <- seq_along(estimate$theta)
   may_cancel <- columns <= trend_size(estimate$study) | columns %in% set_references(sets)
   # A sparse penalty sets to zero, and not aside, what cancels on its own.
-  is_idle <- estimate$theta %in% 0 &
-    blocked_diagonal(estimate$information) <= alias_share * estimate$scale
+  is_shared <- blocked_diagonal(estimate$information) <= alias_share * estimate$scale
+  is_idle <- estimate$theta %in% 0 & is_shared
   cancelled <- may_cancel & (is.na(estimate$theta) | is_idle) & !estimate$moot & estimate$scale > 0
+  cancelled <- cancelled & !repeated_columns(estimate, cancelled & !is_shared)
   cancelled[attr(estimate$study[["levels"]], "references")] <- TRUE
   estimate$theta[cancelled] <- 0
   study <- replace(estimate$study, "cancelled", list(cancelled))
@@ -82,6 +84,21 @@ finish_conditional <- function(estimate) {
     replace(spec, "cancelled", list(!linked_flags(link, !cancelled)))
   })
   if (has_sparsity(study)) estimate else with_vague_flags(estimate)
+}
+
+#' Flags for those `suspects` in the trend that are combinations of other columns for every type
+#' @noRd
+repeated_columns <- function(estimate, suspects) {
+  is_trend <- seq_along(suspects) <= trend_size(estimate$study)
+  suspects <- suspects & is_trend
+  if (!any(suspects)) {
+    return(suspects)
+  }
+  moments <- pool_sums(estimate$problem$pooling, function(k) {
+    design <- estimate$parts[[k]]$design
+    list(second = design_integrals(design, pattern_coefs(estimate, k), centred = FALSE)$second)
+  })$second
+  suspects & blocked_aliases(moments, which(is_trend & (estimate$free | is.na(estimate$theta))))
 }
 
 #' The estimate, less the levels that a quadratic penalty alone has set
@@ -153,7 +170,8 @@ with_vague_flags <- function(estimate) {
   # Along a vague direction, the standard error of the log odds is above 30.
   least_information <- 1e-3
   least_part <- 0.01
-  is_alias <- is.na(estimate$theta) & !estimate$moot & estimate$scale > 0
+  is_alias <- is.na(estimate$theta) & !estimate$moot & estimate$scale > 0 &
+    seq_along(estimate$theta) > trend_size(estimate$study)
   if (!any(estimate$drifting | is_alias)) {
     return(estimate)
   }

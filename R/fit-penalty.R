@@ -149,7 +149,8 @@ new_penalty <- function(problem, null, groups, kind) {
   } else {
     left + !is_trend
   }
-  size <- tabulate(groups)[groups[columns]]
+  # The columns of an empty type or level do not count towards their term's size.
+  size <- pmax(tabulate(groups[columns[whole > 0 | !is_trend]], max(groups)), 1)[groups[columns]]
   weights <- replace(rep(1, length(groups)), columns, sqrt(size * squares))
   # A ridge weighs a covariate by its spread. One that has none is left to be found an alias.
   if (kind == "ridge") groups[columns[is_trend & left <= pmax(alias_share * whole, 1e-300)]] <- 0

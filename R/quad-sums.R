@@ -60,10 +60,11 @@ group_scores <- function(block, layout, coefs, trend, group = seq_len(cell_count
 }
 
 #' The convex sum, with its gradient `first` and its Hessian `second`
+#' @param centred Flag: for choices, `FALSE` leaves in `second` what the types share.
 #' @return For choices, also the `scale`: the Hessian's diagonal before what the types share
 #'   cancels.
 #' @noRd
-design_integrals <- function(design, theta) {
+design_integrals <- function(design, theta, centred = TRUE) {
   layout <- design$layout
   coefs <- type_coefs(layout, theta)
   batch_sums <- switch(design$scheme$kind %||% "points",
@@ -76,7 +77,7 @@ design_integrals <- function(design, theta) {
   sums <- sum_batches(design, batch_sums)
   second <- cpp_merge_types(layout$map, sums$second, layout$basis + layout$features)
   merged <- list(total = sums$total, first = sparse_total(layout$map, sums$first), second = second)
-  if (is.null(sums$spread)) {
+  if (is.null(sums$spread) || !centred) {
     merged
   } else {
     c(merged[1:2], list(second = second - sums$spread, scale = diag(second)))

@@ -203,3 +203,36 @@ test_that("a level cancels even where the last type is very rare", {
   expect_equal(unname(coef(fit)), log(common), tolerance = 1e-6)
   expect_equal(unname(diag(vcov(fit))), 1 + 1 / common, tolerance = 1e-6)
 })
+
+test_that("a term that repeats others is NA, and is not said to cancel", {
+  set.seed(22)
+  X <- typed_pattern(400, 3)
+  z <- function(x, y) 2 * x + 1
+  plain <- conditional(X ~ marks * x, MultiStrauss(0.05))
+  expect_warning(
+    fit <- conditional(X ~ marks * (x + z), MultiStrauss(0.05)), "Not identifiable.*markst02:z"
+  )
+  kept <- names(coef(plain))
+  expect_named(which(is.na(coef(fit))), c("markst02:z", "markst03:z"))
+  expect_equal(coef(fit)[kept], coef(plain))
+  expect_equal(suppressWarnings(vcov(fit))[kept, kept], vcov(plain))
+  expect_equal(fitted(fit), fitted(plain))
+
+  study <- list(Y = replicate(3, typed_pattern(200, 2), FALSE), v = c(1, 2, 4))
+  expect_warning(mppm(Y ~ marks * v + marks * id, study, method = "conditional"), "markst02:id3")
+})
+
+test_that("an unused type does not change a group penalty", {
+  set.seed(23)
+  X <- typed_pattern(400, 3)
+  wider <- X
+  marks(wider) <- factor(marks(X), c(levels(marks(X)), "unused"))
+  for (method in c("mpl", "conditional")) {
+    grouped <- function(X) {
+      coef(ppm(X ~ marks * x, method = method, penalty = "group", lambda = 0.1))
+    }
+    expected <- grouped(X)
+    expect_true(expected[["markst02:x"]] != 0)
+    expect_equal(suppressWarnings(grouped(wider))[names(expected)], expected, tolerance = 1e-5)
+  }
+})
