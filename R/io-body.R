@@ -66,11 +66,11 @@ body_columns <- function(rows, layout) {
   # write.table() starts each row with its number, and gives that no name.
   shift <- layout$header > 0 && all(rows$width[body] == length(names) + 1) &&
     is_row_number(leading[!remark])
-  check_row_widths(rows, body, c(rep("", shift), names))
-  # Notes show that `write_ppp()` made the quotations.
-  if (length(layout$notes) == 0 && length(body) > 0) {
+  cell_names <- c(rep("", shift), names)
+  check_row_widths(rows, body, cell_names)
+  if (length(body) > 0) {
     axes <- c(layout$x, layout$y) + shift
-    check_joined_rows(rows, c(rep("", shift), names), axes, rows$line[body[1]])
+    check_joined_rows(rows, cell_names, axes, rows$line[body[1]], names(layout$notes))
   }
   columns <- stats::setNames(table_columns(rows, body, seq_along(names) + shift), names)
   list(

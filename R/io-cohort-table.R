@@ -119,7 +119,7 @@ file_cell_table <- function(file, wanted, reading) {
   table$others <- table$others[nzchar(names(table$others))]
   # Most columns vary within images, and so need never be read.
   table$read <- function(cells, name, rows) {
-    read_image_values(cells, name, body$line[rows], body$dec, layout$notes[[name]])
+    read_image_values(cells, name, body$line[rows], body$dec, layout$notes[[name]], body$stray)
   }
   table
 }
@@ -138,7 +138,7 @@ read_labels <- function(body, j, notes) {
   distinct <- unique(cells)
   code <- match(cells, distinct)
   line <- body$line[match(seq_along(distinct), code)]
-  check_open_quotations(body, j, name)
+  check_open_quotations(cells, name, body$line, body$stray)
   warn_of_spellings(distinct, name, line)
   distinct[distinct %in% c("", "NA", "#N/A")] <- NA
   is_whole <- is.na(distinct) | grepl("^(0|-?[1-9][0-9]{0,8})$", distinct)
@@ -147,12 +147,13 @@ read_labels <- function(body, j, notes) {
 
 #' The values of a column of a file, from one cell of each image
 #' @param note Character or `NULL`, as for `read_noted_marks()`.
+#' @param stray As for `check_open_quotations()`.
 #' @noRd
-read_image_values <- function(cells, name, line, dec, note) {
+read_image_values <- function(cells, name, line, dec, note, stray) {
   if (!is.null(note)) {
     return(read_noted_marks(cells, name, line, dec, note))
   }
-  values <- read_plain_marks(cells, name, line, dec)
+  values <- read_plain_marks(cells, name, line, dec, stray)
   # As numbers, subjects 1.1 and 1.10 would be one.
   known <- !is.na(values)
   if (is.numeric(values) && length(unique(values[known])) < length(unique(cells[known]))) {

@@ -4,15 +4,16 @@
 #' The rows of a text whose quotations need a look
 #' @param index Result of `index_rows()`.
 #' @return List of the lines of the rows that have a `stray` mark; and of those that are `folded`
-#'   over several lines, with the `text` of each, which has stand-ins.
+#'   over several lines, with the `text` of each, which has stand-ins and is split by `sep`.
 #' @noRd
 odd_quotations <- function(index) {
   row_of <- function(positions) unique(findInterval(positions, index$start))
   folded <- row_of(index$line_feeds)
   text <- rawToChar(cpp_byte_ranges(index$bytes, index$start[folded], index$size[folded]))
+  Encoding(text) <- "UTF-8"
   list(
     stray = index$line[row_of(index$stray_quotes)], folded = index$line[folded],
-    text = strsplit(text, "\n", fixed = TRUE, useBytes = TRUE)[[1]]
+    text = strsplit(text, "\n", fixed = TRUE)[[1]], sep = index$sep
   )
 }
 
@@ -21,34 +22,47 @@ odd_quotations <- function(index) {
 #' @param names Character: a name for each cell of a row.
 #' @param axes Integer: the cells that hold coordinates.
 #' @param first Integer: the line on which the body starts.
+#' @param noted Character: the columns that `write_ppp()` quoted, which may hold any text.
 #' @noRd
-check_joined_rows <- function(rows, names, axes, first) {
+check_joined_rows <- function(rows, names, axes, first, noted) {
   odd <- rows$quotations
   if (!any(odd$folded >= first)) {
     return(invisible())
   }
-  Encoding(odd$text) <- "UTF-8"
   lines <- strsplit(odd$text, stand_ins[["line_feed"]], fixed = TRUE)
-  edge <- if (rows$sep == " ") "[ \t%s]+" else paste0("[", rows$sep, "%s]")
-  cells <- strsplit(trimws(unlist(lines), "left", " "), sprintf(edge, stand_ins[["separator"]]))
-  is_whole <- Reduce(`&`, lapply(axes, function(j) {
-    could_be_number(trimws(vapply(cells, `[`, "", j), whitespace = '[\\h"]'))
-  }))
-  count <- tabulate(rep(seq_along(lines), lengths(lines))[is_whole], length(lines))
-  joined <- which(count > 1 & odd$folded >= first)[1]
-  if (!is.na(joined)) {
-    before <- strsplit(lines[[joined]][1], if (rows$sep == " ") "\t" else rows$sep, fixed = TRUE)
-    fail_open_quotation(odd$folded[joined], names[lengths(before)])
+  row <- rep(seq_along(lines), lengths(lines))
+  count <- tabulate(row[has_coordinates(unlist(lines), rows$sep, axes)], length(lines))
+  for (k in which(count > 1 & odd$folded >= first)) {
+    open <- setdiff(names[folded_cells(lines[[k]], odd$sep)], noted)
+    if (length(open) > 0) fail_open_quotation(odd$folded[k], open[1])
   }
 }
 
-#' Refuse a value of column `j` that starts with a mark which has no partner
-#' @param body Result of `table_body()`.
+#' Whether each line, split with no regard to quotations, has numbers in the cells `axes`
 #' @noRd
-check_open_quotations <- function(body, j, name) {
-  suspects <- which(body$line %in% body$stray)
-  open <- suspects[grepl('^"[^"]*\\z', body$columns[[j]][suspects], perl = TRUE)]
-  if (length(open) > 0) fail_open_quotation(body$line[open[1]], name)
+has_coordinates <- function(lines, sep, axes) {
+  edge <- if (sep == " ") "[ \t%s]+" else paste0("[", sep, "%s]")
+  cells <- strsplit(trimws(lines, "left", " "), sprintf(edge, stand_ins[["separator"]]))
+  Reduce(`&`, lapply(axes, function(j) {
+    could_be_number(trimws(vapply(cells, `[`, "", j), whitespace = '[\\h"]'))
+  }))
+}
+
+#' The cells of a row in which its `lines` break
+#' @noRd
+folded_cells <- function(lines, sep) {
+  separators <- nchar(lines) - nchar(gsub(sep, "", lines, fixed = TRUE))
+  utils::head(cumsum(separators), -1) + 1
+}
+
+#' Refuse a value that starts with a mark which has no partner
+#' @param line Integer: the line of each of the `cells`.
+#' @param stray Integer: the lines that have a stray mark.
+#' @noRd
+check_open_quotations <- function(cells, name, line, stray) {
+  suspects <- which(line %in% stray)
+  open <- suspects[grepl('^"[^"]*\\z', cells[suspects], perl = TRUE)]
+  if (length(open) > 0) fail_open_quotation(line[open[1]], name)
 }
 
 fail_open_quotation <- function(line, name) {

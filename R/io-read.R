@@ -169,8 +169,7 @@ read_marks <- function(body, wanted, notes) {
     if (noted[k]) {
       read_noted_marks(cells, shown[k], body$line, body$dec, notes[[names[k]]])
     } else {
-      check_open_quotations(body, chosen[k], shown[k])
-      read_plain_marks(cells, shown[k], body$line, body$dec)
+      read_plain_marks(cells, shown[k], body$line, body$dec, body$stray)
     }
   })
   list2DF(stats::setNames(columns, make.unique(shown)))

@@ -151,8 +151,9 @@ guess_marks <- function(cells, dec) {
 }
 
 #' @param cells Text, or numbers that are already read.
+#' @param stray As for `check_open_quotations()`.
 #' @noRd
-read_plain_marks <- function(cells, name, line, dec) {
+read_plain_marks <- function(cells, name, line, dec, stray) {
   if (!is.character(cells)) {
     return(as.double(cells))
   }
@@ -160,6 +161,7 @@ read_plain_marks <- function(cells, name, line, dec) {
   code <- match(cells, distinct)
   values <- guess_marks(distinct, dec)
   if (is.factor(values)) {
+    check_open_quotations(cells, name, line, stray)
     first_line <- line[match(distinct, cells)]
     warn_of_stray_text(distinct, tabulate(code), name, first_line, dec)
     warn_of_spellings(distinct, name, first_line)

@@ -165,6 +165,19 @@ test_that("stray quotation marks never join rows, whichever columns are kept", {
   }
 })
 
+test_that("quotations are checked in an image's columns, and beside columns with notes", {
+  file <- withr::local_tempfile(fileext = ".csv")
+  writeLines(c("image,x,y,cellType,stage", "a,1,2,T,\"Onset", "a,3,4,B,\"Onset"), file)
+  expect_error(as_study(file, window = square(10)), "Line 2 opens a quotation in stage")
+
+  types <- factor(c("a\n5,6,b", "c", "c"), c("c", "a\n5,6,b"))
+  write_ppp(ppp(1:3, 1:3, window = square(10), marks = types), file)
+  expect_identical(marks(read_ppp(file, square(10))), types)
+  lines <- c("#gibbspp,marks,factor,b,a", "x,y,marks,note", "1,1,a,\"big", "2,2,b,", "3,3,a,5\"")
+  writeLines(lines, file)
+  expect_error(read_ppp(file, square(10)), "Line 3 opens a quotation in note")
+})
+
 test_that("a value may start with a quotation mark, or run over lines, if it is quoted", {
   file <- withr::local_tempfile()
   table <- data.frame(m = c("\"Big", "\"", "one\ntwo", "a, b\nc"), x = 1:4, y = 5:8)
