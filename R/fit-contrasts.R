@@ -20,7 +20,7 @@ level_sets <- function(study, total) {
   }
   pairs <- coef_pairs(interaction)
   pair <- paste(component, pairs$from, pairs$to, sep = "\r")
-  seen <- matrix(abs(total[seq_along(total) > trend_size(study)]), length(pair))
+  seen <- matrix(abs(total[!trend_flags(study, total)]), length(pair))
   rare <- scarce_types(study)
   seen <- rowsum(seen, pair)[pair, , drop = FALSE] * !(pairs$from %in% rare | pairs$to %in% rare)
   # A fit to simulated data keeps the references of the fit that it is compared with.
@@ -71,7 +71,7 @@ finish_conditional <- function(estimate) {
   sets <- level_sets(estimate$study, estimate$total)
   estimate <- without_penalised_levels(estimate, sets)
   columns <- seq_along(estimate$theta)
-  may_cancel <- columns <= trend_size(estimate$study) | columns %in% set_references(sets)
+  may_cancel <- trend_flags(estimate$study, columns) | columns %in% set_references(sets)
   # A sparse penalty sets to zero, and not aside, what cancels on its own.
   is_shared <- blocked_diagonal(estimate$information) <= alias_share * estimate$scale
   is_idle <- estimate$theta %in% 0 & is_shared
@@ -89,7 +89,7 @@ finish_conditional <- function(estimate) {
 #' Flags for those `suspects` in the trend that are combinations of other columns for every type
 #' @noRd
 repeated_columns <- function(estimate, suspects) {
-  is_trend <- seq_along(suspects) <= trend_size(estimate$study)
+  is_trend <- trend_flags(estimate$study, suspects)
   suspects <- suspects & is_trend
   if (!any(suspects)) {
     return(suspects)
@@ -171,7 +171,7 @@ with_vague_flags <- function(estimate) {
   least_information <- 1e-3
   least_part <- 0.01
   is_alias <- is.na(estimate$theta) & !estimate$moot & estimate$scale > 0 &
-    seq_along(estimate$theta) > trend_size(estimate$study)
+    !trend_flags(estimate$study, estimate$theta)
   if (!any(estimate$drifting | is_alias)) {
     return(estimate)
   }

@@ -191,7 +191,7 @@ level_shifts <- function(problem, expected) {
     )
   })
   rules <- problem$rules
-  open <- is.na(rules$fixed) & seq_along(rules$fixed) <= trend_size(problem$study) &
+  open <- is.na(rules$fixed) & trend_flags(problem$study, rules$fixed) &
     diagonal_of(rules$penalty) == 0 & rules$data$squares > 0
   open <- open & !blocked_aliases(sums$information, which(open))
   solve_blocked(sums$information, sums$score, open)

@@ -162,7 +162,7 @@ warn_of_hidden_pairs <- function(fit, study) {
   }
   is_shown <- is.finite(study_coef(study, fit$theta))
   shown <- sparse_total(absolute(reported_map(study)), 1 * is_shown) > 0
-  is_hidden <- fit$free & !shown & seq_along(shown) > trend_size(study)
+  is_hidden <- fit$free & !shown & !trend_flags(study, shown)
   if (any(is_hidden) && anyNA(fit$theta)) {
     names <- coef_layout(first_spec(study)$interaction)$name
     names <- unique(names[(which(is_hidden) - trend_size(study) - 1) %% length(names) + 1])

@@ -110,7 +110,7 @@ shrinkage_groups <- function(study, args) {
   if (parts$interaction) {
     own <- pair_groups(spec$interaction, args$penalty)
     copy <- rep(seq_len(ncol(study$groups$weights)) - 1, each = length(own))
-    is_own <- seq_along(groups) > trend_size(study)
+    is_own <- !trend_flags(study, groups)
     groups[is_own] <- (own > 0) * (trend_size(study) + copy * length(own) + own)
   }
   match(groups, unique(c(0, groups))) - 1

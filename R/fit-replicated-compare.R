@@ -14,7 +14,7 @@ test_studies <- function(pair, wald = !is_tested_at_infinity(pair)) {
 }
 
 replicates_test <- function(fit, inner, wald) {
-  is_trend <- seq_along(fit$theta) <= trend_size(fit_study(fit))
+  is_trend <- trend_flags(fit_study(fit), fit$theta)
   if (!wald && first_fit(fit)$args$method %in% c("logi", "tf", "mle", "ho") &&
     !is_exact_poisson(fit)) {
     fail_not_nested('a tested estimate is infinite, which only method = "mpl" allows')

@@ -50,7 +50,7 @@ pooled_terms <- function(fit, in_variance = TRUE) {
   penalty <- study_penalty(study)
   terms$slope <- add_sparse(terms$slope, penalty)
   if (in_variance) {
-    is_trend <- seq_along(fit$theta) <= trend_size(study)
+    is_trend <- trend_flags(study, fit$theta)
     terms$variance <- add_sparse(
       terms$variance, scale_rows(penalty, ifelse(is_trend, 1, pair_dispersion))
     )

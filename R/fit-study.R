@@ -77,7 +77,7 @@ reported_names <- function(study) study_names(study)[study_reported(study)]
 reported_flags <- function(study, flags) {
   if (ncol(study$groups$weights) > 1) {
     touched <- linear_predictor(absolute(study_to_user(study)), 1 * flags) > 0
-    flags <- ifelse(seq_along(flags) <= trend_size(study), flags, touched)
+    flags <- ifelse(trend_flags(study, flags), flags, touched)
   }
   flags[study_reported(study)]
 }

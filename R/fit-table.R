@@ -108,7 +108,7 @@ table_rows <- function(fit, study) {
 centring_entries <- function(fit, study, pairs, first) {
   component <- pairs$component
   by_group <- function(values) {
-    matrix(values[seq_along(values) > trend_size(study)], length(component))
+    matrix(values[!trend_flags(study, values)], length(component))
   }
   if (is.null(study[["cancelled"]])) {
     return(list())

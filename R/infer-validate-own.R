@@ -65,7 +65,7 @@ best_shift <- function(open, parts, links, objective) {
 #' @param theta Numeric: the trained coefficients.
 #' @noRd
 starting_shift <- function(model, theta, open, parts, links) {
-  is_trend <- seq_along(theta) <= trend_size(model$study)
+  is_trend <- trend_flags(model$study, theta)
   gap <- ifelse(is_trend, with_finite_trend(model$study, model$theta) - theta, 0)
   neutral <- neutral_coefs(model$study)
   best_shift(open, parts, links, function(part, link, directions) {

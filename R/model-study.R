@@ -53,6 +53,10 @@ first_spec <- function(study) study$specs[[1]]
 
 trend_size <- function(study) length(study$trend$names)
 
+#' Which of some `values`, one for each of the study's coefficients, belong to the trend
+#' @noRd
+trend_flags <- function(study, values) seq_along(values) <= trend_size(study)
+
 interaction_size <- function(interaction) sum(lengths(ask_each(interaction, "coefs")))
 
 study_size <- function(study) {
