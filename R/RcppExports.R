@@ -141,6 +141,18 @@ cpp_pair_distances <- function(handle, lower, upper, most) {
     .Call(`_gibbspp_cpp_pair_distances`, handle, lower, upper, most)
 }
 
+cpp_draw_statistics <- function(compiled, plan, start, seeds, job) {
+    .Call(`_gibbspp_cpp_draw_statistics`, compiled, plan, start, seeds, job)
+}
+
+cpp_patch_sums <- function(values, grid, width) {
+    .Call(`_gibbspp_cpp_patch_sums`, values, grid, width)
+}
+
+cpp_patch_of <- function(points, grid) {
+    .Call(`_gibbspp_cpp_patch_of`, points, grid)
+}
+
 cpp_mesh_cells <- function(parts, spread, job) {
     .Call(`_gibbspp_cpp_mesh_cells`, parts, spread, job)
 }

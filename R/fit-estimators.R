@@ -13,7 +13,7 @@ check_method_args <- function(args) {
     if (method == "conditional" && !is.null(args$nd)) "nd"
   )
   if (length(stray) > 0) fail("{.arg {stray}} do{?es/} not apply to method {.val {method}}.")
-  if (simulates) args$nsim <- check_count(args$nsim %||% 1000, min = 20, arg = "nsim")
+  if (!is.null(args$nsim)) check_count(args$nsim, min = 20, arg = "nsim")
   if (!is.null(args$nrmh)) check_count(args$nrmh, arg = "nrmh")
   if (method %in% c("logi", "conditional") && inherits(args$Q, "quad")) {
     fail("Method {.val {method}} takes no dummy points of yours: give it the point pattern.")
@@ -107,6 +107,21 @@ refit <- function(fit, X) {
     from <- list(theta = fit$theta, parts = list(list(scheme = fit$plan)))
     new_ppm(estimate_model(lone_study(with_interaction(spec, interaction)), args, from), args)
   }))
+}
+
+#' The fit's model, with the same basis and irregular parameters, by maximum likelihood
+#' @param patience Number: the share of the usual run lengths to allow.
+#' @noRd
+likelihood_refit <- function(fit, patience = 1) {
+  args <- fit$args
+  if (args$method == "mle") {
+    return(fit)
+  }
+  args[c("penalty", "penalise", "lambda", "test_functions", "nsim", "nrmh")] <- NULL
+  args[c("method", "interaction")] <- list("mle", fit$spec$interaction)
+  from <- list(theta = fit$theta, parts = list(list(scheme = fit$plan)))
+  estimate <- estimate_model(lone_study(fit$spec), c(args, list(patience = patience)), from)
+  quietly(new_ppm(estimate, args))
 }
 
 quietly <- function(expression) {

@@ -1,281 +1,251 @@
 # Monte Carlo maximum likelihood (Moller and Waagepetersen 2007, section 7.2).
 #
-# The density is exp(theta . S) / Z(theta). With draws of S at theta0,
-#   log L(theta) - log L(theta0) = log mean exp(d . S_seen) - log mean exp(d . S),
-# where d = theta - theta0. S_seen is the data's statistic; when the points
-# outside the window are missing data, it is drawn too, given the data.
+# The density is exp(theta . S) / Z(theta), so the score is the data's S less its mean, and the
+# information is its variance. When the points outside the window are missing data, the data's S
+# is a mean too, given what was seen, and its variance is taken from the information.
+#
+# The *climb* takes Newton steps that stay within the hull of the draws. Once a whole step does,
+# importance sampling gives the maximum, and the chains go on until its error is small.
 
-#' Where the chains run, and what they are given
-#' @return List of the layout of the `process` and of the `unseen` points.
-#' @noRd
-likelihood_layouts <- function(spec, model) {
-  W <- spec$X$window
-  sites <- spec_sites(spec)
-  if (spec$correction != "missing") {
-    fixed <- sites_at(sites, !spec$used)
-    return(list(process = list(whole = W, free = spec$domain, fixed = fixed)))
-  }
-  margin <- 2 * finite_reach(spec$interaction)
-  if (margin == 0 || is_tied_to_window(spec$interaction) || model_stages(model)[1] >= 0) {
-    fail(
-      "The missing-data correction needs an interaction of finite reach, with no hierarchy, that
-       extends beyond the window.", "correction"
-    )
-  }
-  whole <- dilation(W, margin, polygonal = TRUE)
-  list(
-    process = list(whole = whole, free = whole, fixed = join_sites()),
-    unseen = list(whole = whole, free = setminus.owin(whole, W), fixed = sites)
-  )
-}
+# The Monte Carlo error at which the chains stop, in standard errors. It is itself an estimate, so
+# this leaves room below a tenth.
+monte_carlo_goal <- 0.09
 
-model_at <- function(spec, theta) fitted_model(list(spec = spec, theta = theta))
+# The degrees of freedom of the information: in its slowest mode, and for each coefficient. A step needs the
+# first pair. The second leaves the standard errors with a noise of 5%, and half as much bias.
+step_freedom <- c(10, 4)
+final_freedom <- c(200, 20)
 
-likelihood_job <- function(spec, theta, layout) {
-  model <- model_at(spec, theta)
-  control <- complete_control(list(), model)
-  compiled <- compile_model(model, layout$free, control$periodic, layout$whole)
-  check_explosion(model, sum(compiled$trend$totals))
-  list(
-    model = model, layout = layout, compiled = compiled, control = control,
-    start = list(counts = numeric(), sow = FALSE)
-  )
-}
+# A step is taken only if its square, in standard errors, is this many times what noise would give.
+least_signal <- 3
 
-#' Draws of the sufficient statistic of the free points
-#'
-#' Each type of a hierarchy is drawn given the observed earlier types.
-#' @param start Sites: the free points to start from.
-#' @param count Number of draws, or 0 for the statistic of `start` itself.
-#' @param gap Steps between draws; by default, two correlation times.
-#' @return Matrix with a row for each draw.
-#' @noRd
-statistic_draws <- function(spec, job, start, count, gap = NULL) {
-  stages <- model_stages(job$model)
-  Reduce(`+`, lapply(seq_along(stages), function(k) {
-    fixed <- stage_given(job$layout$fixed, start, stages, k)
-    run <- function(starts, ...) {
-      job$control[...names()] <- list(...)
-      run_stage(job, stages[k], rep(list(fixed), length(starts)), starts, TRUE)
-    }
-    own <- list(stage_sites(start, stages, k))
-    if (count == 0) {
-      return(saved_statistics(spec, run(own, nrep = 0, nsave = 1)))
-    }
-    pilots <- run(rep(own, 2))
-    if (!all(vapply(pilots, `[[`, NA, "settled"))) fail_degenerate("its chains do not settle")
-    every <- gap %||% ceiling(2 * correlation_steps(pilots[[1]]$trace, job))
-    saved_statistics(spec, run(
-      lapply(pilots, `[[`, "sites"),
-      nsave = every, nburn = every, nrep = every * ceiling(count / 2)
-    ))
-  }))
-}
+# Importance weights must leave this share of the draws.
+least_weight_share <- 0.3
 
-stage_given <- function(fixed, observed, stages, k) {
-  earlier <- if (k > 1) stage_sites(observed, stages, seq_len(k - 1))
-  join_sites(stage_sites(fixed, stages, seq_len(k)), earlier)
-}
+most_steps <- 100
 
-correlation_steps <- function(trace, job) {
-  trace <- matrix(trace, ncol = length(job$model$psi) + 2, byrow = TRUE)
-  later <- trace[-seq_len(nrow(trace) / 2), , drop = FALSE]
-  max(apply(later[, -1, drop = FALSE], 2, cpp_correlation_time)) * mean(diff(later[, 1])) / 2
-}
-
-saved_statistics <- function(spec, results) {
-  saved <- unlist(lapply(results, `[[`, "saved"), recursive = FALSE)
-  summaries <- matrix(unlist(lapply(results, `[[`, "summaries")), length(saved), byrow = TRUE)
-  trend <- matrix(0, length(saved), length(spec$trend$names))
-  for (group in batches(length(saved), max(1, floor(2e5 / max(1, summaries[, 1]))))) {
-    owner <- rep(group, summaries[group, 1])
-    x <- trend_design(spec$trend, do.call(join_sites, saved[group]))$x
-    if (length(owner) > 0) trend[unique(owner), ] <- rowsum(x, owner)
-  }
-  cbind(trend, summaries[, -1, drop = FALSE])
-}
-
-#' @return List of the matrices `all` and `seen`.
-#' @noRd
-likelihood_draws <- function(spec, theta, count, gap = NULL) {
-  layouts <- likelihood_layouts(spec, model_at(spec, theta))
-  job <- likelihood_job(spec, theta, layouts$process)
-  data <- sites_at(spec_sites(spec), spec$used)
-  seen <- statistic_draws(spec, job, data, 0)
-  all <- statistic_draws(spec, job, data, count, gap)
-  if (!is.null(layouts$unseen)) {
-    job <- likelihood_job(spec, theta, layouts$unseen)
-    seen <- t(t(statistic_draws(spec, job, join_sites(), count, gap)) + drop(seen))
-  }
-  list(all = all, seen = seen)
-}
-
-fail_degenerate <- function(cause) {
-  fail(c(
-    "The Monte Carlo likelihood has degenerated: {cause}.",
-    i = "The model may be near a phase transition. Try a larger {.arg nsim}, or another
-         {.arg method}."
-  ), "degenerate")
-}
-
-#' Moments of `draws` under importance weights exp(delta . S)
-#' @return Also the effective `size`, and the `terms` of the mean's error.
-#' @noRd
-tilted <- function(draws, delta) {
-  log_weight <- linear_predictor(draws, delta)
-  weight <- exp(log_weight - max(log_weight))
-  log_mean <- max(log_weight) + log(mean(weight))
-  weight <- weight / sum(weight)
-  mean <- drop(weight %*% draws)
-  centred <- t(t(draws) - mean)
-  list(
-    log_mean = log_mean, mean = mean, variance = crossprod(sqrt(weight) * centred),
-    size = 1 / sum(weight^2), terms = weight * centred
-  )
-}
-
-likelihood_objective <- function(draws, theta0) {
-  function(theta) {
-    parts <- lapply(draws, tilted, coef_change(theta, theta0))
-    list(
-      value = parts$seen$log_mean - parts$all$log_mean, score = parts$seen$mean - parts$all$mean,
-      information = parts$all$variance - parts$seen$variance
-    )
-  }
-}
-
-coef_change <- function(theta, theta0) ifelse(is.finite(theta0), theta - theta0, 0)
-
-pattern_draws <- function(job, count, gap) likelihood_draws(job$spec, job$theta, count, gap)
-
-#' Newton steps from fresh draws, then importance sampling once they are short
-#'
-#' Huang and Ogata's estimate is the first step alone.
+#' The maximum likelihood estimate, or Huang and Ogata's: one Newton step towards it
 #' @param start Result of `fit_pseudolikelihood()`.
 #' @return It, with the new estimate.
 #' @noRd
 fit_likelihood <- function(start, args) {
-  most_rounds <- 25
-  pooling <- start$problem$pooling
-  rules <- continued_rules(start, TRUE)
-  theta <- or_zero(start$theta)
-  for (round in seq_len(most_rounds)) {
-    centres <- lapply(pooling$links, linked_coefs, theta)
-    jobs <- Map(list, spec = start$study$specs, theta = centres)
-    draws <- each_pattern(
-      jobs, pattern_draws, args$nsim, args$nrmh, label = "Simulating", random = TRUE
-    )
-    objective <- pooled_objective(pooling, Map(likelihood_objective, draws, centres))
-    now <- with_penalty(objective(theta), theta, rules)
-    check_information(now, is.na(rules$fixed), start$study)
-    step <- newton_step(now, theta, is.na(rules$fixed), rules)
-    if (args$method == "ho") {
-      theta <- clamp(theta + step$change, rules$lower, rules$upper)
-      estimate <- c(now, list(theta = theta, free = step$free, drifting = FALSE & step$free))
-      return(with_draws(start, estimate, function(k) {
-        lapply(draws[[k]], stepped_terms, linked_coefs(pooling$links[[k]], step$change))
-      }))
-    }
-    length <- sqrt(step$gain)
-    if (length <= 1) {
-      estimate <- maximise(objective, theta, rules)
-      return(with_draws(start, estimate, function(k) {
-        own <- linked_coefs(pooling$links[[k]], estimate$theta)
-        lapply(draws[[k]], tilted, coef_change(own, centres[[k]]))
-      }))
-    }
-    theta <- clamp(theta + step$change * max(0.5, min(1, 2 / length)), rules$lower, rules$upper)
+  climb <- new_climb(start, args)
+  report <- new_runner("Maximising the likelihood")$report
+  while (is.null(climb[["estimate"]])) {
+    climb$runs <- each_pattern(climb$runs, extended_run, label = "Simulating", random = TRUE)
+    climb <- next_round(climb)
+    report(1 - 0.9^(climb$steps + 1))
   }
-  fail_degenerate(sprintf("the estimate was still moving after %d rounds", most_rounds))
+  warn_of_climb(climb)
+  start[c("covariance", "monte_carlo")] <- climb$estimate[c("covariance", "monte_carlo")]
+  with_estimate(start, climb$estimate)
 }
 
-#' Moments whose `terms` are those of the error in mean + variance . step, as a Newton step has it
+new_climb <- function(start, args) {
+  specs <- start$study$specs
+  largest <- max(vapply(specs, function(spec) spec$X$n, 0))
+  climb <- list(
+    problem = start$problem, study = start$study, rules = continued_rules(start, TRUE),
+    runs = lapply(specs, new_run, largest, args[["nrmh"]]), is_one_step = args$method == "ho",
+    goal = min(monte_carlo_goal, 1 / sqrt(args[["nsim"]] %||% 1)),
+    enough = args[["nsim"]] %||% default_draws, patience = args[["patience"]] %||% 1,
+    steps = 0, radius = Inf, wrecks = list()
+  )
+  centred_climb(climb, or_zero(start$theta))
+}
+
+centred_climb <- function(climb, theta) {
+  climb$theta <- theta
+  climb$runs <- Map(centred_run, climb$runs, pattern_parts(climb, theta))
+  climb
+}
+
+#' Each pattern's share of some coefficients, or of a change in them
 #' @noRd
-stepped_terms <- function(draws, step) {
-  part <- tilted(draws, 0 * step)
-  spread <- part$terms * drop(part$terms %*% step) * nrow(part$terms)
-  part$terms <- part$terms + t(t(spread) - colMeans(spread))
-  part
-}
+pattern_parts <- function(climb, theta) lapply(climb$problem$pooling$links, linked_coefs, theta)
 
-check_information <- function(now, free, study) {
-  stuck <- study_names(study)[blocked_aliases(now$information, which(free))]
-  if (length(stuck) > 0) {
-    fail_degenerate(paste("the simulations show no variation of their own in", some_of(stuck)))
+all_ensembles <- function(climb) do.call(c, lapply(unname(climb$runs), `[[`, "ensembles"))
+
+#' What to do after some draws: go back, draw more, step, or end with an `estimate`
+#' @noRd
+next_round <- function(climb) {
+  fault <- Find(Negate(is.null), lapply(climb$runs, `[[`, "fault"))
+  if (!is.null(fault)) {
+    return(retreated(climb, fault))
   }
+  if (any(vapply(all_ensembles(climb), shortfall, 0, step_freedom) > 1)) {
+    if (is_poor_start(climb)) {
+      return(halfway_back(climb, first_refuge(climb)))
+    }
+    check_settling(climb)
+    return(grown_climb(climb, 1, step_freedom))
+  }
+  now <- climb_objective(climb, climb$theta)
+  stuck <- blocked_aliases(now$information, which(is.na(climb$rules$fixed)))
+  if (any(stuck)) {
+    return(unstuck(climb, stuck))
+  }
+  step <- c(newton_step(now, climb$theta, is.na(climb$rules$fixed), climb$rules), now)
+  if (climb$is_one_step) finish_one_step(climb, step) else step_or_finish(climb, step)
 }
 
-#' Add the covariance, and that of the Monte Carlo error
-#' @param moments Function of a pattern's number, giving `tilted()` of `all` its draws and the
-#'   `seen`.
+#' The factor by which an ensemble must grow, to be settled and have this much `freedom`
 #' @noRd
-with_draws <- function(start, estimate, moments) {
-  least_share <- 0.1
-  noise <- pool_sums(start$problem$pooling, function(k) {
-    parts <- moments(k)
-    if (parts$all$size < least_share * nrow(parts$all$terms)) {
-      fail_degenerate(sprintf("the importance weights leave only %.0f draws", parts$all$size))
-    }
-    list(noise = Reduce(`+`, lapply(parts, function(part) {
-      crossprod(part$terms) * max(1, apply(part$terms, 2, cpp_correlation_time))
-    })))
+shortfall <- function(ensemble, freedom) {
+  sample <- ensemble$sample
+  wanted <- if (ensemble$sign > 0) freedom else 0
+  span <- least_span * sample$time * chain_count / sample$count
+  max(wanted / sample$freedom, if (!sample$settled) clamp(span, 1.5, 2))
+}
+
+#' @param factor Number: how much every ensemble must grow.
+#' @noRd
+grown_climb <- function(climb, factor, freedom = final_freedom) {
+  need <- function(ensemble) max(factor, shortfall(ensemble, freedom))
+  replace(climb, "runs", list(lapply(climb$runs, grown_run, need)))
+}
+
+#' The sum over all the ensembles of `f(ensemble, delta)`, a list, at `theta`
+#' @noRd
+ensemble_sums <- function(climb, theta, f) {
+  deltas <- pattern_parts(climb, coef_change(theta, climb$theta))
+  pool_sums(climb$problem$pooling, function(k) {
+    Reduce(function(a, b) Map(`+`, a, b), lapply(climb$runs[[k]]$ensembles, f, deltas[[k]]))
+  })
+}
+
+coef_change <- function(theta, theta0) ifelse(is.finite(theta0), theta - theta0, 0)
+
+#' The `score` and `information` at `theta`, with any penalty
+#' @noRd
+climb_objective <- function(climb, theta) {
+  sums <- ensemble_sums(climb, theta, function(ensemble, delta) {
+    moments <- tilted(ensemble$sample, delta)
+    list(score = -ensemble$sign * moments$mean, information = ensemble$sign * moments$variance)
+  })
+  observed <- pool_sums(climb$problem$pooling, function(k) climb$runs[[k]]["observed"])$observed
+  sums$score <- sums$score + observed
+  with_penalty(c(sums, list(value = 0)), theta, climb$rules)
+}
+
+#' The least of `f(sample, delta)` over the ensembles, at `theta`
+#' @noRd
+least_over_samples <- function(climb, theta, f) {
+  deltas <- pattern_parts(climb, coef_change(theta, climb$theta))
+  min(unlist(Map(function(run, delta) {
+    vapply(run$ensembles, function(ensemble) f(ensemble$sample, delta), 0)
+  }, climb$runs, deltas)))
+}
+
+#' An estimate with its covariance and Monte Carlo error
+#' @param estimate List of `theta`, the `information` there, and the flags `free`.
+#' @return Also its `monte_carlo` covariance; the `worst` error of a coefficient, in standard
+#'   errors; and the `scatter`, the mean square of the whole error in those units.
+#' @noRd
+with_errors <- function(climb, estimate) {
+  noise <- ensemble_sums(climb, estimate$theta, function(ensemble, delta) {
+    list(noise = tilted_noise(ensemble$sample, delta, climb$is_one_step))
   })$noise
   root <- blocked_root(estimate$information, estimate$free)
-  start$covariance <- colour_blocked(root)
-  start$monte_carlo <- colour_blocked(root, whiten_blocked(noise, root))
-  with_estimate(start, estimate)
+  inner <- whiten_blocked(noise, root)
+  estimate$covariance <- colour_blocked(root)
+  estimate$monte_carlo <- colour_blocked(root, inner)
+  c(estimate, list(
+    worst = monte_carlo_error(estimate, climb$study), scatter = sum(blocked_diagonal(inner)),
+    drifting = logical(length(estimate$theta))
+  ))
 }
 
-#' The integral of the score along a path of coefficients, by Gauss-Legendre
-#' @param path Function of t in (0, 1), giving `theta` and its `slope`.
-#' @param less Statistic to subtract from the data's.
-#' @return Number, with its Monte Carlo standard `error`.
+#' The largest Monte Carlo error of a reported coefficient, in standard errors
 #' @noRd
-path_integral <- function(spec, path, count, nodes, less = 0) {
-  k <- seq_len(nodes - 1)
-  jacobi <- diag(0, nodes)
-  jacobi[cbind(k + 1, k)] <- k / sqrt(4 * k^2 - 1)
-  rule <- eigen(jacobi, symmetric = TRUE)
-  weight <- rule$vectors[1, ]^2
-  values <- vapply((rule$values + 1) / 2, function(t) {
-    at <- path(t)
-    draws <- lapply(likelihood_draws(spec, at$theta, count), linear_predictor, at$slope)
-    noise <- function(v) {
-      if (length(v) > 1) stats::var(v) * cpp_correlation_time(v) / length(v) else 0
+monte_carlo_error <- function(fit, study = fit_study(fit)) {
+  map <- reported_map(study)
+  shares <- row_variances(map, fit$monte_carlo) / row_variances(map, fit$covariance)
+  sqrt(max(0, shares[is.finite(shares)]))
+}
+
+stepped_theta <- function(climb, change, from = climb$theta) {
+  clamp(from + change, climb$rules$lower, climb$rules$upper)
+}
+
+estimate_at <- function(theta, step) c(list(theta = theta), step[c("information", "free")])
+
+# Huang and Ogata's step may be long, and its error large, so it makes do with this many draws.
+default_draws <- 1000
+
+finish_one_step <- function(climb, step) {
+  estimate <- with_errors(climb, estimate_at(stepped_theta(climb, step$change), step))
+  freedom <- min(vapply(all_ensembles(climb), function(ensemble) ensemble$sample$freedom[1], 0))
+  finish_or_grow(climb, estimate, min((estimate$worst / climb$goal)^2, climb$enough / freedom))
+}
+
+finish_or_grow <- function(climb, estimate, factor) {
+  needs <- vapply(all_ensembles(climb), shortfall, 0, final_freedom)
+  if (max(factor, needs) <= 1 || is_spent(climb)) {
+    return(replace(climb, "estimate", list(estimate)))
+  }
+  grown_climb(climb, factor)
+}
+
+#' Step towards the maximum, unless draws here will find it sooner
+#' @noRd
+step_or_finish <- function(climb, step) {
+  share <- min(
+    least_over_samples(climb, stepped_theta(climb, step$change), trusted_share),
+    climb$radius / sqrt(step$gain)
+  )
+  here <- with_errors(climb, estimate_at(climb$theta, step))
+  is_clear <- step$gain > least_signal * here$scatter
+  estimate <- if (share == 1) tilted_maximum(climb, step)
+  if (is.null(estimate)) {
+    if (is_clear || is_spent(climb)) {
+      return(stepped_climb(climb, share * step$change, step))
     }
-    score <- mean(draws$seen) - mean(draws$all) - sum(less * at$slope)
-    c(score, noise(draws$seen) + noise(draws$all))
-  }, c(0, 0))
-  structure(sum(weight * values[1, ]), error = sqrt(sum(weight^2 * values[2, ])))
+    return(grown_climb(climb, 2, step_freedom))
+  }
+  estimate <- with_errors(climb, estimate)
+  factors <- (c(stay = estimate$worst, move = here$worst) / climb$goal)^2
+  # A new centre needs all its draws afresh.
+  if (is_clear && factors[["stay"]] - 1 > max(factors[["move"]], 1)) {
+    return(stepped_climb(climb, coef_change(estimate$theta, climb$theta), step))
+  }
+  finish_or_grow(climb, estimate, factors[["stay"]])
 }
 
-#' The log likelihood ratio of the fit to `theta0`, by path sampling
+#' The maximum under importance weights, or `NULL` if it is beyond their reach
+#' @param step The first of Newton's steps.
 #' @noRd
-path_log_ratio <- function(fit, theta0) {
-  local_seed(1)
-  theta <- or_zero(fit$theta)
-  slope <- ifelse(is.finite(theta), theta - theta0, 0)
-  path <- function(t) list(theta = theta - (1 - t) * slope, slope = slope)
-  path_integral(fit$spec, path, fit$args$nsim, 6)
+tilted_maximum <- function(climb, step) {
+  most_iterations <- 10
+  precision <- 1e-4
+  weight_share <- function(sample, delta) tilted(sample, delta)$share
+  theta <- climb$theta
+  for (iteration in seq_len(most_iterations)) {
+    theta <- stepped_theta(climb, step$change, theta)
+    if (!isTRUE(least_over_samples(climb, theta, weight_share) >= least_weight_share)) break
+    now <- climb_objective(climb, theta)
+    step <- c(newton_step(now, theta, is.na(climb$rules$fixed), climb$rules), now)
+    if (abs(step$gain) < precision) {
+      return(estimate_at(stepped_theta(climb, step$change, theta), step))
+    }
+  }
+  NULL
 }
 
-#' The log likelihood of a fit, by path sampling from activity zero
-#'
-#' With the trend multiplied by a, the derivative of log Z in log a is the mean
-#' count, and Z = 1 at a = 0. This path works with hard cores too. The constant
-#' is that of the Poisson log likelihood.
+#' The climb at new coefficients; those that it leaves are `safe` to go back to
 #' @noRd
-path_log_likelihood <- function(fit) {
-  local_seed(1)
-  spec <- fit$spec
-  theta <- or_zero(fit$theta)
-  constant <- coef_rules(lone_study(spec))$constant %||%
-    fail("The likelihood needs a trend with an intercept.")
-  layouts <- likelihood_layouts(spec, model_at(spec, theta))
-  data <- sites_at(spec_sites(spec), spec$used)
-  seen <- statistic_draws(spec, likelihood_job(spec, theta, layouts$process), data, 0)
-  # a = t^2. The data's own count is taken out of the integral.
-  path <- function(t) list(theta = theta + 2 * log(t) * constant, slope = 2 / t * constant)
-  integral <- path_integral(spec, path, fit$args$nsim, 16, less = seen)
-  integral + linear_predictor(seen, theta) + sum(trend_design(spec$trend, data)$offset)
+stepped_climb <- function(climb, change, step) {
+  climb$steps <- climb$steps + 1
+  if (climb$steps > most_steps) {
+    fail_degenerate(sprintf("the estimate was still moving after %d steps", most_steps))
+  }
+  theta <- stepped_theta(climb, change)
+  climb$safe <- list(
+    theta = climb$theta, runs = Map(centred_run, climb$runs, pattern_parts(climb, theta)),
+    length = sqrt(abs(sum((change * step$score)[step$free])^2 / step$gain)),
+    wanted = sqrt(step$gain)
+  )
+  climb$radius <- climb$radius * radius_growth
+  climb[c("theta", "runs")] <- list(theta, climb$safe$runs)
+  climb
 }

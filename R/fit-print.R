@@ -167,9 +167,7 @@ penalty_line <- function(fit) {
 
 error_line <- function(fit) {
   if (!is.null(fit[["monte_carlo"]])) {
-    share <- sqrt(diag(fit$monte_carlo) / diag(fit$covariance))
-    worst <- figures(max(0, share[fit$free], na.rm = TRUE), 2)
-    return(paste("Monte Carlo error:", worst, "standard errors"))
+    return(paste("Monte Carlo error:", figures(monte_carlo_error(fit), 2), "standard errors"))
   }
   first <- first_fit(fit)
   if (is.null(first$dummy) && !is_conditional(first$spec)) {

@@ -1,5 +1,9 @@
 # The posterior of a Gibbs or Poisson model, by the exchange algorithm.
 
+# A random walk in more dimensions takes shorter steps, so each draw that is kept gets one update
+# for every so many coefficients.
+coefficients_per_update <- 4
+
 check_exchangeable <- function(fit) {
   spec <- fit$spec
   if (!spec$correction %in% c("border", "none", "periodic") || !is.null(spec$trend$smooths)) {
@@ -10,44 +14,49 @@ check_exchangeable <- function(fit) {
   }
 }
 
-#' The problem for `run_posterior()`
+#' Run the exchange algorithm: with exact draws if they are in reach, or else with chains
+#' @param sweeps Count, or `NULL` to choose.
+#' @param run_problem Function of a problem, giving the result of `run_posterior()`.
+#' @return List of the `problem`, its `run`, and any `approximation`.
 #' @noRd
-exchange_problem <- function(fit, prior, sweeps = NULL) {
-  spec <- fit$spec
+run_exchange <- function(fit, prior, sweeps, run_problem) {
   check_exchangeable(fit)
   fit <- emend(fit)
-  theta <- clamp(effective_theta(fit), -1e100, 1e100)
-  layout <- likelihood_layouts(spec, fitted_model(fit))$process
-  job <- likelihood_job(spec, effective_theta(fit), layout)
-  # The table's slopes hold only at the fitted coefficients.
-  job$compiled$trend$slopes <- no_slopes
-  exact <- is.null(sweeps)
-  if (exact && !is.finite(job$compiled$ceiling + job$compiled$reach)) fail_exchange("do not exist")
-  data <- sites_at(spec_sites(spec), spec$used)
-  fit$free <- is.finite(fit$theta) & is_reported(spec)
-  root <- pilot_root(fit)
-  stages <- model_stages(job$model)
-  setup <- c(table_design(spec, job), ceiling_slopes(spec, exact), list(
-    model = job$compiled, observed = drop(statistic_draws(spec, job, data, 0)), centre = theta,
-    stages = lapply(seq_along(stages), function(k) {
-      list(
-        slice = stages[k], fixed = stage_given(layout$fixed, data, stages, k),
-        data = stage_sites(data, stages, k)
-      )
-    }),
-    limits = c(limit("history"), limit("lifetimes")), directions = root,
-    steps = if (exact) 0 else check_count(sweeps) * max(length(data$x), 50),
-    whiten = fit$free * t(qr.solve(root + 0, diag(nrow(root)), tol = 0)) / 2.5
+  if (!is.null(sweeps)) {
+    return(approximate_exchange(fit, prior, check_count(sweeps), run_problem))
+  }
+  problem <- exchange_problem(fit, prior)
+  run <- if (is_in_reach(problem)) {
+    tryCatch(run_problem(problem), gpp_error_limit = function(e) {
+      if (!inherits(e, "gpp_error_coupling")) stop(e)
+    })
+  }
+  if (is.null(run)) {
+    return(approximate_exchange(fit, prior, NULL, run_problem))
+  }
+  list(problem = problem, run = run)
+}
+
+#' The problem for `run_posterior()`
+#' @param pilot Fitted model, whose estimate and covariance guide the chains.
+#' @param sweeps Count: the length of the chain that replaces each exact draw; or 0.
+#' @noRd
+exchange_problem <- function(pilot, prior, sweeps = 0) {
+  spec <- pilot$spec
+  theta <- finite_coefs(effective_theta(pilot))
+  pilot$free <- is.finite(pilot$theta) & is_reported(spec)
+  root <- pilot_root(pilot)
+  setup <- c(exchange_model(spec, effective_theta(pilot)), ceiling_slopes(spec, sweeps == 0), list(
+    centre = theta, limits = c(limit("history"), limit("lifetimes")), directions = root,
+    steps = sweeps * exchange_sweep(spec),
+    updates = ceiling(sum(pilot$free) / coefficients_per_update),
+    whiten = pilot$free * t(qr.solve(root + 0, diag(nrow(root)), tol = 0)) / 2.5
   ))
-  map <- user_map(spec)[fit$free[is_reported(spec)], , drop = FALSE]
+  map <- user_map(spec)[pilot$free[is_reported(spec)], , drop = FALSE]
   list(
-    sampler = function(run, runner) {
-      found <- cpp_exchange_posterior(setup, run, runner)
-      if (identical(found, "coupling")) fail_exchange("are out of reach at some proposals")
-      found
-    },
-    iter = 2000, start = theta, spread = root / 2,
-    prior = complete_priors(flat_priors(map, ifelse(fit$free, theta, 0), root), prior),
+    sampler = function(run, runner) cpp_exchange_posterior(setup, run, runner),
+    iter = 2000, start = theta, spread = root / 2, spec = spec, setup = setup,
+    prior = complete_priors(flat_priors(map, ifelse(pilot$free, theta, 0), root), prior),
     enter = function(theta) {
       psi <- interaction_part(spec, theta)
       c(trend_part(spec, theta), ifelse(is.finite(ifelse(psi > 0, setup$rise, setup$fall)), psi, 0))
@@ -55,11 +64,49 @@ exchange_problem <- function(fit, prior, sweeps = NULL) {
   )
 }
 
-fail_exchange <- function(fault) {
-  fail(c(
-    "Exact draws from this model {fault}.",
-    i = "Give {.arg sweeps}, such as 50, to use a Markov chain in their place."
-  ), "limit")
+exchange_sweep <- function(spec) max(sum(spec$used), 50)
+
+#' The `model`, its design, moves and `stages`, and the `observed` statistic
+#' @noRd
+exchange_model <- function(spec, theta) {
+  run <- compiled_run(centred_run(new_run(spec), theta))
+  job <- run$jobs$process
+  model <- replace(job$compiled, "runaway", list(no_runaway))
+  # The table's slopes hold only at the fitted coefficients.
+  model$trend$slopes <- no_slopes
+  c(table_design(spec, model$trend), job$moves, list(
+    model = model, observed = run$observed,
+    stages = lapply(run$ensembles, `[`, c("slice", "fixed", "data"))
+  ))
+}
+
+# Exact draws are tried at this many coefficients, this many standard errors from the estimate.
+trial_count <- 12
+trial_spread <- 1.5
+
+# Each must end within this many lifetimes. One that needs more costs far more than a chain.
+trial_lifetimes <- 300
+
+#' Whether exact draws exist, and are quick, wherever the posterior is likely to go
+#'
+#' A hard core makes attraction valid, but gives it no exact draws.
+#' @noRd
+is_in_reach <- function(problem) {
+  setup <- problem$setup
+  if (!is.finite(setup$model$ceiling + setup$model$reach)) {
+    return(FALSE)
+  }
+  if (is_poisson(problem$spec$interaction)) {
+    return(TRUE)
+  }
+  rules <- coef_rules(lone_study(problem$spec), TRUE)
+  setup$limits <- pmin(setup$limits, c(Inf, trial_lifetimes))
+  trials <- lapply(seq_len(trial_count), function(i) {
+    noise <- trial_spread * drop(setup$directions %*% stats::rnorm(ncol(setup$directions)))
+    clamp(within_priors(problem$start + noise, problem$prior), rules$lower, rules$upper)
+  })
+  identical(lapply(trials, problem$enter), trials) &&
+    !is.character(cpp_exchange_trials(setup, trials, draw_seeds(trial_count), new_runner()))
 }
 
 # A root of the covariance, or of the inverse Hessian where that is all there is.
@@ -72,19 +119,6 @@ pilot_root <- function(fit) {
   covariance_root(list(free = fit$free, information = replace(
     fit$information, outer(fit$free, fit$free, "&"), invert(covariance)
   )))
-}
-
-#' The design at each entry of the job's trend table
-#' @noRd
-table_design <- function(spec, job) {
-  table <- job$compiled$trend
-  cells <- cpp_mesh_cells(table$mesh, FALSE, new_runner())
-  sites <- cross_sites(cells, table$marks)
-  inside <- rep(cells$area > 0, length(table$marks))
-  found <- trend_design(spec$trend, sites_at(sites, inside))
-  design <- matrix(0, ncol(found$x), length(inside))
-  design[, inside] <- t(found$x)
-  list(design = design, offset = replace(rep(-Inf, length(inside)), inside, found$offset))
 }
 
 # The ceiling of a sum is at most the sum of its terms' ceilings. An infinite one

@@ -138,9 +138,8 @@ run_stage <- function(job, slice, fixed, start, verbose) {
     if (length(counts) == 1) counts <- round(counts * mass / sum(mass))
     counts <- counts[slice + 1][length(counts) > 0]
   }
-  settings <- c(control[c("method", "p", "q", "local", "nsave", "nburn")], list(
-    nrep = control$nrep %||% -1, step = step_length(job), only_slice = slice,
-    fixall = control$fixall && !is.null(job$model$setting$types),
+  settings <- c(chain_moves(job), control[c("method", "nsave", "nburn")], list(
+    nrep = control$nrep %||% -1, only_slice = slice,
     most_sweeps = limit("sweeps"), track = control$track,
     counts = pmin(counts, packing_limit(job$model, job$layout$free)),
     sow = job$start$sow
@@ -151,6 +150,14 @@ run_stage <- function(job, slice, fixed, start, verbose) {
       job$compiled, settings, tasks$fixed, tasks$start, tasks$seeds, runner
     ))
   })
+}
+
+#' The proposals, as `gpp::Moves`
+#' @noRd
+chain_moves <- function(job) {
+  c(job$control[c("p", "q", "local")], list(
+    step = step_length(job), fixall = job$control$fixall && !is.null(job$model$setting$types)
+  ))
 }
 
 # About the interaction distance, but no more than two spacings of the points.

@@ -19,7 +19,7 @@ compile_model <- function(model, W, periodic = FALSE, whole = W) {
     compile_interaction(interaction, model$setting, periodic, window_frame(whole)),
     list(
       window = window_edges(W), trend = table, ceiling = ceiling,
-      type_energy = numeric(),
+      type_energy = numeric(), runaway = no_runaway,
       theta = clamp(model$psi, -1e100, 1e100), most_points = limit("points"),
       reach = working_reach(interaction), interaction = interaction
     )

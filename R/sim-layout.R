@@ -169,7 +169,7 @@ check_gave_up <- function(result) {
       i = "The limits are {.code options(gibbspp.max_history)} and
            {.code options(gibbspp.max_lifetimes)}."
     )
-  ), "limit")
+  ), c(if (result == "coupling") result, "limit"))
 }
 
 # Repulsion may leave far fewer points than the trend's integral, so few are assumed.

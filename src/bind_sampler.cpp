@@ -11,12 +11,6 @@ namespace {
 using Rcpp::Named;
 using Patterns = std::vector<std::vector<gpp::Site>>;
 
-Patterns read_patterns(const Rcpp::List& list) {
-  Patterns out;
-  for (const Rcpp::List points : list) out.push_back(bind::sites(points));
-  return out;
-}
-
 Rcpp::List pattern_list(const Patterns& patterns) {
   Rcpp::List out(patterns.size());
   for (int i = 0; i < gpp::length(patterns); ++i) {
@@ -25,7 +19,7 @@ Rcpp::List pattern_list(const Patterns& patterns) {
   return out;
 }
 
-gpp::Control read_control(const Rcpp::List& control) {
+gpp::Control read_control(const Rcpp::List& control, const gpp::Moves& moves) {
   const auto number = [&](const char* name) {
     return bind::get<double>(control, name);
   };
@@ -33,8 +27,7 @@ gpp::Control read_control(const Rcpp::List& control) {
     return static_cast<std::int64_t>(number(name));
   };
   return {bind::get<std::string>(control, "method"),
-          {number("p"), number("q"), number("local"), number("step"),
-           bind::get<bool>(control, "fixall")},
+          moves,
           bind::get<int>(control, "only_slice"),
           count("nrep"),
           count("nsave"),
@@ -54,11 +47,12 @@ SEXP cpp_run_chains(const Rcpp::List& compiled, const Rcpp::List& control,
                     const Rcpp::NumericVector& seeds, const Rcpp::List& job) {
   gpp::Runner runner = bind::runner(job);
   const bind::HeldModel held(compiled, runner);
-  const gpp::Control how = read_control(control);
+  const gpp::Control how =
+      read_control(control, bind::moves(control, held.model, runner));
   const gpp::Sources sources(held.trend, held.window.bounds(), how.only_slice,
                              how.moves.keep_types);
-  const Patterns fixed_sites = read_patterns(fixed);
-  const Patterns start_sites = read_patterns(start);
+  const Patterns fixed_sites = bind::patterns(fixed);
+  const Patterns start_sites = bind::patterns(start);
   const std::vector<std::uint64_t> seed = bind::seeds(seeds);
   std::vector<gpp::Outcome> outcomes(seed.size());
   return bind::result_or_limit([&] {
@@ -90,7 +84,7 @@ SEXP cpp_draw_perfect(const Rcpp::List& compiled, int only_slice,
   const gpp::Births births(held.trend, held.window.bounds(), only_slice);
   const gpp::PerfectLimits most{limits[0], limits[1]};
   const std::vector<std::uint64_t> seed = bind::seeds(seeds);
-  Patterns patterns = read_patterns(fixed);
+  Patterns patterns = bind::patterns(fixed);
   return bind::result_or_limit([&] {
     runner.each(seed.size(), [&](std::size_t i) {
       gpp::Random random(seed[i]);

@@ -3,7 +3,7 @@
 #include <memory>
 
 #include "posterior/posterior.h"
-#include "sampler/model.h"
+#include "sampler/chain.h"
 #include "sampler/perfect.h"
 
 namespace gpp {
@@ -29,11 +29,17 @@ struct ExchangeProblem {
   // If above 0, a chain of this many steps from the data replaces the exact
   // draw.
   std::int64_t steps;
+  Moves moves;
+  int updates;  // of the parameters, for each draw that is kept
   // A wide normal guess at the posterior: its centre and rows that whiten it.
   Vector centre;
   std::vector<Vector> whiten;
   std::vector<Vector> directions;
 };
+
+// The sufficient statistic of one draw from the model at `theta`.
+Vector exchange_draw(const ExchangeProblem& problem, const Vector& theta,
+                     Random& random, Runner& runner);
 
 // The exchange algorithm (Murray, Ghahramani and MacKay 2006): an exact draw at
 // the proposed parameters cancels the normalising constants.

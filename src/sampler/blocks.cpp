@@ -7,64 +7,49 @@ namespace {
 
 constexpr double kPointsPerBlock = 1000;
 
-double block_side(const State& state) {
-  const Model& model = state.model();
-  const double area = model.window.bounds().area() * kPointsPerBlock;
-  return std::max(std::sqrt(area / std::max(state.free(), 1)),
-                  8 * model.interaction.reach());
-}
-
-int block_count(double extent, double side) {
-  return std::max(static_cast<int>(extent / side), 1);
+Patches block_grid(const Model& model, int points) {
+  const Box& frame = model.window.bounds();
+  const double side =
+      std::max(std::sqrt(frame.area() * kPointsPerBlock / std::max(points, 1)),
+               8 * model.interaction.reach());
+  const auto count = [&](double extent) {
+    return std::max(static_cast<int>(extent / side), 1);
+  };
+  return {frame, count(frame.width()), count(frame.height())};
 }
 
 }  // namespace
 
-bool Blocks::suits(const State& state) {
-  const Box& frame = state.model().window.bounds();
-  const double side = block_side(state);
-  return !state.model().space.periodic && state.free() >= 8 * kPointsPerBlock &&
-         block_count(frame.width(), side) * block_count(frame.height(), side) >=
-             8;
+bool Blocks::suits(const Model& model, int points) {
+  constexpr int kLeastBlocks = 8;
+  return !model.space.periodic && points >= kLeastBlocks * kPointsPerBlock &&
+         block_grid(model, points).size() >= kLeastBlocks;
 }
 
-Blocks::Blocks(const State& state, int only_slice, const Moves& moves,
-               std::int64_t round, Random& random, Runner& runner)
-    : model_(state.model()),
+Blocks::Blocks(const Model& model, const Start& start, int only_slice,
+               const Moves& moves, std::int64_t round, Random& random,
+               Runner& runner)
+    : model_(model),
       moves_(moves),
       runner_(runner),
-      start_total_(state.total()),
+      start_total_(start.total),
       round_(round),
-      columns_(block_count(model_.window.bounds().width(), block_side(state))),
-      rows_(block_count(model_.window.bounds().height(), block_side(state))) {
-  const Box& frame = model_.window.bounds();
-  for (int j = 0; j < rows_; ++j) {
-    for (int i = 0; i < columns_; ++i) {
-      Box box;
-      box.include(frame.at(1.0 * i / columns_, 1.0 * j / rows_));
-      box.include(frame.at((i + 1.0) / columns_, (j + 1.0) / rows_));
-      blocks_.push_back({Sources(model_.trend, box, only_slice, false),
-                         Random(random.bits()),
-                         {},
-                         {},
-                         std::vector<double>(start_total_.size())});
-    }
+      grid_(block_grid(model, length(start.free))) {
+  for (int k = 0; k < grid_.size(); ++k) {
+    blocks_.push_back({Sources(model_.trend, grid_.box(k), only_slice, false),
+                       Random(random.bits()),
+                       {},
+                       {},
+                       std::vector<double>(start_total_.size())});
   }
-  for (int id = 0; id < state.points().size(); ++id) {
-    const Site& u = state.points()[id];
-    Block& block = block_of(u.at);
-    (id < state.fixed() ? block.fixed : block.free).push_back(u);
-  }
-  share_steps(state.free());
+  for (const Site& u : start.fixed) blocks_[grid_.of(u.at)].fixed.push_back(u);
+  replace_free(start.free);
+  share_steps(length(start.free));
 }
 
-Blocks::Block& Blocks::block_of(Vec p) {
-  const Box& frame = model_.window.bounds();
-  const auto index = [](double share, int count) {
-    return static_cast<int>(std::clamp(share * count, 0.0, count - 1.0));
-  };
-  return blocks_[index((p.y - frame.y0) / frame.height(), rows_) * columns_ +
-                 index((p.x - frame.x0) / frame.width(), columns_)];
+void Blocks::replace_free(const std::vector<Site>& free) {
+  for (Block& block : blocks_) block.free.clear();
+  for (const Site& u : free) blocks_[grid_.of(u.at)].free.push_back(u);
 }
 
 // The shares are set once, as shares that followed the state would bias it.
@@ -91,12 +76,13 @@ std::vector<Site> Blocks::surroundings(int index) const {
       if (halo.contains(u.at)) out.push_back(u);
     }
   };
-  const int i = index % columns_;
-  const int j = index / columns_;
-  for (int b = std::max(j - 1, 0); b <= std::min(j + 1, rows_ - 1); ++b) {
-    for (int a = std::max(i - 1, 0); a <= std::min(i + 1, columns_ - 1); ++a) {
-      take(blocks_[b * columns_ + a].fixed);
-      if (a != i || b != j) take(blocks_[b * columns_ + a].free);
+  const int i = index % grid_.columns;
+  const int j = index / grid_.columns;
+  for (int b = std::max(j - 1, 0); b <= std::min(j + 1, grid_.rows - 1); ++b) {
+    for (int a = std::max(i - 1, 0); a <= std::min(i + 1, grid_.columns - 1);
+         ++a) {
+      take(blocks_[b * grid_.columns + a].fixed);
+      if (a != i || b != j) take(blocks_[b * grid_.columns + a].free);
     }
   }
   return out;
@@ -120,14 +106,16 @@ void Blocks::run(std::int64_t steps) {
   for (owed_ += steps; owed_ >= round_; owed_ -= round_) {
     for (int colour = 0; colour < 4; ++colour) {
       std::vector<int> batch;
-      for (int j = colour / 2; j < rows_; j += 2) {
-        for (int i = colour % 2; i < columns_; i += 2) {
-          batch.push_back(j * columns_ + i);
+      for (int j = colour / 2; j < grid_.rows; j += 2) {
+        for (int i = colour % 2; i < grid_.columns; i += 2) {
+          batch.push_back(j * grid_.columns + i);
         }
       }
       runner_.each(batch.size(), [&](std::size_t k) { update(batch[k]); });
     }
-    if (summary()[0] > model_.most_points) throw GaveUp("points");
+    const double points = summary()[0];
+    if (points > model_.most_points) throw GaveUp("points");
+    if (points > model_.runaway.points) throw GaveUp("crowded");
   }
 }
 

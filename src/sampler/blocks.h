@@ -1,6 +1,7 @@
 #pragma once
 
 #include "sampler/chain.h"
+#include "sampler/patches.h"
 
 namespace gpp {
 
@@ -11,12 +12,25 @@ namespace gpp {
 // so the result is the same on any number of threads.
 class Blocks final : public Chain {
  public:
-  // Whether the state is large enough for blocks, and its reach short enough.
-  static bool suits(const State& state);
+  // Whether this many points are enough for blocks, and the reach short enough.
+  static bool suits(const Model& model, int points);
+
+  // Where the chain starts. The free points also set the size of the blocks,
+  // and the share of the steps that each gets.
+  struct Start {
+    std::vector<Site> fixed;
+    std::vector<Site> free;
+    std::vector<double> total;  // the statistic of the free points
+  };
 
   // The state changes only once `round` steps are owed.
-  Blocks(const State& state, int only_slice, const Moves& moves,
-         std::int64_t round, Random& random, Runner& runner);
+  Blocks(const Model& model, const Start& start, int only_slice,
+         const Moves& moves, std::int64_t round, Random& random,
+         Runner& runner);
+
+  // Goes on from other free points, with the same blocks and shares. The
+  // statistic in summary() is then right only up to a constant.
+  void replace_free(const std::vector<Site>& free);
 
   void run(std::int64_t steps) override;
   std::vector<double> summary() const override;
@@ -32,7 +46,6 @@ class Blocks final : public Chain {
     std::int64_t steps = 0;     // in each round
   };
 
-  Block& block_of(Vec p);
   void share_steps(int points);
   std::vector<Site> surroundings(int index) const;
   void update(int index);
@@ -43,8 +56,7 @@ class Blocks final : public Chain {
   std::vector<double> start_total_;
   std::int64_t round_;
   std::int64_t owed_ = 0;
-  int columns_;
-  int rows_;
+  Patches grid_;
   std::vector<Block> blocks_;
 };
 

@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <vector>
 
+#include "sampler/company.h"
 #include "sampler/state.h"
 
 namespace gpp {
@@ -14,6 +15,7 @@ struct Moves {
   double local;     // that a shift is a short step, not a jump to anywhere
   double step;      // the longest short step, in x and in y
   bool keep_types;  // whether a jump must keep the point's type
+  Company company;
 };
 
 // The laws from which new points come, in one box. Threads share it.

@@ -70,10 +70,50 @@ void Metropolis::loop(std::int64_t steps) {
   }
 }
 
+// Wraps a site onto a torus; false if it is not among the free places.
+bool Metropolis::place(Site& u) const {
+  const Model& model = state_.model();
+  if (model.space.periodic) {
+    const Vec centre = model.space.frame.centre();
+    u.at = centre + model.space.wrap(u.at - centre);
+  }
+  return sources_.box.contains(u.at) && model.window.contains(u.at);
+}
+
+// Draws new_ about a free point; false if it can never be born.
+bool Metropolis::propose_company(const Dice& dice) {
+  if (state_.free() == 0) return false;
+  const Site& parent = state_.points()[picked(dice)];
+  Site u{parent.at + moves_.company.draw(random_), parent.mark};
+  return place(u) && state_.weigh(u, -1, new_);
+}
+
+// The density with which a birth is proposed at a site, over that which the
+// trend alone would give, when there are this many other free points.
+double Metropolis::favour(const Trial& trial, int others) const {
+  const Company& company = moves_.company;
+  if (company.share == 0) return 1;
+  int parents = 0;
+  for (const Neighbour& n : trial.near) {
+    const bool is_parent = company.holds(n.d2) && n.id >= state_.fixed() &&
+                           state_.points()[n.id].mark == trial.u.mark;
+    parents += is_parent ? 1 : 0;
+  }
+  if (parents == 0) return 1 - company.share;
+  const double plain = state_.model().trend(trial.u) / sources_.births.mass();
+  return 1 - company.share +
+         company.share * parents / (others * company.area() * plain);
+}
+
 template <bool kCount>
 void Metropolis::birth(const Dice& dice) {
-  if (propose<kCount>(sources_.births, -1) &&
-      passes(dice.test * (state_.free() + 1), odds_, new_.energy)) {
+  const double share = kCount ? 0 : moves_.company.share;
+  const bool found = share > 0 && random_.uniform() < share
+                         ? propose_company(dice)
+                         : propose<kCount>(sources_.births, -1);
+  if (!found) return;
+  const double bias = kCount ? 1 : favour(new_, state_.free());
+  if (passes(dice.test * (state_.free() + 1) * bias, odds_, new_.energy)) {
     state_.add<kCount>(new_);
   }
 }
@@ -82,7 +122,8 @@ template <bool kCount>
 void Metropolis::death(const Dice& dice) {
   const int id = picked(dice);
   state_.weigh_point<kCount>(id, old_);
-  if (passes(dice.test * odds_, state_.free(), -old_.energy)) {
+  const double bias = kCount ? 1 : favour(old_, state_.free() - 1);
+  if (passes(dice.test * odds_, state_.free() * bias, -old_.energy)) {
     state_.remove<kCount>(id, old_);
   }
 }
@@ -102,14 +143,7 @@ void Metropolis::step(const Dice& dice) {
   const int id = picked(dice);
   const Site& from = state_.points()[id];
   Site to{from.at + dice.step, from.mark};
-  if (model.space.periodic) {
-    const Vec centre = model.space.frame.centre();
-    to.at = centre + model.space.wrap(to.at - centre);
-  }
-  if (!sources_.box.contains(to.at) || !model.window.contains(to.at) ||
-      !state_.weigh<kCount>(to, id, new_)) {
-    return;
-  }
+  if (!place(to) || !state_.weigh<kCount>(to, id, new_)) return;
   state_.weigh_point<kCount>(id, old_);
   const double trend =
       model.trend.is_flat() ? 1 : model.trend(to) / model.trend(from);

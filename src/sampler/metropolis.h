@@ -7,7 +7,8 @@
 namespace gpp {
 
 // Births, deaths and shifts (Geyer and Moller 1994). New points come from the
-// trend, which then cancels from the Hastings ratio.
+// trend, which then cancels from the Hastings ratio; or from the Company of
+// another point.
 class Metropolis : public StateChain {
  public:
   Metropolis(State& state, const Sources& sources, const Moves& moves,
@@ -48,6 +49,9 @@ class Metropolis : public StateChain {
   }
   void roll();
   static bool passes(double test, double factor, double energy);
+  bool place(Site& u) const;
+  bool propose_company(const Dice& dice);
+  double favour(const Trial& trial, int others) const;
   int picked(const Dice& dice) const {
     return state_.fixed() + static_cast<int>(dice.pick * state_.free());
   }

@@ -8,6 +8,12 @@
 
 namespace gpp {
 
+// Signs that a chain is running away towards a packed window.
+struct Runaway {
+  double points = kInf;  // more free points than this
+  double energy = kInf;  // a birth with more than this, which never dies
+};
+
 // A Gibbs process with conditional intensity trend(u) exp(theta . T(u, x)) in
 // `window`. It refers to its parts, which threads share.
 struct Model {
@@ -21,6 +27,7 @@ struct Model {
   // Added to the energy of each type, where the trend was rescaled to change
   // how often it is proposed; otherwise empty.
   std::vector<double> type_energy;
+  Runaway runaway;
 
   // An energy theta . T this low means an intensity of zero.
   static constexpr double kForbidden = -1e50;

@@ -125,7 +125,7 @@ bool fill_start(Metropolis chain, const Model& model, const Sources& sources,
 // Rounds of up to 16 sweeps spread the cost of loading the blocks.
 std::int64_t block_round(const State& state, const Control& control) {
   if (control.method != "metropolis" || control.moves.shift == 1 ||
-      control.track || !Blocks::suits(state)) {
+      control.track || !Blocks::suits(state.model(), state.free())) {
     return 0;
   }
   const std::int64_t gap = record_gap(state.free());
@@ -136,9 +136,15 @@ std::int64_t block_round(const State& state, const Control& control) {
 }
 
 std::unique_ptr<Chain> make_chain(State& state, const Sources& sources,
-                                  const Control& control, Random& random,
-                                  Runner& runner) {
+                                  const Control& control, std::int64_t round,
+                                  Random& random, Runner& runner) {
   const std::string& method = control.method;
+  if (round > 0) {
+    const Blocks::Start start{state.fixed_sites(), state.free_sites(),
+                              state.total()};
+    return std::make_unique<Blocks>(state.model(), start, control.only_slice,
+                                    control.moves, round, random, runner);
+  }
   if (method == "tempering") {
     return std::make_unique<Tempering>(state, sources, control.moves, random,
                                        runner);
@@ -172,9 +178,7 @@ Outcome run_chain(const Model& model, const Sources& sources,
   state.retune();
   const std::int64_t round = block_round(state, control);
   const std::unique_ptr<Chain> chain =
-      round > 0 ? std::make_unique<Blocks>(state, control.only_slice,
-                                           control.moves, round, random, runner)
-                : make_chain(state, sources, control, random, runner);
+      make_chain(state, sources, control, round, random, runner);
   Recorder recorder(*chain, control, outcome, runner);
   if (control.steps < 0) {
     recorder.run_until_settled(round);

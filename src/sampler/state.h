@@ -49,6 +49,9 @@ class State {
   std::vector<Site> free_sites() const {
     return {points().sites().begin() + fixed_, points().sites().end()};
   }
+  std::vector<Site> fixed_sites() const {
+    return {points().sites().begin(), points().sites().begin() + fixed_};
+  }
   int pick(Random& random) const { return fixed_ + random.below(free()); }
   Trial new_trial() const { return {{}, 0, std::vector<double>(total_), {}}; }
 
@@ -92,6 +95,8 @@ class State {
   template <bool kCount = false>
   void add(const Trial& born) {
     if (x_.size() >= model_.most_points) throw GaveUp("points");
+    if (free() >= model_.runaway.points) throw GaveUp("crowded");
+    if (born.energy > model_.runaway.energy) throw GaveUp("clumped");
     x_.add(born.u, born.near);
     tally<kCount>(born, 1);
   }

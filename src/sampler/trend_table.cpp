@@ -78,7 +78,7 @@ double TrendTable::share_of(int slice) const {
 }
 
 double TrendTable::operator()(const Site& u) const {
-  const int cell = mesh_->cell_of(u.at);
+  const int cell = cell_of(u.at);
   if (cell < 0) return 0;
   const std::size_t i = entry(cell, slice_of(u.mark));
   if (slopes_.empty()) return values[i];

@@ -41,6 +41,10 @@ class TrendTable {
   std::size_t entry(int cell, int slice) const {
     return static_cast<std::size_t>(slice) * mesh_->size() + cell;
   }
+  // The cell of a point of the window, or -1.
+  int cell_of(Vec p) const {
+    return mesh_->size() == 1 ? 0 : mesh_->cell_of(p);
+  }
   int slice_of(double mark) const;
   // The marks of a slice; for a type, both ends are the type.
   Interval marks_of(int slice) const;

@@ -1,0 +1,122 @@
+# What the climb to the maximum likelihood does when its chains run away, or do not mix.
+
+# After a chain has run away, steps are kept short, and may grow again by this factor each time.
+radius_growth <- 1.5
+
+most_retreats <- 12
+
+fail_degenerate <- function(cause, env = parent.frame()) {
+  fail(c(
+    paste0("The model is near a phase transition, so its likelihood cannot be maximised: ", cause,
+           "."),
+    i = "Its simulations would not look like the data. Try attraction that saturates, as in
+         {.fn Geyer}; a trend for the clustering at large scales; or {.fn kppm}."
+  ), "degenerate", env)
+}
+
+#' Go half way back to the last coefficients whose chains behaved
+#'
+#' If even a short step from those ends badly, and the maximum is far beyond it, the data lie
+#' between two phases of the model.
+#' @param fault Condition.
+#' @noRd
+retreated <- function(climb, fault) {
+  least_length <- 0.5
+  least_share <- 0.1
+  if (climb$is_one_step) {
+    fail(c(
+      "The pseudolikelihood estimate cannot be simulated, so no step can be taken from it.",
+      x = "{conditionMessage(fault)}", i = "Try {.code method = \"mle\"}."
+    ), "degenerate")
+  }
+  safe <- climb[["safe"]] %||% first_refuge(climb)
+  is_cornered <- safe$length < max(least_length, least_share * safe$wanted)
+  if (is_cornered || length(climb$wrecks) == most_retreats) {
+    fail_degenerate("its simulations jump from less clustering than the data have to far more")
+  }
+  climb$wrecks <- c(climb$wrecks, list(climb$theta))
+  halfway_back(climb, safe)
+}
+
+#' @param safe List of `theta`, the `runs` there, and the `length` of the step that left it.
+#' @noRd
+halfway_back <- function(climb, safe) {
+  safe$length <- safe$length / 2
+  climb[c("safe", "runs", "radius")] <- list(safe, safe$runs, safe$length / 2)
+  centred_climb(climb, safe$theta + coef_change(climb$theta, safe$theta) / 2)
+}
+
+#' Whether the first chains are leaving the data's count far behind, and are slow to settle
+#'
+#' The pseudolikelihood then overstates the attraction, and chains mix faster on the other side of
+#' the maximum.
+#' @noRd
+is_poor_start <- function(climb) {
+  most_z <- 4
+  is_leaving <- function(ensemble) {
+    sample <- ensemble$sample
+    seen <- length(ensemble$data$x)
+    !sample$settled && ensemble$sign > 0 && mean(sample$counts) - seen > most_z * sqrt(seen)
+  }
+  is.null(climb[["safe"]]) && !climb$is_one_step && length(climb$runs) == 1 &&
+    any(vapply(all_ensembles(climb), is_leaving, NA))
+}
+
+#' The pseudolikelihood estimate with no interaction but the hard cores, and chains at the data
+#' @noRd
+first_refuge <- function(climb) {
+  rules <- replace(climb$problem$rules, "fixed", climb$rules["fixed"])
+  is_strength <- is.na(rules$fixed) & !trend_flags(climb$study, rules$fixed)
+  rules$fixed[is_strength] <- 0
+  problem <- replace(climb$problem, "rules", list(rules))
+  theta <- maximise(problem$objective, starting_point(problem, NULL), rules)$theta
+  runs <- lapply(climb$runs, function(run) {
+    run$fault <- NULL
+    run$ensembles <- lapply(run$ensembles, function(ensemble) {
+      replace(ensemble, "states", list(rep(list(ensemble$data), chain_count)))
+    })
+    run
+  })
+  list(theta = or_zero(theta), runs = runs, length = Inf, wanted = 0)
+}
+
+#' The most sweeps that any chain has run at the present coefficients
+#' @noRd
+longest_run <- function(climb) max(vapply(all_ensembles(climb), sweep_count, 0))
+
+#' Draw more if some statistic has not varied; and if that fails, go back
+#' @param stuck Logical: the coefficients.
+#' @noRd
+unstuck <- function(climb, stuck) {
+  patient_sweeps <- 2000
+  if (longest_run(climb) < patient_sweeps * climb$patience) {
+    return(grown_climb(climb, run_growth[2], step_freedom))
+  }
+  cause <- paste(
+    "The simulations show no variation of their own in", some_of(study_names(climb$study)[stuck])
+  )
+  retreated(climb, simpleError(cause))
+}
+
+# Chains that have settled may run for this many times the sweeps allowed to those that have not.
+settled_allowance <- 10
+
+is_spent <- function(climb) {
+  longest_run(climb) >= settled_allowance * limit("sweeps") * climb$patience
+}
+
+check_settling <- function(climb) {
+  if (longest_run(climb) >= limit("sweeps") * climb$patience) {
+    fail_degenerate("its chains do not settle")
+  }
+}
+
+warn_of_climb <- function(climb) {
+  if (!climb$is_one_step && climb$estimate$worst > climb$goal) {
+    caution(c(
+      "The chains mix slowly, so the Monte Carlo error is {figures(climb$estimate$worst, 2)}
+       standard errors.",
+      i = "Raise {.code options(gibbspp.max_sweeps)} to run them for longer."
+    ), "unsettled")
+  }
+}
