@@ -181,6 +181,10 @@ cpp_exchange_posterior <- function(problem, run, job) {
     .Call(`_gibbspp_cpp_exchange_posterior`, problem, run, job)
 }
 
+cpp_exchange_trials <- function(problem, thetas, seeds, job) {
+    .Call(`_gibbspp_cpp_exchange_trials`, problem, thetas, seeds, job)
+}
+
 cpp_cluster_posterior <- function(problem, run, job) {
     .Call(`_gibbspp_cpp_cluster_posterior`, problem, run, job)
 }

@@ -5,12 +5,9 @@
 #' and a place to start. The chains run on threads.
 #'
 #' @section Samplers:
-#' * A [ppm()] uses the exchange algorithm, with an exact draw from [rperfect()]
-#'   at each step. So the model must be one that it covers, and a pairwise
-#'   interaction is confined to repulsion. The border correction conditions on the
-#'   points in the border. Where exact draws are out of reach, as for the Swedish
-#'   pines, `sweeps` replaces each by a chain from the data. The posterior is then
-#'   approximate, and too wide if the chain is too short.
+#' * A [ppm()] uses the exchange algorithm, with a draw from the model at each step.
+#'   The coefficients keep to the range in which it is a point process. The border
+#'   correction conditions on the points in the border.
 #' * A Thomas or shot-noise [kppm()] samples the hidden centres by births, deaths
 #'   and moves. The normal kernel ends at 4.5 standard deviations.
 #' * A log Gaussian [kppm()] samples the field and the parameters together by
@@ -24,6 +21,19 @@
 #' standard error, as when both a road and the clusters are narrower than a cell.
 #' The intercept is that of the log mean intensity, as in the fit. A coefficient
 #' that is infinite stays so, and has no draws.
+#'
+#' @section Exact or approximate:
+#' The exchange algorithm uses exact draws, as [rperfect()] makes them, if a trial
+#' finds them quick wherever the posterior is likely to go. Strong interactions have
+#' none in reach. A Markov chain from the data then replaces each (Liang 2010), and the
+#' print says so.
+#'
+#' A chain of \eqn{t} steps with correlation time \eqn{\tau} keeps a share
+#' \eqn{\rho = \exp(-2t/\tau)} of its start, which widens the posterior by a factor of
+#' at most about \eqn{(1 - \rho)^{-1/2}}. By default \eqn{t} is \eqn{1.75\tau} at the
+#' maximum likelihood estimate. Afterwards \eqn{\tau} is measured at 8 draws from the
+#' posterior. If that shows a widening above 5%, the run is repeated with longer
+#' chains; or with a warning, if you gave `sweeps`, it is kept.
 #'
 #' @section Priors:
 #' They are independent. By default, with \eqn{d} the diagonal of the window's
@@ -47,7 +57,8 @@
 #'   before them, by default half as many.
 #' @param dimyx The rows and columns of the grid. By default it resolves the fit's
 #'   scale, with at most 200 cells a side.
-#' @param sweeps Whole number: that chain's steps for each data point.
+#' @param sweeps Whole number: use the approximate exchange algorithm, with this many
+#'   steps for each data point.
 #' @param verbose Flag: show progress.
 #' @return A posterior. Its `draws` are an array of iteration by chain by
 #'   parameter, and for a Cox model its `field` is an image: the posterior mean of
@@ -58,6 +69,10 @@
 #' @references Moller, J. and Waagepetersen, R. P. (2007) Modern statistics for
 #'   spatial point processes. *Scandinavian Journal of Statistics* 34, 643-684,
 #'   section 7.4.
+#'
+#'   Liang, F. (2010) A double Metropolis-Hastings sampler for spatial models with
+#'   intractable normalizing constants. *Journal of Statistical Computation and
+#'   Simulation* 80, 1007-1022.
 #'
 #'   Murray, I., Ghahramani, Z. and MacKay, D. J. C. (2006) MCMC for
 #'   doubly-intractable distributions. *Uncertainty in Artificial Intelligence* 22,
@@ -75,19 +90,23 @@ sample_posterior <- function(fit, prior = list(), chains = 4, iter = NULL, warmu
   cox <- inherits(fit, "gpp_kppm")
   if (!cox && !is.null(dimyx)) fail("{.arg dimyx} applies only to Cox models.")
   if (cox && !is.null(sweeps)) fail("{.arg sweeps} applies only to Gibbs models.")
-  problem <- if (cox) {
-    cox_problem(fit, dimyx, prior)
+  run_problem <- function(problem) run_posterior(problem, chains, iter, warmup, check_flag(verbose))
+  found <- if (cox) {
+    problem <- cox_problem(fit, dimyx, prior)
+    list(problem = problem, run = run_problem(problem))
   } else {
-    exchange_problem(check_fit(fit), prior, sweeps)
+    run_exchange(check_fit(fit), prior, sweeps, run_problem)
   }
-  run <- run_posterior(problem, chains, iter, warmup, check_flag(verbose))
+  problem <- found$problem
+  run <- found$run
   mixing <- mixing_table(run$draws)
   warn_of_mixing(mixing)
   warn_of_edges(run$working, problem$prior)
   structure(list(
     draws = run$draws, mixing = mixing, prior = vapply(problem$prior, `[[`, "", "about"),
     field = if (cox) field_image(run$field, problem$trend$X$window, problem$dim), fit = fit,
-    working = do.call(rbind, run$working), format = format_version
+    working = do.call(rbind, run$working), format = format_version,
+    auxiliary = if (!cox) found[["approximation"]] %||% list(sweeps = 0)
   ), class = "gpp_posterior")
 }
 
@@ -160,6 +179,7 @@ print.gpp_posterior <- function(x, ...) {
       "Posterior of the %s process: %d chains of %d draws", title, ncol(x$draws), nrow(x$draws)
     )
   )
+  writeLines(exchange_lines(x[["auxiliary"]]))
   print(as.data.frame(lapply(summary(x, ...), figures, 3), names(x$prior), check.names = FALSE))
   writeLines(c("Priors:", sprintf("  %s: %s", names(x$prior), x$prior)))
   invisible(x)

@@ -21,11 +21,25 @@
 #' triangles that it counts. A hard core is judged by the chance of having no
 #' pair closer than the closest.
 #'
-#' A component that attracts without limit brings a [Hardcore()] with it; where
-#' points coincide, such candidates are skipped. Any model that is still invalid
+#' Attraction that saturates comes first. Attraction without limit is tried only if
+#' no other is significant, and brings a [Hardcore()] with it; where
+#' points coincide, it is skipped. Any model that is still invalid
 #' goes through [emend()]. The fit's other arguments are kept, so a default
 #' border grows with the reach. Standard errors of the final model do not allow
 #' for the search, and it warns of that wherever it gives a p-value.
+#'
+#' @section Sound models:
+#' A component is added only if the model stays sound:
+#' * its estimate is finite;
+#' * its chains settle within 1,200 sweeps or four million steps, do not run away, and
+#'   hold between a third and three times the data's points;
+#' * refitted with `method = "mle"`, it is clear of any phase transition, and its
+#'   simulations draw no warning about their count.
+#'
+#' These trials have a fixed seed. A kind of component that fails is not tried again. If
+#' only such kinds remain significant, the search ends at the last sound model, and warns
+#' with what to try. The fit that it returns has the method of `fit`; use
+#' `update(found$fit, method = "mle")` for one that reproduces the count.
 #'
 #' @param fit Fitted model to start from.
 #' @param families Any of `"strauss"`, `"geyer"`, `"area"`, `"triplets"` and
@@ -43,7 +57,8 @@
 #' @return A list of the final `fit`; the `path`, a data frame with each step's
 #'   `component`, `family`, `r`, `sat`, `z` and `critical` value; `fits`, the
 #'   model before each step and after the last; and `scans`, a data frame for each
-#'   of those. `plot()` draws the scans, with the bound shaded and the choice marked.
+#'   of those. `rejected` lists any components that were not sound, with the `reason`.
+#'   `plot()` draws the scans, with the bound shaded and the choice marked.
 #' @inherit Kres references
 #' @examples
 #' found <- hybrid_search(ppm(swedishpines ~ 1))
@@ -56,25 +71,69 @@ hybrid_search <- function(fit, families = NULL, r = NULL, sat = 1:2, alpha = 0.0
   check_number(alpha, min = 0, max = 1, above = TRUE)
   check_count(max_steps, min = 0)
   check_flag(verbose)
-  fits <- list(emend(fit))
+  fits <- list(check_search_start(emend(fit)))
   scans <- steps <- list()
+  rejected <- NULL
   repeat {
     fit <- fits[[length(fits)]]
     scan <- scan_candidates(fit, grid, alpha)
     scans <- c(scans, list(scan))
-    best <- scan[which.max(abs(scan$z)), ]
-    finished <- !any(abs(best$z) > best$critical)
-    if (finished || length(steps) == max_steps) break
-    best <- choose_candidate(fit, scan, grid$r)
-    fits <- c(fits, list(add_component(fit, best, grid$core)))
-    steps <- c(steps, list(best))
-    if (verbose) cli::cli_inform("Added {candidate_text(best)}: z = {figures(best$z, 3)}.")
+    open <- open_candidates(scan, rejected)
+    if (nrow(open) == 0 || length(steps) == max_steps) break
+    step <- sound_step(fit, open, grid)
+    rejected <- rbind(rejected, step$rejected)
+    if (is.null(step[["fit"]])) break
+    fits <- c(fits, list(step$fit))
+    steps <- c(steps, list(step$added))
+    if (verbose) {
+      cli::cli_inform("Added {candidate_text(step$added)}: z = {figures(step$added$z, 3)}.")
+    }
   }
-  path <- do.call(rbind, c(list(scan[0, ]), steps))
-  structure(list(
-    fit = fit, path = data.frame(component = candidate_text(path), path, row.names = NULL),
-    fits = fits, scans = scans, finished = finished, format = format_version
+  listed <- function(rows) data.frame(component = candidate_text(rows), rows, row.names = NULL)
+  found <- structure(list(
+    fit = fit, path = listed(do.call(rbind, c(list(scan[0, ]), steps))), fits = fits, scans = scans,
+    finished = nrow(open_candidates(scan)) == 0, rejected = if (!is.null(rejected)) listed(rejected),
+    format = format_version
   ), class = "gpp_search")
+  if (is_blocked(found)) caution(rlang::set_names(blocked_lines(found), c("", "x", "i")), "search")
+  found
+}
+
+check_search_start <- function(fit) {
+  if (is_unbounded(fit)) fail("{.arg fit} has no finite estimate to start from.", "no_estimate")
+  fit
+}
+
+#' What kind of component each candidate is: its family, saturation and direction
+#' @noRd
+candidate_kinds <- function(candidates) paste(candidates$family, candidates$sat, candidates$z > 0)
+
+#' The significant candidates, from the strongest down, but for the kinds that were `rejected`
+#' @noRd
+open_candidates <- function(scan, rejected = NULL) {
+  is_open <- abs(scan$z) > scan$critical & !candidate_kinds(scan) %in% candidate_kinds(rejected)
+  scan <- scan[which(is_open), ]
+  scan[order(-abs(scan$z)), ]
+}
+
+#' Add the best of the `open` candidates that leaves the model sound
+#' @return List of the `fit` and the candidate `added`, if there is one; and those `rejected`, each
+#'   with its `reason`.
+#' @noRd
+sound_step <- function(fit, open, grid) {
+  rejected <- NULL
+  while (nrow(open) > 0) {
+    for (best in ranked_candidates(fit, open, grid$r)) {
+      wider <- if_possible(add_component(fit, best, grid$core))
+      reason <- if (is_failure(wider)) "it cannot be fitted" else unsound_reason(wider, fit)
+      if (is.null(reason)) {
+        return(list(fit = wider, added = best, rejected = rejected))
+      }
+      rejected <- rbind(rejected, cbind(best, reason = reason))
+    }
+    open <- open_candidates(open, rejected)
+  }
+  list(rejected = rejected)
 }
 
 #' What to scan
@@ -123,28 +182,37 @@ scan_candidates <- function(fit, grid, alpha) {
   if (all(own_hard_cores(fit$spec$interaction, fit_psi(fit)) > 0)) {
     scan$z[scan$family == "hardcore"] <- NA
   } else if (grid$core == 0) {
-    scan$z[which(scan$family %in% c("strauss", "triplets") & scan$z > 0)] <- NA
+    scan$z[which(is_boundless_attraction(scan))] <- NA
   }
   scan$critical <- stats::qnorm(alpha / (2 * max(1, sum(!is.na(scan$z)))), lower.tail = FALSE)
   scan
 }
 
-#' The candidate to add, from a scan in which some are significant
+#' The candidates to try next, as a list from the best down
 #'
 #' Far from the null, a score is a poor judge between like families. So those
-#' that come close are each given their best distance, and then fitted.
+#' that come close are each given their best distance, and then fitted. Attraction without a bound
+#' waits until no other attraction is left.
+#' @param open Result of `open_candidates()`.
 #' @param r The distances of the scan.
 #' @noRd
-choose_candidate <- function(fit, scan, r) {
-  scan <- scan[order(-abs(scan$z)), ]
-  close <- abs(scan$z) > pmax(0.75 * abs(scan$z[1]), scan$critical)
-  finalists <- scan[which(close & !duplicated(scan[c("family", "sat")])), ]
+ranked_candidates <- function(fit, open, r) {
+  close_share <- 0.75
+  is_boundless <- is_boundless_attraction(open)
+  if (any(open$z > 0 & !is_boundless)) open <- open[!is_boundless, ]
+  is_close <- abs(open$z) > close_share * abs(open$z[1])
+  finalists <- open[is_close & !duplicated(open[c("family", "sat")]), ]
   finalists <- refine_candidates(fit, finalists, r)
-  if (nrow(finalists) == 1) {
+  finalists <- split(finalists, seq_len(nrow(finalists)))
+  if (length(finalists) == 1) {
     return(finalists)
   }
-  gains <- vapply(seq_len(nrow(finalists)), function(k) candidate_gain(fit, finalists[k, ]), 0)
-  finalists[which.max(gains - log(fit$spec$X$n) / 2 * !is.na(finalists$sat)), ]
+  merit <- function(own) candidate_gain(fit, own) - log(fit$spec$X$n) / 2 * !is.na(own$sat)
+  finalists[order(-vapply(finalists, merit, 0))]
+}
+
+is_boundless_attraction <- function(candidates) {
+  candidates$family %in% c("strauss", "triplets") & candidates$z > 0
 }
 
 #' Each candidate at its best distance between its neighbours in `r`
@@ -173,7 +241,7 @@ candidate_gain <- function(fit, candidate) {
   wide <- with_candidates(fit, candidate)
   estimate <- fit_pseudolikelihood(lone_study(wide$spec), list(tol = 0.2, emend = FALSE))
   objective <- estimate$problem$objective
-  objective(estimate$theta)$value - objective(wide$theta)$value
+  if (is_unbounded(estimate)) -Inf else objective(estimate$theta)$value - objective(wide$theta)$value
 }
 
 #' A valid fit with the candidate as one more component
@@ -185,7 +253,7 @@ add_component <- function(fit, candidate, core) {
   added <- if (candidate$family == "hardcore") hard_core else candidate_components(candidate)[[1]]
   interaction <- Hybrid(fit$args$interaction, added)
   bounded <- all(own_hard_cores(fit$spec$interaction, fit_psi(fit)) > 0)
-  if (!bounded && candidate$z > 0 && candidate$family %in% c("strauss", "triplets")) {
+  if (!bounded && is_boundless_attraction(candidate)) {
     interaction <- Hybrid(interaction, hard_core)
   }
   chosen <- new_choices("hybrid_search", "interaction", interaction_values(added))
@@ -201,62 +269,4 @@ candidate_text <- function(candidates) {
   )
   sat <- ifelse(is.na(candidates$sat), "", paste0(", ", candidates$sat))
   sprintf("%s(%s%s)", titles[candidates$family], r, sat)
-}
-
-#' @export
-print.gpp_search <- function(x, ...) {
-  check_no_dots(...)
-  writeLines(paste("Hybrid search:", counted(nrow(x$path), "step")))
-  if (nrow(x$path) > 0) print(x$path[c("component", "z", "critical")], digits = 3)
-  last <- x$scans[[length(x$scans)]]
-  best <- last[which.max(abs(last$z)), ]
-  writeLines(c(
-    if (!x$finished) "Stopped at max_steps.",
-    if (nrow(best) == 0) "No further candidate can be tested.",
-    sprintf(
-      "The best candidate left is %s, with z = %.2f against %.2f.",
-      candidate_text(best), best$z, best$critical
-    ),
-    "", "Interaction:",
-    paste0("  ", interaction_lines(x$fit$spec$interaction, fit_psi(x$fit)) %||% "none")
-  ))
-  invisible(x)
-}
-
-#' @rdname hybrid_search
-#' @export
-plot.gpp_search <- function(x, ...) {
-  check_no_dots(...)
-  count <- length(x$scans)
-  old <- graphics::par(c("mfrow", "cex", "mar", "mgp"))
-  on.exit(graphics::par(old))
-  graphics::par(mfrow = rev(grDevices::n2mfrow(count)))
-  graphics::par(mar = c(3.5, 3.5, 2, 1), mgp = c(2.2, 0.7, 0))
-  titles <- c(sprintf("Step %d: %s", seq_len(count - 1), x$path$component), "Final model")
-  for (k in seq_len(count)) {
-    plot_scan(x$scans[[k]], titles[k], legend = k == count)
-    if (k < count) graphics::points(x$path$r[k], x$path$z[k], cex = 2, lwd = 2)
-  }
-  invisible(x)
-}
-
-plot_scan <- function(scan, main, legend) {
-  label <- paste0(scan$family, ifelse(is.na(scan$sat), "", paste(",", scan$sat)))
-  curves <- split(scan, factor(label, unique(label)))
-  bound <- scan$critical[1] * c(-1, 1)
-  heights <- 1.1 * range(scan$z, bound, na.rm = TRUE)
-  if (legend) heights[2] <- heights[2] + 0.4 * diff(heights)
-  graphics::plot.default(range(scan$r), heights,
-    type = "n", log = "x", main = main, xlab = "r", ylab = "z", las = 1, bty = "l"
-  )
-  draw_band(graphics::grconvertX(0:1, "npc"), rbind(bound, bound))
-  colours <- type_colours(length(curves))
-  for (k in seq_along(curves)) {
-    graphics::lines(curves[[k]]$r, curves[[k]]$z, type = "o", col = colours[k], pch = k, cex = 0.6)
-  }
-  if (legend) {
-    graphics::legend("top", names(curves),
-      col = colours, pch = seq_along(curves), lty = 1, bty = "n", ncol = 3, cex = key_cex
-    )
-  }
 }

@@ -110,9 +110,9 @@ refit <- function(fit, X) {
 }
 
 #' The fit's model, with the same basis and irregular parameters, by maximum likelihood
-#' @param patience Number: the share of the usual run lengths to allow.
+#' @param is_rough Flag: stop as soon as the maximum is in sight, whatever its error.
 #' @noRd
-likelihood_refit <- function(fit, patience = 1) {
+likelihood_refit <- function(fit, is_rough = FALSE) {
   args <- fit$args
   if (args$method == "mle") {
     return(fit)
@@ -120,7 +120,7 @@ likelihood_refit <- function(fit, patience = 1) {
   args[c("penalty", "penalise", "lambda", "test_functions", "nsim", "nrmh")] <- NULL
   args[c("method", "interaction")] <- list("mle", fit$spec$interaction)
   from <- list(theta = fit$theta, parts = list(list(scheme = fit$plan)))
-  estimate <- estimate_model(lone_study(fit$spec), c(args, list(patience = patience)), from)
+  estimate <- estimate_model(lone_study(fit$spec), c(args, list(is_rough = is_rough)), from)
   quietly(new_ppm(estimate, args))
 }
 

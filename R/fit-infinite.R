@@ -137,3 +137,18 @@ held_columns <- function(estimate, cross) {
   }
   held & blocked_aliases(cross, c(which(estimate$free & !held), which(estimate$free & held)))
 }
+
+#' Whether an estimate's objective rises for ever, so that its value means nothing
+#'
+#' If it only levels off, it does so along a direction that no data point has, which is held.
+#' @noRd
+is_unbounded <- function(estimate) any(estimate$drifting) && !any(estimate[["held"]])
+
+#' How many of a fit's coefficients have no finite estimate
+#'
+#' An interaction's infinite coefficient is a hard core, and does not count.
+#' @param study That of the estimate.
+#' @noRd
+limit_count <- function(estimate, study = fit_study(estimate)) {
+  sum(estimate$drifting | (is.infinite(estimate$theta) & trend_flags(study, estimate$theta)))
+}

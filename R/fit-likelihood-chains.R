@@ -184,10 +184,7 @@ draw_chains <- function(ensemble, spec, job, states, count, seeds) {
     chances = masses / max(sum(masses), .Machine$double.xmin)
   ))
   found <- cpp_draw_statistics(job$compiled, plan, states, seeds, new_runner("Simulating"))
-  if (is.character(found)) {
-    fail("A chain ran away: {runaway_text(found)}.", "runaway")
-  }
-  lapply(found, function(chain) {
+  lapply(check_gave_up(found), function(chain) {
     totals <- matrix(chain$totals, count * patch_count(plan$grid), byrow = TRUE)
     residuals <- matrix(chain$residuals, ncol = ncol(totals), byrow = TRUE)
     if (plan$keep_points) {

@@ -25,8 +25,8 @@ retreated <- function(climb, fault) {
   least_share <- 0.1
   if (climb$is_one_step) {
     fail(c(
-      "The pseudolikelihood estimate cannot be simulated, so no step can be taken from it.",
-      x = "{conditionMessage(fault)}", i = "Try {.code method = \"mle\"}."
+      "The chains of the pseudolikelihood estimate run away or die out, so no step can be taken.",
+      i = "Try {.code method = \"mle\"}."
     ), "degenerate")
   }
   safe <- climb[["safe"]] %||% first_refuge(climb)
@@ -89,7 +89,7 @@ longest_run <- function(climb) max(vapply(all_ensembles(climb), sweep_count, 0))
 #' @noRd
 unstuck <- function(climb, stuck) {
   patient_sweeps <- 2000
-  if (longest_run(climb) < patient_sweeps * climb$patience) {
+  if (longest_run(climb) < patient_sweeps) {
     return(grown_climb(climb, run_growth[2], step_freedom))
   }
   cause <- paste(
@@ -101,18 +101,42 @@ unstuck <- function(climb, stuck) {
 # Chains that have settled may run for this many times the sweeps allowed to those that have not.
 settled_allowance <- 10
 
-is_spent <- function(climb) {
-  longest_run(climb) >= settled_allowance * limit("sweeps") * climb$patience
-}
+is_spent <- function(climb) longest_run(climb) >= settled_allowance * limit("sweeps")
 
 check_settling <- function(climb) {
-  if (longest_run(climb) >= limit("sweeps") * climb$patience) {
-    fail_degenerate("its chains do not settle")
+  if (longest_run(climb) >= limit("sweeps")) {
+    fail(c(
+      "The chains have not settled after {format(limit('sweeps'))} sweeps, so the likelihood cannot
+       be maximised.",
+      i = "The model may be near a phase transition, or bind its points too tightly to move.",
+      i = "Try a weaker interaction, or raise {.code options(gibbspp.max_sweeps)}."
+    ), c("unsettled", "degenerate"))
   }
 }
 
+# Coefficients within this many standard errors of the estimate are as good as it.
+wreck_distance <- 2
+
+is_near_wreck <- function(climb) {
+  estimate <- climb$estimate
+  free <- estimate$free
+  is_near <- function(theta) {
+    change <- coef_change(theta, estimate$theta)[free]
+    sum(change * solve_positive(estimate$covariance[free, free, drop = FALSE], change)) <
+      wreck_distance^2
+  }
+  any(vapply(climb$wrecks, is_near, NA))
+}
+
 warn_of_climb <- function(climb) {
-  if (!climb$is_one_step && climb$estimate$worst > climb$goal) {
+  if (is_near_wreck(climb)) {
+    caution(c(
+      "The model is near a phase transition: a chain ran away at coefficients within
+       {wreck_distance} standard errors of the estimate.",
+      i = "The standard errors are doubtful, and a long simulation may run away too."
+    ), "degenerate")
+  }
+  if (!climb$is_one_step && !climb$is_rough && climb$estimate$worst > climb$goal) {
     caution(c(
       "The chains mix slowly, so the Monte Carlo error is {figures(climb$estimate$worst, 2)}
        standard errors.",

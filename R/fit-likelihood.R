@@ -17,7 +17,7 @@ step_freedom <- c(10, 4)
 final_freedom <- c(200, 20)
 
 # A step is taken only if its square, in standard errors, is this many times what noise would give.
-least_signal <- 3
+least_signal <- 5
 
 # Importance weights must leave this share of the draws.
 least_weight_share <- 0.3
@@ -38,6 +38,7 @@ fit_likelihood <- function(start, args) {
   }
   warn_of_climb(climb)
   start[c("covariance", "monte_carlo")] <- climb$estimate[c("covariance", "monte_carlo")]
+  if (is_unbounded(start)) start$drifting[] <- FALSE
   with_estimate(start, climb$estimate)
 }
 
@@ -48,10 +49,12 @@ new_climb <- function(start, args) {
     problem = start$problem, study = start$study, rules = continued_rules(start, TRUE),
     runs = lapply(specs, new_run, largest, args[["nrmh"]]), is_one_step = args$method == "ho",
     goal = min(monte_carlo_goal, 1 / sqrt(args[["nsim"]] %||% 1)),
-    enough = args[["nsim"]] %||% default_draws, patience = args[["patience"]] %||% 1,
+    enough = args[["nsim"]] %||% default_draws, is_rough = isTRUE(args[["is_rough"]]),
     steps = 0, radius = Inf, wrecks = list()
   )
-  centred_climb(climb, or_zero(start$theta))
+  # The likelihood may have a maximum where the pseudolikelihood rises for ever.
+  is_lost <- is_unbounded(start) && !climb$is_one_step
+  centred_climb(climb, if (is_lost) first_refuge(climb)$theta else or_zero(start$theta))
 }
 
 centred_climb <- function(climb, theta) {
@@ -181,7 +184,7 @@ finish_one_step <- function(climb, step) {
 
 finish_or_grow <- function(climb, estimate, factor) {
   needs <- vapply(all_ensembles(climb), shortfall, 0, final_freedom)
-  if (max(factor, needs) <= 1 || is_spent(climb)) {
+  if (max(factor, needs) <= 1 || climb$is_rough || is_spent(climb)) {
     return(replace(climb, "estimate", list(estimate)))
   }
   grown_climb(climb, factor)
@@ -206,7 +209,7 @@ step_or_finish <- function(climb, step) {
   estimate <- with_errors(climb, estimate)
   factors <- (c(stay = estimate$worst, move = here$worst) / climb$goal)^2
   # A new centre needs all its draws afresh.
-  if (is_clear && factors[["stay"]] - 1 > max(factors[["move"]], 1)) {
+  if (is_clear && !climb$is_rough && factors[["stay"]] - 1 > max(factors[["move"]], 1)) {
     return(stepped_climb(climb, coef_change(estimate$theta, climb$theta), step))
   }
   finish_or_grow(climb, estimate, factors[["stay"]])

@@ -53,10 +53,12 @@ maximise <- function(objective, theta, rules) {
 #' @noRd
 ended_at <- function(now, step, spread, rules) {
   is_early <- isTRUE(step$gain < rules$precision)
+  # Where the information has underflowed, the step is nothing although the score is large.
+  is_stranded <- now$score^2 > pmax(column_scale(now), least_pivot) & !is_shrunk(rules$sparsity)
   if (is_early && isTRUE(rules$is_costly)) now <- after_step(now, step, rules)
   now$free <- step$free & !(is_shrunk(rules$sparsity) & now$theta %in% 0)
   moved <- abs(step$change) * spread > if (is_early) early_drift else least_drift
-  now$drifting <- moved & now$free
+  now$drifting <- (moved | is_stranded) & now$free
   now$gain <- step$gain
   now
 }

@@ -8,7 +8,8 @@
 #' that their values can be compared. One neighbour search of the data serves
 #' many rows of the grid, and each fit starts from the one before. A row at
 #' which the model is impossible, as when the data break its hard core, has the
-#' value `-Inf`.
+#' value `-Inf`. So has one without a finite estimate, with a warning if it would have
+#' been chosen. A strength of 0 counts as finite: it is a hard core.
 #'
 #' The best fit records what was chosen, and warns of it wherever it gives a
 #' p-value. [plr_test()] and [bootstrap_ppm()] repeat the choice if given the profile.
@@ -103,13 +104,46 @@ profile_values <- function(rows, aic = FALSE, verbose = TRUE) {
   from <- shared_start(studies[possible], args)
   fits <- profile_fits(studies[possible], args, from, verbose)
   values <- rep(-Inf, length(rows))
-  values[possible] <- vapply(fits, function(fit) fit$value - aic * sum(!is.na(fit$theta)), 0)
+  sizes <- vapply(fits, function(fit) sum(!is.na(fit$theta)), 0)
+  values[possible] <- eligible_values(fits) - aic * sizes
   best <- if (any(values > -Inf)) which.max(values) else possible[1]
+  warn_of_passed(fits, paste("row", possible))
   own <- c("formula", "interaction", "covfunargs")
   args[own] <- rows[[best]][own]
   args$row <- NULL
   args$chosen <- c(args[["chosen"]], profile_choices(rows[[best]], rows[possible]))
   list(values = values, fit = new_ppm(estimate_model(studies[[best]], args, from), args))
+}
+
+#' The value of each of `profile_fits()`, or minus infinity if it may not be chosen
+#'
+#' A fit may lack a finite estimate only for as many coefficients as all of them do, such as those
+#' of a type without points.
+#' @noRd
+eligible_values <- function(fits) {
+  values <- vapply(fits, `[[`, 0, "value")
+  limits <- vapply(fits, `[[`, 0, "limits")
+  if (any(values > -Inf) && all(is.infinite(limits))) {
+    fail(c(
+      "None of the models tried has a finite estimate.",
+      i = "The interaction separates the points from the rest of the window. Try shorter distances,
+           or a narrower border."
+    ), "no_estimate")
+  }
+  ifelse(limits > min(limits), -Inf, values)
+}
+
+#' @param labels Character: a name for each of the `fits`.
+#' @noRd
+warn_of_passed <- function(fits, labels) {
+  passed <- vapply(fits, `[[`, 0, "value") > max(eligible_values(fits))
+  if (any(passed)) {
+    caution_once(c(
+      "The pseudolikelihood is higher at {some_of(labels[passed], 3)}, but has no finite estimate
+       there, so the best of the others is chosen.",
+      i = "There a region has no points, or the interaction separates the points from the rest."
+    ), "boundary")
+  }
 }
 
 #' The values in the `best` row's arguments that some of the `rows` do not share
@@ -153,7 +187,7 @@ shared_start <- function(studies, args) {
   if (!is_failure(from)) list(theta = from$theta, parts = lapply(from$parts, `[`, "scheme"))
 }
 
-#' The `value`, `theta` and data `total` of each study
+#' The `value`, `theta` and data `total` of each study, and its count of `limits`
 #' @noRd
 profile_fits <- function(studies, args, from, verbose = TRUE) {
   groups <- lapply(study_batches(studies), function(group) studies[group])
@@ -205,7 +239,7 @@ profile_studies <- function(rows) {
 profile_group <- function(studies, args, from) {
   statistics <- shared_statistics(studies)
   trends <- function(i) lapply(studies[[i]]$specs, `[[`, "trend")
-  fits <- rep(list(list(value = -Inf)), length(studies))
+  fits <- rep(list(list(value = -Inf, limits = Inf)), length(studies))
   designs <- NULL
   for (i in seq_along(studies)) {
     start <- from
@@ -217,7 +251,10 @@ profile_group <- function(studies, args, from) {
     designs <- if (!is_failure(found)) lapply(found$parts, `[`, "design")
     if (is_failure(found)) next
     from[c("theta", "drifting")] <- found[c("theta", "drifting")]
-    fits[[i]] <- list(value = found$plain_value, theta = found$theta, total = found$total)
+    fits[[i]] <- list(
+      value = found$plain_value, theta = found$theta, total = found$total,
+      limits = if (is_unbounded(found)) Inf else limit_count(found, found$study)
+    )
   }
   fits
 }

@@ -13,7 +13,8 @@
 #'
 #' Several parameters are searched in turn, each on its own, and the result may
 #' then be a local maximum. To tie two together, use [profilepl()]. The default
-#' border is the reach at the upper ends.
+#' border is the reach at the upper ends. A value without a finite estimate is passed
+#' over, as in [profilepl()].
 #'
 #' @param lower,upper Numbers: the ends of the range.
 #' @return A range. The fit lists what was found in its entry `irregular`.
@@ -125,7 +126,7 @@ search_one <- function(parameter, current, study_at, args, from) {
     known$fits <- c(known$fits, profile_fits(lapply(trial, study_at), args, from))
     known$at <- c(known$at, trial)
     known <- lapply(known, `[`, order(known$at))
-    value <- vapply(known$fits, `[[`, 0, "value")
+    value <- eligible_values(known$fits)
     best <- which.max(value)
     around <- known$at[clamp(best + c(-1, 1), 1, length(value))]
     trial <- if (jumps) {
@@ -134,6 +135,7 @@ search_one <- function(parameter, current, study_at, args, from) {
       setdiff(seq(around[1], around[2], length.out = 6), known$at)
     }
   }
+  warn_of_passed(known$fits, paste(parameter$name, "=", figures(known$at, 3)))
   unname(known$at[best])
 }
 

@@ -24,7 +24,8 @@ approximate_exchange <- function(fit, prior, sweeps, run_problem) {
     draws <- do.call(rbind, run$working)
     draws <- draws[evenly_chosen(seq_len(nrow(draws)), checked_draws), , drop = FALSE]
     times <- correlation_sweeps(pilot, asplit(draws, 1))
-    approximation <- list(sweeps = sweeps, widening = 1 / sqrt(1 - mean(exp(-2 * sweeps / times))) - 1)
+    memory <- mean(exp(-2 * sweeps / times))
+    approximation <- list(sweeps = sweeps, widening = 1 / sqrt(1 - memory) - 1)
     list(problem = problem, run = run, times = times, approximation = approximation)
   }
   enough <- function(times) ceiling(exchange_times * max(times[is.finite(times)], 1))
@@ -90,10 +91,14 @@ warn_of_widening <- function(found, enough) {
 }
 
 #' What the print of a posterior says of its method
-#' @param approximation List of the `sweeps` and the `widening`, or `NULL`.
+#' @param approximation List of the `sweeps`, 0 for exact draws, and the `widening`. A Cox model
+#'   has none, nor has a posterior of format 1.
 #' @noRd
 exchange_lines <- function(approximation) {
   if (is.null(approximation)) {
+    return(character())
+  }
+  if (approximation$sweeps == 0) {
     return("Method: exchange algorithm, with exact draws")
   }
   c(
@@ -107,3 +112,5 @@ exchange_lines <- function(approximation) {
     )
   )
 }
+
+percent <- function(share) sprintf("%.0f%%", ceiling(100 * share))

@@ -84,8 +84,8 @@ exchange_model <- function(spec, theta) {
 trial_count <- 12
 trial_spread <- 1.5
 
-# Each must end within this many lifetimes. One that needs more costs far more than a chain.
-trial_lifetimes <- 300
+# Each must end within this many sweeps' worth of history, or it costs far more than a chain.
+trial_sweeps <- 100
 
 #' Whether exact draws exist, and are quick, wherever the posterior is likely to go
 #'
@@ -100,7 +100,7 @@ is_in_reach <- function(problem) {
     return(TRUE)
   }
   rules <- coef_rules(lone_study(problem$spec), TRUE)
-  setup$limits <- pmin(setup$limits, c(Inf, trial_lifetimes))
+  setup$limits <- pmin(setup$limits, c(trial_sweeps * exchange_sweep(problem$spec), Inf))
   trials <- lapply(seq_len(trial_count), function(i) {
     noise <- trial_spread * drop(setup$directions %*% stats::rnorm(ncol(setup$directions)))
     clamp(within_priors(problem$start + noise, problem$prior), rules$lower, rules$upper)
@@ -131,8 +131,6 @@ ceiling_slopes <- function(spec, exact) {
     return(list(rise = ifelse(limits$upper > 0, 0, Inf), fall = ifelse(limits$lower < 0, 0, Inf)))
   }
   q <- length(coef_layout(spec$interaction)$name)
-  slope <- function(k, sign) {
-    sum(unlist(ask_with(spec$interaction, "ceiling", sign * (seq_len(q) == k))))
-  }
+  slope <- function(k, sign) energy_ceiling(spec$interaction, sign * (seq_len(q) == k))
   list(rise = vapply(seq_len(q), slope, 0, 1), fall = vapply(seq_len(q), slope, 0, -1))
 }

@@ -181,3 +181,7 @@ why_invalid <- function(interaction, psi) {
     )
   }, "")
 }
+
+#' The most that theta . T can be; above 0 only if the model attracts
+#' @noRd
+energy_ceiling <- function(interaction, psi) sum(unlist(ask_with(interaction, "ceiling", psi)))

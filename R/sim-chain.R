@@ -171,12 +171,13 @@ step_length <- function(job) {
 }
 
 #' Run `nsim` chains through all their stages
-#' @return For each: the free `sites`, `saved` states, `trace` and flags.
+#' @return For each: the free `sites`, `saved` states, `trace` and flags; and the mean and
+#'   variance of the `count` in the later half of the trace.
 #' @noRd
 run_chains <- function(job, nsim, verbose = TRUE) {
   stages <- model_stages(job$model)
   names <- c("step", "n", coef_layout(job$model$interaction)$name)
-  chains <- rep(list(list(sites = join_sites(), settled = TRUE, placed = TRUE)), nsim)
+  chains <- rep(list(list(sites = join_sites(), settled = TRUE, placed = TRUE, count = 0)), nsim)
   for (k in seq_along(stages)) {
     given <- stage_sites(job$layout$fixed, stages, seq_len(k))
     fixed <- lapply(chains, function(chain) join_sites(given, chain$sites))
@@ -185,12 +186,14 @@ run_chains <- function(job, nsim, verbose = TRUE) {
     chains <- Map(function(chain, result) {
       trace <- matrix(result$trace, ncol = length(names), byrow = TRUE)
       colnames(trace) <- names
+      later <- trace[seq_len(nrow(trace)) > nrow(trace) / 2, "n"]
       trace[, 1] <- trace[, 1] + max(0, chain$trace[, 1])
       trace[, 2] <- trace[, 2] + length(chain$sites$x)
       list(
         sites = join_sites(chain$sites, result$sites),
         saved = lapply(result$saved, function(s) join_sites(chain$sites, s)),
         trace = rbind(chain$trace, trace),
+        count = chain$count + c(mean(later), mean((later - mean(later))^2)),
         settled = chain$settled && result$settled,
         placed = chain$placed && result$placed
       )

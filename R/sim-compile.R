@@ -14,7 +14,7 @@ compile_model <- function(model, W, periodic = FALSE, whole = W) {
     )
   }
   if (periodic) check_correction(interaction, "periodic", whole)
-  ceiling <- sum(unlist(ask_with(interaction, "ceiling", model$psi)))
+  ceiling <- energy_ceiling(interaction, model$psi)
   c(
     compile_interaction(interaction, model$setting, periodic, window_frame(whole)),
     list(

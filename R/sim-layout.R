@@ -148,6 +148,7 @@ check_gave_up <- function(result) {
   if (!is.character(result)) {
     return(result)
   }
+  if (result %in% runaway_limit_names) fail_runaway(result)
   fail(switch(result,
     points = c(
       "The chain passed {format(limit('points'))} points: the model explodes.",

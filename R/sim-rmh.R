@@ -15,8 +15,21 @@
 #' points by 0.1 standard errors; a trend too rough for that draws a warning.
 #' Numeric marks are cut into slices where the trend jumps, and finely where it is steep.
 #'
+#' Where a lone point would attract another by a factor of more than 3.3, 70% of
+#' the births are proposed at those distances from a point, and the ratio allows for that.
+#'
 #' Each chain has its own generator, seeded from R's. So [set.seed()] fixes the
 #' result on any number of threads; see [gibbspp_options].
+#'
+#' @section Fits that do not reproduce their data:
+#' Pseudolikelihood does not make a model simulate as many points as the data have. It
+#' warns if the chains' mean count is off by more than 10%, and by more than three times
+#' the count's standard deviation. [predictive_check()] looks further.
+#'
+#' A fit that attracts may run away towards a packed window. Its chain is stopped with an
+#' error at ten times the data's count; at half the densest packing of its hard core; or
+#' when a clump binds its points far more tightly than any in the data. Give `nrep` to
+#' watch such a chain, or `rmhmodel(fit)` to let it run.
 #'
 #' @param model Fitted model, `rmhmodel` or list for [rmhmodel()]. A pattern
 #'   that `rmh()` returned continues its chain.
@@ -65,6 +78,7 @@ rmh <- function(model, start = NULL, control = NULL, ..., w = NULL, nsim = 1,
   if (check_flag(snoop)) {
     control <- utils::modifyList(list(nrep = 100, nsave = 1), control)
   }
+  fit <- if (inherits(model, "gpp_ppm") && is.null(new.coef)) model
   resume <- if (inherits(model, "ppp")) chain_info(model, "model")
   if (is.null(resume)) {
     if (is_list_without_window(model)) w <- w %||% start$x.start[["window"]]
@@ -75,7 +89,9 @@ rmh <- function(model, start = NULL, control = NULL, ..., w = NULL, nsim = 1,
   }
   job <- chain_job(model, start, complete_control(control, model), resume)
   if (job$control$nverb > 0) rlang::local_options(cli.progress_show_after = 0)
+  job$compiled$runaway <- fitted_runaway(fit, job, start)
   chains <- run_chains(job, check_patterns(nsim, job$compiled), check_flag(verbose))
+  warn_of_count(fit, job, chains)
   info <- if (check_flag(saveinfo)) list(control = control, trace = resume$trace)
   patterns <- lapply(chains, chain_pattern, job, info)
   if (snoop) step_through(attr(patterns[[1]], "saved"))

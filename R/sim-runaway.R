@@ -19,7 +19,7 @@ no_runaway <- list(points = Inf, energy = Inf)
 #'   if attraction has no bound.
 #' @noRd
 runaway_limits <- function(model, W, count, factor, statistic) {
-  ceiling <- sum(unlist(ask_with(model$interaction, "ceiling", model$psi)))
+  ceiling <- energy_ceiling(model$interaction, model$psi)
   if (ceiling <= 0) {
     return(no_runaway)
   }
@@ -31,11 +31,96 @@ runaway_limits <- function(model, W, count, factor, statistic) {
   )
 }
 
-#' What a chain did, given the name of the limit that it met
+# A simulation with this many times the data's points has run away.
+simulation_crowding <- 10
+
+#' The limits for a fit's chain, if nothing but the fit says where it starts and ends
+#' @param fit Fitted model, or `NULL`.
+#' @param start Result of `rmhstart()`.
 #' @noRd
-runaway_text <- function(limit) {
-  switch(limit,
-    clumped = "its points collapsed into a clump far denser than any in the data",
-    "it filled the window with many times the data's points"
+fitted_runaway <- function(fit, job, start) {
+  if (!is_comparable(fit, job) || length(start) > 0 || !is.null(job$control$nrep)) {
+    return(no_runaway)
+  }
+  spec <- fit$spec
+  free <- job$layout$free
+  count <- max(job$model$intensity * area(free), sum(job$compiled$trend$totals))
+  runaway_limits(
+    job$model, free, count, simulation_crowding, site_statistics(spec, spec_scene(spec))$statistic
   )
+}
+
+#' Whether a job should give as many points, for its area, as the data of a fit have
+#' @noRd
+is_comparable <- function(fit, job) {
+  !is.null(fit) && job$control$p < 1 && is.null(job$control$x.cond) &&
+    (is_flat(job$model) || identical(job$model$window, fit$spec$setting$window))
+}
+
+runaway_limit_names <- c("crowded", "clumped")
+
+#' @param limit String: the one of those that a chain met.
+#' @noRd
+fail_runaway <- function(limit) {
+  symptom <- switch(limit,
+    crowded = "it was filling the window with far more points than the data have",
+    clumped = "its points were collapsing into a clump, far denser than any in the data"
+  )
+  fail(c(
+    "The chain ran away, and was stopped: {symptom}.",
+    i = "The fitted attraction is too strong for the model to resemble its data.",
+    i = "Try {.code method = \"mle\"}, attraction that saturates as in {.fn Geyer}, or {.fn kppm}.
+         Give {.arg nrep} to watch the chain."
+  ), c("runaway", "limit"))
+}
+
+#' The points `seen` in the data, the mean number `simulated`, and whether that `is_far` off
+#' @param chains Result of `run_chains()`.
+#' @noRd
+count_gap <- function(fit, job, chains) {
+  least_ratio <- 1.1
+  least_z <- 3
+  X <- fit$spec$X
+  W <- if (is.null(fit$args$subset)) X$window else fit$spec$domain
+  is_known <- !is.na(log_trend(fit$spec$trend, job$model$trend$theta, spec_sites(fit$spec)))
+  seen <- sum(is_known & window_covers(W, X$x, X$y))
+  moments <- window_share(W, job, chains) * rowMeans(vapply(chains, `[[`, c(0, 0), "count"))
+  is_far <- abs(log(moments[1] / seen)) > log(least_ratio) &&
+    abs(moments[1] - seen) > least_z * sqrt(max(moments[2], 1))
+  list(seen = seen, simulated = moments[1], is_far = isTRUE(is_far))
+}
+
+warn_of_count <- function(fit, job, chains) {
+  # A trace this short shows no spread, and may not have left its start.
+  least_records <- 20
+  if (!is_comparable(fit, job) || nrow(chains[[1]]$trace) < least_records) {
+    return(invisible())
+  }
+  gap <- count_gap(fit, job, chains)
+  if (gap$is_far) {
+    caution_once(c(
+      "The fitted model simulates about {format(signif(gap$simulated, 3))} points where the data
+       have {gap$seen}.",
+      rlang::set_names(count_advice(fit), "i")
+    ), "count")
+  }
+}
+
+count_advice <- function(fit) {
+  c(
+    if (fit$args$method != "mle") "{.code method = \"mle\"} matches the count that it sees.",
+    if (fit$spec$rbord > 0) "The fit does not see the border; {.code correction = \"none\"} does.",
+    "{.fn predictive_check} shows what else is off."
+  )
+}
+
+#' The share of the chains' points that is due to the window `W`
+#' @noRd
+window_share <- function(W, job, chains) {
+  most_chains <- 20
+  if (is_flat(job$model)) {
+    return(area(W) / area(job$layout$free))
+  }
+  sites <- do.call(join_sites, lapply(utils::head(chains, most_chains), `[[`, "sites"))
+  if (length(sites$x) == 0) 1 else mean(window_covers(W, sites$x, sites$y))
 }

@@ -79,28 +79,29 @@ SEXP run_chains(const Problem& problem, Make&& make, const Rcpp::List& run,
 }
 
 // From exchange_problem() in R.
-gpp::ExchangeProblem read_exchange(const Rcpp::List& problem, const gpp::Model& model, const gpp::Runner& runner) {
+gpp::ExchangeProblem read_exchange(const Rcpp::List& problem,
+                                   const gpp::Model& model,
+                                   const gpp::Runner& runner) {
   std::vector<gpp::ExchangeProblem::Stage> stages;
   for (const Rcpp::List stage : bind::get<Rcpp::List>(problem, "stages")) {
     stages.push_back({bind::get<int>(stage, "slice"),
                       bind::sites(stage["fixed"]), bind::sites(stage["data"])});
   }
   const Vector limits = numbers(problem, "limits");
-  return {
-      model,
-      numbers(problem, "design"),
-      numbers(problem, "offset"),
-      stages,
-      numbers(problem, "observed"),
-      numbers(problem, "rise"),
-      numbers(problem, "fall"),
-      {limits[0], limits[1]},
-      static_cast<std::int64_t>(bind::get<double>(problem, "steps")),
-      bind::moves(problem, model, runner),
-      bind::get<int>(problem, "updates"),
-      numbers(problem, "centre"),
-      columns(problem, "whiten"),
-      columns(problem, "directions")};
+  return {model,
+          numbers(problem, "design"),
+          numbers(problem, "offset"),
+          stages,
+          numbers(problem, "observed"),
+          numbers(problem, "rise"),
+          numbers(problem, "fall"),
+          {limits[0], limits[1]},
+          static_cast<std::int64_t>(bind::get<double>(problem, "steps")),
+          bind::moves(problem, model, runner),
+          bind::get<int>(problem, "updates"),
+          numbers(problem, "centre"),
+          columns(problem, "whiten"),
+          columns(problem, "directions")};
 }
 
 }  // namespace
@@ -110,16 +111,19 @@ SEXP cpp_exchange_posterior(const Rcpp::List& problem, const Rcpp::List& run,
                             const Rcpp::List& job) {
   gpp::Runner runner = bind::runner(job);
   const bind::HeldModel held(bind::get<Rcpp::List>(problem, "model"), runner);
-  return run_chains(read_exchange(problem, held.model, runner), gpp::exchange_chain, run, job);
+  return run_chains(read_exchange(problem, held.model, runner),
+                    gpp::exchange_chain, run, job);
 }
 
 // The statistic of one draw at each of the `thetas`.
 // [[Rcpp::export(rng = false)]]
 SEXP cpp_exchange_trials(const Rcpp::List& problem, const Rcpp::List& thetas,
-                         const Rcpp::NumericVector& seeds, const Rcpp::List& job) {
+                         const Rcpp::NumericVector& seeds,
+                         const Rcpp::List& job) {
   gpp::Runner runner = bind::runner(job);
   const bind::HeldModel held(bind::get<Rcpp::List>(problem, "model"), runner);
-  const gpp::ExchangeProblem exchange = read_exchange(problem, held.model, runner);
+  const gpp::ExchangeProblem exchange =
+      read_exchange(problem, held.model, runner);
   const std::vector<std::uint64_t> seed = bind::seeds(seeds);
   auto values = Rcpp::as<std::vector<Vector>>(thetas);
   return bind::result_or_limit([&] {

@@ -9,7 +9,10 @@ namespace {
 class Auxiliary {
  public:
   Auxiliary(const ExchangeProblem& problem, Random& random, Runner& runner)
-      : problem_(problem), random_(random), runner_(runner), trend_(problem.model.trend),
+      : problem_(problem),
+        random_(random),
+        runner_(runner),
+        trend_(problem.model.trend),
         columns_(length(problem.centre) - problem.model.interaction.size()) {}
 
   double ceiling(const Vector& theta) const {
