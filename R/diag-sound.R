@@ -23,7 +23,7 @@ unsound_reason <- function(fit, before) {
   sweeps <- min(max(sound_sweeps, sound_steps / fit$spec$X$n), limit("sweeps"))
   rlang::local_options(gibbspp.max_sweeps = sweeps)
   transition <- function(condition) "it is near a phase transition"
-  slow <- function(condition) "its chains hardly mix"
+  slow <- function(condition) slow_reason
   tryCatch(
     simulation_fault(fit),
     gpp_error_limit = function(e) "its simulations run away",
@@ -32,10 +32,16 @@ unsound_reason <- function(fit, before) {
   )
 }
 
+slow_reason <- "its chains hardly mix"
+
 simulation_fault <- function(fit) {
   gap <- simulated_gap(fit)
   if (gap$is_far && abs(log(gap$simulated / gap$seen)) > log(most_count_factor)) {
     return(count_reason(gap))
+  }
+  # A chain that is frozen may seem to have settled, but two from the data then stay apart.
+  if (is.infinite(correlation_sweeps(fit, list(effective_theta(fit))))) {
+    return(slow_reason)
   }
   if (is.null(fit[["penalty"]])) {
     # Attraction without a bound can hold for a long while before it collapses.

@@ -92,8 +92,11 @@ centred_run <- function(run, theta) {
   run$theta <- theta
   run$is_compiled <- FALSE
   run$ensembles <- lapply(run$ensembles, function(ensemble) {
-    if (!ensemble$keeps_gap && isTRUE(ensemble$sample$time < least_time)) {
-      ensemble$gap <- max(ceiling(ensemble$gap / 2), least_gap * ensemble$sweep)
+    sample <- ensemble[["sample"]]
+    if (!ensemble$keeps_gap && !is.null(sample)) {
+      # Chains that did not settle say nothing of the gap that is needed elsewhere.
+      share <- if (sample$settled) min(sample$time / most_time, 1) else 0
+      ensemble$gap <- max(ceiling(share * ensemble$gap), least_gap * ensemble$sweep)
     }
     ensemble[c("totals", "residuals", "sample")] <- NULL
     replace(ensemble, "due", first_draws(ensemble$grid, length(theta)))
@@ -234,8 +237,7 @@ draw_count <- function(ensemble) {
 
 sweep_count <- function(ensemble) draw_count(ensemble) * ensemble$gap / ensemble$sweep
 
-# The gap between draws is kept so that the correlation time is between these, in draws.
-least_time <- 1.5
+# The gap between draws follows the correlation time, to keep that below this many draws.
 most_time <- 5
 
 #' The ensemble with every other draw, and twice the gap, if its draws are far from independent

@@ -46,19 +46,21 @@ halfway_back <- function(climb, safe) {
   centred_climb(climb, safe$theta + coef_change(climb$theta, safe$theta) / 2)
 }
 
-#' Whether the first chains are leaving the data's count far behind, and are slow to settle
+#' Whether the first chains are very slow to settle, or are leaving the data's count far behind
 #'
 #' The pseudolikelihood then overstates the attraction, and chains mix faster on the other side of
 #' the maximum.
 #' @noRd
 is_poor_start <- function(climb) {
   most_z <- 4
+  slow_sweeps <- 1000
   is_leaving <- function(ensemble) {
     sample <- ensemble$sample
     seen <- length(ensemble$data$x)
-    !sample$settled && ensemble$sign > 0 && mean(sample$counts) - seen > most_z * sqrt(seen)
+    is_gone <- length(climb$runs) == 1 && mean(sample$counts) - seen > most_z * sqrt(seen)
+    !sample$settled && ensemble$sign > 0 && (is_gone || sweep_count(ensemble) > slow_sweeps)
   }
-  is.null(climb[["safe"]]) && !climb$is_one_step && length(climb$runs) == 1 &&
+  is.null(climb[["safe"]]) && !climb$is_one_step &&
     any(vapply(all_ensembles(climb), is_leaving, NA))
 }
 

@@ -78,10 +78,11 @@ neighbourhood_count <- function(sizes, grid, width) {
 #' @noRd
 neighbourhood_width <- function(centred, grid) {
   ample_freedom <- 1000
+  typical_time <- 1.5
   most_z <- 3
   least_change <- 0.03
   draws <- nrow(centred) / patch_count(grid)
-  freedom <- function(width) neighbourhood_count(grid$counts, grid, width) * draws / least_time
+  freedom <- function(width) neighbourhood_count(grid$counts, grid, width) * draws / typical_time
   variance <- function(width) symmetric_cross(centred, neighbourhood_sums(centred, grid, width))
   width <- 1
   while (width < max(grid$columns, grid$rows) - 1) {
