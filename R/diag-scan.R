@@ -12,6 +12,10 @@ scan_families <- list(
 # With fewer events expected, the score is too far from normal.
 least_events <- 5
 
+# A score this many standard deviations from 0 is plainly significant. Beyond it, the integrals need
+# only be right to a share of the largest score.
+plain_z <- 6
+
 #' The table of candidates: `family`, `r` and `sat`
 #' @noRd
 candidate_grid <- function(families, r, sat) {
@@ -55,18 +59,23 @@ candidate_scores <- function(fit, candidates) {
       second = cpp_weighted_cross(x, nodes$mass, x)
     )
   }
+  observed <- colSums(wide$data$x)
+  observed[old] <- observed[old] - linear_predictor(fit_rules(fit)$penalty, fit$theta)
+  score <- function(sums, map) drop((observed - sums$first) %*% map)
+  laxity <- function(sums, map) {
+    pmax(1, abs(score(sums, map)) / sqrt(first_order(sums, map) + 1) / plain_z)
+  }
   sums <- integrate_domain(open, reduce, function(sums) {
     map <- contrast(sums)
-    per_sd(sums$errors %*% map, sqrt(first_order(sums, map) + 1))
+    per_sd(sums$errors %*% map, sqrt(first_order(sums, map) + 1) * max(laxity(sums, map)))
   })
   map <- contrast(sums)
-  score <- colSums(wide$data$x) - sums$first
-  score[old] <- score[old] - linear_predictor(fit_rules(fit)$penalty, fit$theta)
   variance <- first_order(sums, map)
+  noise <- sums$variance * (variance + 1) * (max(laxity(sums, map)) / laxity(sums, map))^2
   more <- second_order_variance(wide, function(x, sites, own) {
     x[, -old, drop = FALSE] + x[, old, drop = FALSE] %*% map[old, , drop = FALSE]
   })
-  z <- drop(score %*% map) / sqrt(variance + pmax(more, 0) + sums$variance * (variance + 1))
+  z <- score(sums, map) / sqrt(variance + pmax(more, 0) + noise)
   orders <- vapply(scan_families[candidates$family], `[[`, 0, "order")
   events <- unname(sums$first[-old] / orders)
   z[events < least_events | variance < 1e-6 * diag(sums$second)[-old] | variance < 0.5] <- NA

@@ -12,7 +12,8 @@
 #' search stops when no \eqn{|z|} exceeds Bonferroni's bound for the candidates
 #' scanned, so a step adds to a true model with chance at most about `alpha`.
 #'
-#' Otherwise each family whose \eqn{|z|} is at least three quarters of the largest
+#' Otherwise it takes the candidates of the same sign as the largest. Each family whose
+#' \eqn{|z|} is at least three quarters of the largest
 #' has its distance refined between its neighbours in `r`. Of these, the one that
 #' raises the pseudolikelihood most is added, after a charge of \eqn{(\log n) / 2}
 #' for Geyer's saturation parameter.
@@ -31,10 +32,11 @@
 #' @section Sound models:
 #' A component is added only if the model stays sound:
 #' * its estimate is finite;
-#' * its chains settle within 1,200 sweeps or four million steps, do not run away, and
-#'   hold between a third and three times the data's points;
-#' * refitted with `method = "mle"`, it is clear of any phase transition, and its
-#'   simulations draw no warning about their count.
+#' * its chains do not run away, and hold between a third and three times the data's points;
+#' * they forget their past within 40 sweeps, or 150,000 steps if that is more. Area terms
+#'   make a step dearer, and lower the limit to as little as 15 sweeps;
+#' * refitted with `method = "mle"`, it mixes as well, it is clear of any phase transition,
+#'   and its simulations draw no warning about their count.
 #'
 #' These trials have a fixed seed. A kind of component that fails is not tried again. If
 #' only such kinds remain significant, the search ends at the last sound model, and warns
@@ -108,13 +110,27 @@ check_search_start <- function(fit) {
 #' @noRd
 candidate_kinds <- function(candidates) paste(candidates$family, candidates$sat, candidates$z > 0)
 
-#' The significant candidates, from the strongest down, but for the kinds that were `rejected`
+#' The significant candidates, from the strongest down
 #' @noRd
-open_candidates <- function(scan, rejected = NULL) {
-  is_open <- abs(scan$z) > scan$critical & !candidate_kinds(scan) %in% candidate_kinds(rejected)
-  scan <- scan[which(is_open), ]
+significant_candidates <- function(scan) {
+  scan <- scan[which(abs(scan$z) > scan$critical), ]
   scan[order(-abs(scan$z)), ]
 }
+
+#' Those that may be added, but for the kinds that were `rejected`
+#'
+#' They pull the same way as the strongest, since the others would only patch what it leaves.
+#' Attraction without a bound is left out if any other would do.
+#' @noRd
+open_candidates <- function(scan, rejected = NULL) {
+  open <- significant_candidates(scan)
+  open <- open[sign(open$z) == sign(open$z[1]), ]
+  is_boundless <- is_boundless_attraction(open)
+  if (!all(is_boundless)) open <- open[!is_boundless, ]
+  untried(open, rejected)
+}
+
+untried <- function(open, rejected) open[!candidate_kinds(open) %in% candidate_kinds(rejected), ]
 
 #' Add the best of the `open` candidates that leaves the model sound
 #' @return List of the `fit` and the candidate `added`, if there is one; and those `rejected`, each
@@ -131,7 +147,7 @@ sound_step <- function(fit, open, grid) {
       }
       rejected <- rbind(rejected, cbind(best, reason = reason))
     }
-    open <- open_candidates(open, rejected)
+    open <- untried(open, rejected)
   }
   list(rejected = rejected)
 }
@@ -191,15 +207,12 @@ scan_candidates <- function(fit, grid, alpha) {
 #' The candidates to try next, as a list from the best down
 #'
 #' Far from the null, a score is a poor judge between like families. So those
-#' that come close are each given their best distance, and then fitted. Attraction without a bound
-#' waits until no other attraction is left.
+#' that come close are each given their best distance, and then fitted.
 #' @param open Result of `open_candidates()`.
 #' @param r The distances of the scan.
 #' @noRd
 ranked_candidates <- function(fit, open, r) {
   close_share <- 0.75
-  is_boundless <- is_boundless_attraction(open)
-  if (any(open$z > 0 & !is_boundless)) open <- open[!is_boundless, ]
   is_close <- abs(open$z) > close_share * abs(open$z[1])
   finalists <- open[is_close & !duplicated(open[c("family", "sat")]), ]
   finalists <- refine_candidates(fit, finalists, r)

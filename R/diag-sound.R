@@ -1,12 +1,23 @@
 # Whether a fit is worth returning from a search: it has a finite estimate, it can be simulated,
 # and so can its refit by likelihood, which gives the data's count.
 
-# A chain may take this many sweeps to settle, or this many steps if that is more. That allows a
-# correlation time of 40 sweeps, some eight times a Poisson process's.
-sound_sweeps <- 1200
-sound_steps <- 4e6
+# A chain's correlation time may be this many sweeps, some eight times a Poisson process's; or this
+# many steps, if that is more.
+sound_sweeps <- 40
+sound_steps <- 1.5e5
 
-# By pseudolikelihood, a model may simulate up to this many times more or fewer points than the data.
+# A step costs about this much more for each component that is not a step function, such as an area
+# term, which counts against those limits. But the second number of sweeps is always allowed.
+smooth_cost <- 6
+quick_sweeps <- 15
+
+# The correlation times that it takes to measure one, for a step of the likelihood, and for `rmh()`
+# to settle.
+measuring_times <- 6.5
+stepping_times <- 12
+settling_times <- 40
+
+# By pseudolikelihood, a model may simulate this many times more or fewer points than the data.
 most_count_factor <- 3
 
 #' @return String: why the fit is not sound; or `NULL`. It leaves R's random numbers alone.
@@ -20,8 +31,6 @@ unsound_reason <- function(fit, before) {
     return(NULL)
   }
   local_seed(1, "Mersenne-Twister", "Inversion", "Rejection")
-  sweeps <- min(max(sound_sweeps, sound_steps / fit$spec$X$n), limit("sweeps"))
-  rlang::local_options(gibbspp.max_sweeps = sweeps)
   transition <- function(condition) "it is near a phase transition"
   slow <- function(condition) slow_reason
   tryCatch(
@@ -32,22 +41,52 @@ unsound_reason <- function(fit, before) {
   )
 }
 
-slow_reason <- "its chains hardly mix"
+slow_reason <- "its chains mix too slowly, as they do near a phase transition"
+
+#' The longest correlation time that a fit's model may have, in sweeps
+#' @noRd
+sound_time <- function(fit) {
+  is_step <- function(component) {
+    scene <- local_scene(interaction_of(list(component)), fit$spec$setting, join_sites())
+    cpp_scene_facts(scene)$is_step
+  }
+  cost <- 1 + smooth_cost * sum(!vapply(fit$spec$interaction$components, is_step, NA))
+  max(quick_sweeps, max(sound_sweeps, sound_steps / exchange_sweep(fit$spec)) / cost)
+}
+
+#' The value of an expression, whose chains may run for this many `sweeps`
+#' @noRd
+within_sweeps <- function(sweeps, expression) {
+  rlang::local_options(gibbspp.max_sweeps = min(sweeps, limit("sweeps")))
+  expression
+}
 
 simulation_fault <- function(fit) {
-  gap <- simulated_gap(fit)
-  if (gap$is_far && abs(log(gap$simulated / gap$seen)) > log(most_count_factor)) {
-    return(count_reason(gap))
+  time <- sound_time(fit)
+  fault <- chain_fault(fit, time, most_count_factor)
+  if (!is.null(fault) || !is.null(fit[["penalty"]]) || fit$args$method == "mle") {
+    return(fault)
   }
-  # A chain that is frozen may seem to have settled, but two from the data then stay apart.
-  if (is.infinite(correlation_sweeps(fit, list(effective_theta(fit))))) {
+  # Attraction without a bound can hold for a long while before it collapses.
+  is_rough <- !attracts_without_bound(fit)
+  refitted <- within_sweeps(stepping_times * time, likelihood_refit(fit, is_rough))
+  fault <- chain_fault(refitted, time, 1)
+  if (!is.null(fault)) paste("by likelihood", fault)
+}
+
+#' What is wrong with the chains of a fit, if anything
+#'
+#' A chain that is frozen may seem to `rmh()` to have settled, but two from the data stay apart.
+#' @param time Number: the longest correlation time allowed, in sweeps.
+#' @param factor Number: by which the count may be off.
+#' @noRd
+chain_fault <- function(fit, time, factor) {
+  thetas <- list(effective_theta(fit))
+  if (within_sweeps(measuring_times * time, correlation_sweeps(fit, thetas)) > time) {
     return(slow_reason)
   }
-  if (is.null(fit[["penalty"]])) {
-    # Attraction without a bound can hold for a long while before it collapses.
-    gap <- simulated_gap(likelihood_refit(fit, is_rough = !attracts_without_bound(fit)))
-    if (gap$is_far) paste("even by likelihood", count_reason(gap))
-  }
+  gap <- within_sweeps(settling_times * time, simulated_gap(fit))
+  if (gap$is_far && abs(log(gap$simulated / gap$seen)) > log(factor)) count_reason(gap)
 }
 
 count_reason <- function(gap) {

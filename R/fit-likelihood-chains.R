@@ -301,7 +301,7 @@ grown_until <- function(run, most_sweeps, need) {
     run <- extended_run(run)
     if (!is.null(run[["fault"]])) break
     run <- grown_run(run, function(ensemble) {
-      if (sweep_count(ensemble) < most_sweeps) need(ensemble) else 0
+      min(need(ensemble), most_sweeps / sweep_count(ensemble))
     })
   }
   run

@@ -84,8 +84,10 @@ exchange_model <- function(spec, theta) {
 trial_count <- 12
 trial_spread <- 1.5
 
-# Each must end within this many sweeps' worth of history, or it costs far more than a chain.
+# Each must end within this many sweeps' worth of history, or it costs far more than a chain. The
+# second number of points is cheap for any pattern.
 trial_sweeps <- 100
+cheap_history <- 2e4
 
 #' Whether exact draws exist, and are quick, wherever the posterior is likely to go
 #'
@@ -100,7 +102,8 @@ is_in_reach <- function(problem) {
     return(TRUE)
   }
   rules <- coef_rules(lone_study(problem$spec), TRUE)
-  setup$limits <- pmin(setup$limits, c(trial_sweeps * exchange_sweep(problem$spec), Inf))
+  history <- max(trial_sweeps * exchange_sweep(problem$spec), cheap_history)
+  setup$limits <- pmin(setup$limits, c(history, Inf))
   trials <- lapply(seq_len(trial_count), function(i) {
     noise <- trial_spread * drop(setup$directions %*% stats::rnorm(ncol(setup$directions)))
     clamp(within_priors(problem$start + noise, problem$prior), rules$lower, rules$upper)

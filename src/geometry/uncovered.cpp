@@ -115,6 +115,23 @@ void subtract(Convex piece, const Convex& cover, std::vector<Convex>& out) {
   }
 }
 
+// An equal disc within r covers all of the origin's to 60 degrees either side
+// of it. So one in each sixth of the turn covers the whole.
+bool is_surrounded(double r, const std::vector<Disc>& others) {
+  constexpr unsigned kSixSectors = 0x7e;
+  const double slope = std::sqrt(3.0);
+  unsigned seen = 0;
+  for (const Disc& disc : others) {
+    const Vec c = disc.centre;
+    // Three lines at 60 degrees; the sides of them cannot all be the same.
+    const unsigned sector = (c.y > 0 ? 1U : 0U) |
+                            (slope * c.x > c.y ? 2U : 0U) |
+                            (-slope * c.x > c.y ? 4U : 0U);
+    seen |= norm2(c) <= r * r ? 1U << sector : 0U;
+  }
+  return (seen & kSixSectors) == kSixSectors;
+}
+
 }  // namespace
 
 double uncovered_disc(double r, const std::vector<Disc>& others,
@@ -133,6 +150,35 @@ double uncovered_disc(double r, const std::vector<Disc>& others,
     return whole - lens_area(r, others[0].r, norm(others[0].centre));
   }
   return Uncovered(r, others, region, origin).area();
+}
+
+// Each disc, from the nearest on, is kept if it cuts what is left of the tile.
+// If they cover the origin's disc, a copy of that stands for them all.
+void drop_hidden_discs(double r, std::vector<Disc>& others) {
+  constexpr int kFewDiscs = 5;  // quicker to sweep than to sort
+  const auto is_equal = [r](const Disc& disc) { return disc.r == r; };
+  if (length(others) <= kFewDiscs ||
+      !std::all_of(others.begin(), others.end(), is_equal)) {
+    return;
+  }
+  if (is_surrounded(r, others)) {
+    others.assign(1, {{}, r});
+    return;
+  }
+  std::sort(others.begin(), others.end(), [](const Disc& a, const Disc& b) {
+    return norm2(a.centre) < norm2(b.centre);
+  });
+  Convex tile = corners(Box::around({}, r));
+  Convex spare;
+  int kept = 0;
+  for (const Disc disc : others) {
+    const double bound = norm2(disc.centre) / 2;
+    const auto is_beyond = [&](Vec p) { return dot(disc.centre, p) >= bound; };
+    if (std::none_of(tile.begin(), tile.end(), is_beyond)) continue;
+    cut(tile, disc.centre, bound, spare);
+    others[kept++] = disc;
+  }
+  others.resize(kept);
 }
 
 double uncovered_grain(const Convex& grain, double r,

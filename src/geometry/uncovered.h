@@ -14,6 +14,10 @@ namespace gpp {
 double uncovered_disc(double r, const std::vector<Disc>& others,
                       const Region* region, Vec origin);
 
+// Drops some of `others` that make no difference to uncovered_disc(). Among
+// discs of one radius, only the Dirichlet neighbours of the origin do.
+void drop_hidden_discs(double r, std::vector<Disc>& others);
+
 // Of `grain` magnified by r. Each of `others` places and magnifies a copy.
 double uncovered_grain(const Convex& grain, double r,
                        const std::vector<Disc>& others, const Region* region,

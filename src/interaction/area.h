@@ -34,6 +34,7 @@ class Area final : public Term {
       const double touch = extent_ * (r + s);
       if (n.d2 < touch * touch) others.push_back({n.offset, s});
     }
+    if (grain_.empty()) drop_hidden_discs(r, others);
     const Vec u = query.u.at;
     const double added =
         grain_.empty() ? uncovered_disc(r, others, region_.get(), u)

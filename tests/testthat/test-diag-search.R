@@ -26,9 +26,6 @@ test_that("the search leaves Poisson data alone, and recovers two scales", {
 })
 
 test_that("the search keeps the model valid, for any kind of fit", {
-  found <- hybrid_search(ppm(redwood ~ 1), "strauss", max_steps = 1)
-  expect_gt(found$path$z, 0)
-  expect_true(valid.ppm(found$fit))
   twins <- redwood[c(1:62, 1)]
   expect_true(valid.ppm(hybrid_search(ppm(twins ~ 1), max_steps = 1)$fit))
   for (fit in list(
@@ -43,4 +40,42 @@ test_that("the search keeps the model valid, for any kind of fit", {
   expect_error(hybrid_search(ppm(cells ~ 1), "cox"), class = "gpp_error_input")
   expect_error(hybrid_search(ppm(cells[1] ~ 1)), "at least 2 points")
   expect_error(hybrid_search(ppm(cells ~ 1, correction = "isotropic"), "geyer"), "pairwise")
+})
+
+test_that("the search prefers saturated attraction, and its model simulates the count", {
+  set.seed(3)
+  X <- unmark(example_data("finpines"))
+  before <- .Random.seed
+  found <- hybrid_search(ppm(X ~ 1), max_steps = 2)
+  expect_identical(.Random.seed, before)
+  expect_true(found$path$family[1] %in% c("geyer", "area"))
+  counts <- counts_of(simulate(update(found$fit, method = "mle"), 20))
+  expect_near(mean(counts), X$n, sd(counts))
+})
+
+test_that("a search that finds nothing sound stops at the last model, and says what to try", {
+  poisson <- ppm(redwood ~ 1)
+  expect_warning(found <- hybrid_search(poisson, "strauss"), "kppm", class = "gpp_warning_search")
+  expect_equal(coef(found$fit), coef(poisson))
+  expect_match(found$rejected$reason, "run away|phase transition")
+  expect_output(print(found), "last sound model.*Strauss.*trend")
+})
+
+test_that("no profile or range chooses a fit without a finite estimate", {
+  grid <- data.frame(r = seq(0.05, 0.15, 0.01))
+  expect_warning(profile <- profilepl(grid, Strauss, cells ~ 1), "higher at row 8, row 9")
+  # Discs of those radii cover the domain so often that the pseudolikelihood rises for ever.
+  expect_equal(which(profile$prof == -Inf), 8:9)
+  expect_equal(grid$r[profile$iopt], 0.11)
+  ranged <- suppressWarnings(ppm(cells ~ 1, Strauss(search_range(0.05, 0.15))))
+  expect_false(any(ranged$drifting))
+  expect_true(all(is.finite(suppressWarnings(confint(ranged)))))
+  expect_error(
+    profilepl(grid[8:9, , drop = FALSE], Strauss, cells ~ 1, rbord = 0.15),
+    class = "gpp_error_no_estimate"
+  )
+  west <- function(x, y, edge) x < edge
+  edges <- data.frame(edge = c(0.02, 0.5))
+  expect_warning(profile <- profilepl(edges, Poisson, cells ~ west), "higher at row 1")
+  expect_equal(profile$iopt, 2)
 })
