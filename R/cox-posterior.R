@@ -37,9 +37,7 @@
 #' It warns if R-hat exceeds 1.05, if an effective sample size is below 100, or if
 #' the draws press against an end of these ranges.
 #'
-#' `predictive_check()` draws parameters from the posterior and a pattern \eqn{X}
-#' from them, and gives the band of \eqn{L(r; x) - L(r; X)}, with both weighted by
-#' the drawn trend. Where the band leaves out zero, the model misfits.
+#' [predictive_check()] sets the data among patterns drawn from the posterior.
 #'
 #' @param fit Result of [ppm()] or [kppm()].
 #' @param prior Named list that replaces some defaults. An entry is a vectorised
@@ -51,10 +49,6 @@
 #'   scale, with at most 200 cells a side.
 #' @param sweeps Whole number: that chain's steps for each data point.
 #' @param verbose Flag: show progress.
-#' @param posterior Result of `sample_posterior()`.
-#' @param nsim Whole number of patterns.
-#' @param level Number: the content of the band.
-#' @param ... Passed to [Linhom()].
 #' @return A posterior. Its `draws` are an array of iteration by chain by
 #'   parameter, and for a Cox model its `field` is an image: the posterior mean of
 #'   the Gaussian field, or of the cluster intensity over its mean. It has methods
@@ -75,7 +69,6 @@
 #' )
 #' posterior
 #' plot(posterior)
-#' plot(predictive_check(posterior, nsim = 39))
 #' @export
 sample_posterior <- function(fit, prior = list(), chains = 4, iter = NULL, warmup = NULL,
                              dimyx = NULL, sweeps = NULL, verbose = TRUE) {
@@ -117,41 +110,6 @@ drawn_fit <- function(posterior) {
   fit$po$theta[drawn] <- trend
   par <- exp(utils::tail(theta, 2) * c(if (fit$family$clusters == "LGCP") 2 else 1, 1))
   new_kppm(fit$po, fit$family, par, fit$args, fit[["live"]])
-}
-
-#' @rdname sample_posterior
-#' @export
-predictive_check <- function(posterior, nsim = 99, level = 0.95, ...) {
-  if (!inherits(posterior, "gpp_posterior")) {
-    fail_argument(posterior, "posterior", "a result of sample_posterior()")
-  }
-  fit <- posterior$fit
-  X <- if (inherits(fit, "gpp_kppm")) {
-    cox_pattern(fit)
-  } else {
-    restrict_pattern(fit_data(fit), live_window(fit))
-  }
-  reference <- Linhom(X, stats::predict(fit, locations = X), ...)
-  settings <- utils::modifyList(list(...), list(r = reference$r, rmax = NULL))
-  settings$correction <- settings$correction %||% "translate"
-  gaps <- do.call(cbind, run_tasks(seq_len(check_count(nsim)), random = TRUE, function(i) {
-    drawn <- drawn_fit(posterior)
-    curve <- function(Y) {
-      lambda <- stats::predict(drawn, locations = Y)
-      fv_values(do.call(function(...) Linhom(Y, lambda, ...), settings))
-    }
-    curve(X) - curve(restrict_pattern(stats::simulate(drawn, drop = TRUE), X$window))
-  }, label = "Simulating"))
-  limits <- apply(gaps, 1, stats::quantile, c(0.5, interval_ends(level)), na.rm = TRUE)
-  new_fv(
-    list(
-      r = reference$r, theo = 0 * reference$r, median = limits[1, ], lo = limits[2, ],
-      hi = limits[3, ]
-    ),
-    "Delta", "median",
-    shade = c("lo", "hi"), units = X$window$units,
-    about = c(median = "L of the data less L of a prediction", theo = "no misfit")
-  )
 }
 
 #' @export

@@ -2,7 +2,6 @@
 % Please edit documentation in R/cox-posterior.R
 \name{sample_posterior}
 \alias{sample_posterior}
-\alias{predictive_check}
 \title{Bayesian inference for a fitted model}
 \usage{
 sample_posterior(
@@ -15,8 +14,6 @@ sample_posterior(
   sweeps = NULL,
   verbose = TRUE
 )
-
-predictive_check(posterior, nsim = 99, level = 0.95, ...)
 }
 \arguments{
 \item{fit}{Result of \code{\link[=ppm]{ppm()}} or \code{\link[=kppm]{kppm()}}.}
@@ -34,14 +31,6 @@ scale, with at most 200 cells a side.}
 \item{sweeps}{Whole number: that chain's steps for each data point.}
 
 \item{verbose}{Flag: show progress.}
-
-\item{posterior}{Result of \code{sample_posterior()}.}
-
-\item{nsim}{Whole number of patterns.}
-
-\item{level}{Number: the content of the band.}
-
-\item{...}{Passed to \code{\link[=Linhom]{Linhom()}}.}
 }
 \value{
 A posterior. Its \code{draws} are an array of iteration by chain by
@@ -96,9 +85,7 @@ and from a quarter of a pixel for a log Gaussian one;
 It warns if R-hat exceeds 1.05, if an effective sample size is below 100, or if
 the draws press against an end of these ranges.
 
-\code{predictive_check()} draws parameters from the posterior and a pattern \eqn{X}
-from them, and gives the band of \eqn{L(r; x) - L(r; X)}, with both weighted by
-the drawn trend. Where the band leaves out zero, the model misfits.
+\code{\link[=predictive_check]{predictive_check()}} sets the data among patterns drawn from the posterior.
 }
 
 \examples{
@@ -108,7 +95,6 @@ posterior <- sample_posterior(
 )
 posterior
 plot(posterior)
-plot(predictive_check(posterior, nsim = 39))
 }
 \references{
 Moller, J. and Waagepetersen, R. P. (2007) Modern statistics for
