@@ -21,6 +21,14 @@ cpp_triangular_inverse <- function(factor) {
     .Call(`_gibbspp_cpp_triangular_inverse`, factor)
 }
 
+cpp_sufficient_statistic <- function(handle, fixed, job) {
+    .Call(`_gibbspp_cpp_sufficient_statistic`, handle, fixed, job)
+}
+
+cpp_group_pair_counts <- function(points, group, groups, r, frame, job) {
+    .Call(`_gibbspp_cpp_group_pair_counts`, points, group, groups, r, frame, job)
+}
+
 cpp_probe <- function(handle, spec, job) {
     .Call(`_gibbspp_cpp_probe`, handle, spec, job)
 }

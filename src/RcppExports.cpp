@@ -67,6 +67,33 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_sufficient_statistic
+Rcpp::NumericMatrix cpp_sufficient_statistic(SEXP handle, int fixed, const Rcpp::List& job);
+RcppExport SEXP _gibbspp_cpp_sufficient_statistic(SEXP handleSEXP, SEXP fixedSEXP, SEXP jobSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type handle(handleSEXP);
+    Rcpp::traits::input_parameter< int >::type fixed(fixedSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type job(jobSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_sufficient_statistic(handle, fixed, job));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_group_pair_counts
+Rcpp::NumericMatrix cpp_group_pair_counts(const Rcpp::List& points, const std::vector<int>& group, int groups, const std::vector<double>& r, const Rcpp::NumericVector& frame, const Rcpp::List& job);
+RcppExport SEXP _gibbspp_cpp_group_pair_counts(SEXP pointsSEXP, SEXP groupSEXP, SEXP groupsSEXP, SEXP rSEXP, SEXP frameSEXP, SEXP jobSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type points(pointsSEXP);
+    Rcpp::traits::input_parameter< const std::vector<int>& >::type group(groupSEXP);
+    Rcpp::traits::input_parameter< int >::type groups(groupsSEXP);
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type r(rSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type frame(frameSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type job(jobSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_group_pair_counts(points, group, groups, r, frame, job));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_probe
 SEXP cpp_probe(SEXP handle, const Rcpp::List& spec, const Rcpp::List& job);
 RcppExport SEXP _gibbspp_cpp_probe(SEXP handleSEXP, SEXP specSEXP, SEXP jobSEXP) {
@@ -996,6 +1023,8 @@ static const R_CallMethodDef CallEntries[] = {
     {"_gibbspp_cpp_product", (DL_FUNC) &_gibbspp_cpp_product, 2},
     {"_gibbspp_cpp_cholesky", (DL_FUNC) &_gibbspp_cpp_cholesky, 3},
     {"_gibbspp_cpp_triangular_inverse", (DL_FUNC) &_gibbspp_cpp_triangular_inverse, 1},
+    {"_gibbspp_cpp_sufficient_statistic", (DL_FUNC) &_gibbspp_cpp_sufficient_statistic, 3},
+    {"_gibbspp_cpp_group_pair_counts", (DL_FUNC) &_gibbspp_cpp_group_pair_counts, 6},
     {"_gibbspp_cpp_probe", (DL_FUNC) &_gibbspp_cpp_probe, 3},
     {"_gibbspp_cpp_probe_sums", (DL_FUNC) &_gibbspp_cpp_probe_sums, 5},
     {"_gibbspp_cpp_disc_nodes", (DL_FUNC) &_gibbspp_cpp_disc_nodes, 4},

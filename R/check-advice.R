@@ -1,0 +1,149 @@
+# What to try after a predictive check. Each piece is given only to a fit that can take it.
+
+#' @param off The rows of the table that are off.
+#' @param is_posterior Flag: whether `fit` gave only the model of a posterior.
+#' @return Character: sentences.
+#' @noRd
+advice_text <- function(off, fit, is_posterior) {
+  terms <- missing_terms(off, fit)
+  totals <- c("count", "count by type", "count by pattern", "mean mark", "statistic")
+  is_unmatched <- any(off$summary %in% setdiff(totals, names(terms)))
+  if (is_unmatched && !is_posterior && can_use_likelihood(fit)) {
+    return(c(terms, likelihood_advice(fit)))
+  }
+  advice <- c(terms, if (is_unmatched && !is_posterior) estimator_advice(fit), shape_advice(off, fit))
+  advice %||% paste0("Try ", or_text(component_advice(fit), trend_advice), ".")
+}
+
+trend_advice <- "a richer trend"
+
+or_text <- function(...) paste(c(...), collapse = ", or ")
+
+first_args <- function(fit) first_fit(fit[["po"]] %||% fit)$args
+
+own_spec <- function(fit) first_fit(fit[["po"]] %||% fit)$spec
+
+#' Advice for totals that the trend has no term for, named after their summaries
+#' @noRd
+missing_terms <- function(off, fit) {
+  spec <- own_spec(fit)
+  has <- function(name) name %in% all.vars(spec$trend$formula)
+  by_pattern <- if (is.null(spec$setting$types)) "id" else "marks * id"
+  has_own_levels <- any(
+    attr(stats::terms(spec$trend$formula, allowDotAsName = TRUE), "term.labels") %in%
+      if (is.null(spec$setting$types)) "id" else c("marks:id", "id:marks")
+  )
+  advice <- c(
+    "count by type" = if (!has("marks")) "Add `marks` to the trend, to give each type its level.",
+    "mean mark" = if (!has("marks")) "Add `marks` to the trend.",
+    "count by pattern" = if (has_random(fit)) {
+      "Let more of the trend vary between the patterns, in `random`."
+    } else if (!has_own_levels) {
+      sprintf("Add `%s` to the trend, to give each pattern its level.", by_pattern)
+    }
+  )
+  advice <- advice[names(advice) %in% off$summary]
+  if (length(advice) > 0) advice
+}
+
+can_use_likelihood <- function(fit) {
+  args <- first_args(fit)
+  args$method %in% c("mpl", "logi", "tf", "ho") && !is_poisson(own_spec(fit)$interaction) &&
+    is.null(args[["penalty"]]) && !is_multilevel(fit)
+}
+
+#' Whether the edge correction admits only pairwise models, by pseudolikelihood
+#' @noRd
+has_pair_correction <- function(fit) {
+  own_spec(fit)$correction %in% c("translate", "isotropic", "ripley")
+}
+
+border_text <- function(fit) if (has_pair_correction(fit)) " and `correction = \"border\"`" else ""
+
+likelihood_advice <- function(fit) {
+  sprintf(
+    "Refit with `method = \"mle\"`%s, which matches the sufficient statistics, and check again.",
+    border_text(fit)
+  )
+}
+
+#' For totals that are off, if the likelihood is no remedy
+#' @noRd
+estimator_advice <- function(fit) {
+  args <- first_args(fit)
+  if (!is.null(args[["penalty"]])) {
+    "The penalty may shrink too much: try a smaller `lambda`."
+  } else if (args$method == "mle" && !is_poisson(own_spec(fit)$interaction)) {
+    "The estimate may not have converged: refit with a larger `nsim`."
+  }
+}
+
+#' For curves that are off
+#' @noRd
+shape_advice <- function(off, fit) {
+  overall <- off$departure[off$summary %in% c("L", "G")]
+  if (length(overall) > 0 && inherits(fit, "gpp_kppm")) {
+    return(cox_advice(overall))
+  }
+  if (any(off$summary == "L by types")) {
+    return(type_pair_advice(fit))
+  }
+  if (length(overall) > 0) {
+    for_clusters <- if (all(overall > 0)) c(trend_advice, cluster_advice(fit))
+    return(paste0("Try ", or_text(component_advice(fit), for_clusters), "."))
+  }
+  if (any(off$summary == "L by pattern")) {
+    if (is_poisson(own_spec(fit)$interaction)) {
+      paste0("Try ", or_text(component_advice(fit), trend_advice), ".")
+    } else {
+      "Let the interaction differ between the patterns, with `iformula`."
+    }
+  }
+}
+
+cox_advice <- function(departures) {
+  paste0("Try ", or_text(
+    "another kind of `clusters`",
+    if (any(departures > 0)) trend_advice,
+    if (any(departures < 0)) "a Gibbs model by ppm(), as no Cox model can repel"
+  ), ".")
+}
+
+type_pair_advice <- function(fit) {
+  sprintf(
+    "Try a component for those types and distances, such as MultiGeyer()%s, or a trend for each type.",
+    sub("and", "with", border_text(fit))
+  )
+}
+
+component_advice <- function(fit) {
+  spec <- own_spec(fit)
+  if (inherits(fit, "gpp_kppm")) {
+    "another kind of `clusters`"
+  } else if (is_conditional(spec)) {
+    "a further multitype component in a Hybrid()"
+  } else if (spec$correction == "ripley") {
+    "a further component in a Hybrid(), with `correction = \"border\"`"
+  } else if (can_search(fit)) {
+    "a further component, which hybrid_search() can find"
+  } else {
+    "a further component in a Hybrid()"
+  }
+}
+
+# The search rests on the pseudoscore of one pattern, at an estimate that makes it zero.
+can_search <- function(fit) !is_pooled(fit) && is.null(first_args(fit)[["penalty"]])
+
+cluster_advice <- function(fit) {
+  if (!is_pooled(fit) && is.null(own_spec(fit)$X$marks)) "a cluster model by kppm()"
+}
+
+#' For a model whose attraction has no bound
+#' @noRd
+bounded_advice <- function(fit) {
+  saturated <- if (is.null(own_spec(fit)$setting$types)) "Geyer()" else "MultiGeyer()"
+  paste0("Model the attraction with ", or_text(
+    paste0("a saturated interaction, such as ", saturated, sub("and", "with", border_text(fit))),
+    cluster_advice(fit)
+  ), ".")
+}

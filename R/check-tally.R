@@ -1,0 +1,166 @@
+# The sums over the data, and over each simulation, that a predictive check is made from.
+#
+# A tally is a list of matrices, with a column for the data and then one for each simulation. Its
+# entries add over the patterns of a study.
+
+# L and G are found at this many distances.
+curve_steps <- 64
+
+# The curve of a pair of types, or of one pattern, has every second of those in the first half.
+detail_steps <- seq(2, curve_steps / 2, by = 2)
+
+# L goes out to a disc of this many points, which keeps its cost linear.
+l_neighbours <- 100
+
+# G goes out to where it is 0.999 for a Poisson process.
+g_neighbours <- log(1000)
+
+# The rarest types share the last of this many groups, which bounds the pairs of groups.
+most_type_groups <- 64
+
+# A batch of simulations holds about this many points, and at most this many patterns.
+simulation_batch <- c(points = 5e5, patterns = 250)
+
+#' The distances and the groups of types, which all the patterns share
+#' @param parts List of results of `observed_part()`.
+#' @param range Number: how far the model's own dependence goes.
+#' @return List of the distances `r` for L and `near` for G; and with types, the `group` of each
+#'   and the groups' `labels`.
+#' @noRd
+comparison_grid <- function(parts, range, rmax = NULL) {
+  each <- function(f) vapply(parts, f, 0)
+  intensity <- sum(each(function(part) length(part$data$x))) /
+    sum(each(function(part) area(part$window)))
+  holding <- function(count) sqrt(count / (pi * intensity))
+  side <- stats::median(each(function(part) {
+    edges <- window_edges(part$window)
+    shorter_side(c(range(edges$x0), range(edges$y0)))
+  }))
+  rmax <- rmax %||% min(side / 4, max(holding(l_neighbours), 2 * range))
+  steps <- seq_len(curve_steps) / curve_steps
+  c(list(r = rmax * steps, near = min(rmax, holding(g_neighbours)) * steps), type_groups(parts))
+}
+
+type_groups <- function(parts) {
+  setting <- parts[[1]]$spec$setting
+  types <- setting$types
+  if (length(types) < 2) {
+    return(NULL)
+  }
+  if (length(types) <= most_type_groups) {
+    return(list(group = seq_along(types), labels = types))
+  }
+  counts <- Reduce(`+`, lapply(parts, function(part) counts_by_type(part$data, setting)))
+  common <- sort(order(-counts)[seq_len(most_type_groups - 1)])
+  list(
+    group = match(seq_along(types), common, nomatch = most_type_groups),
+    labels = c(types[common], "the rarest types")
+  )
+}
+
+counts_by_type <- function(sites, setting) tabulate(site_types(sites, setting), type_count(setting))
+
+#' The sums over one pattern's points that count
+#' @return List of numeric vectors. A `base` is the number of pairs over the area, so that K is the
+#'   `pairs` within each distance over that.
+#' @noRd
+tally_sites <- function(sites, part, grid) {
+  setting <- part$spec$setting
+  counts <- counts_by_type(sites, setting)
+  close_pairs <- function(group, sizes, r) {
+    possible <- outer(sizes, sizes) - diag(sizes * (sizes + 1) / 2, length(sizes))
+    found <- cpp_group_pair_counts(
+      sites, group - 1L, length(sizes), r, window_frame(setting$window), new_runner()
+    )
+    list(pairs = c(found), base = possible[upper.tri(possible, TRUE)] / area(part$window))
+  }
+  n <- as.double(sum(counts))
+  tally <- c(list(counts = counts, marks = sum(sites$mark)), sufficient_sums(sites, part))
+  if (!is_conditional(part$spec)) {
+    tally <- c(tally, close_pairs(rep(1L, n), n, grid$r))
+    tally$near <- nearest_counts(sites, grid$near, setting$window)
+  }
+  if (!is.null(grid$group)) {
+    group <- grid$group[site_types(sites, setting)]
+    sizes <- as.double(tabulate(group, length(grid$labels)))
+    tally[c("typed_pairs", "typed_base")] <- close_pairs(group, sizes, grid$r[detail_steps])
+  }
+  tally
+}
+
+#' The number of points whose nearest neighbour is within each of the distances `r`
+#' @noRd
+nearest_counts <- function(sites, r, W) {
+  distances <- if (length(sites$x) > 1) nndist(sites$x, sites$y) else numeric()
+  limits <- r + cpp_tie_slack(window_frame(W))
+  cumsum(tabulate(1 + findInterval(distances, limits, left.open = TRUE), length(r)))
+}
+
+#' The sufficient `statistic` of some points, given the fixed ones
+#' @return Also the `squares` and the count of `entries` of its non-zero terms.
+#' @noRd
+sufficient_sums <- function(sites, part) {
+  spec <- part$spec
+  size <- length(spec$trend$names)
+  sums <- matrix(0, size, 3)
+  for (rows in batches(length(sites$x), batch_size)) {
+    x <- trend_rows(spec$trend, sites_at(sites, rows))$x
+    sums <- sums + cbind(sparse_total(x), sparse_squares(x), tabulate(x$column + 1L, size))
+  }
+  if (interaction_size(spec$interaction) > 0) {
+    correction <- if (spec$correction == "periodic") "periodic" else "none"
+    scene <- local_scene(spec$interaction, spec$setting, join_sites(part$fixed, sites), correction)
+    sums <- rbind(sums, cpp_sufficient_statistic(scene, length(part$fixed$x), new_runner()))
+  }
+  list(statistic = sums[, 1], squares = sums[, 2], entries = sums[, 3])
+}
+
+#' Tallies side by side
+#' @noRd
+join_tallies <- function(tallies) {
+  lapply(stats::setNames(nm = names(tallies[[1]])), function(name) {
+    do.call(cbind, lapply(tallies, `[[`, name))
+  })
+}
+
+#' The tally of one pattern and its simulations
+#' @param report Function of the share done, or `NULL` for no progress bar.
+#' @noRd
+tally_part <- function(fit, part, grid, nsim, report) {
+  # The size of a batch must not depend on the threads.
+  size <- clamp(floor(simulation_batch[["points"]] / part$spec$X$n), 4, simulation_batch[["patterns"]])
+  simulated <- lapply(batches(nsim, size), function(batch) {
+    drawn <- draw_counted(fit, part, length(batch), verbose = !is.null(report))
+    join_tallies(Map(function(sites, k) {
+      if (!is.null(report)) report(k / nsim)
+      tally_sites(sites, part, grid)
+    }, drawn, batch))
+  })
+  join_tallies(c(list(tally_sites(part$data, part, grid)), simulated))
+}
+
+#' The tally of a whole study
+#' @param tally_of Function of a pattern's number, giving its tally.
+#' @return Its statistics are the study's. `each` lists what is kept of every pattern.
+#' @noRd
+tally_study <- function(study, tally_of) {
+  # The statistic of a contrast between groups of patterns is a sum with the weights of `iformula`.
+  study$groups$weights <- zapsmall(study$groups$weights %*% solve(study$groups$to_user))
+  links <- study_pooling(study)$links
+  total <- NULL
+  each <- vector("list", length(links))
+  for (k in seq_along(links)) {
+    own <- tally_of(k)
+    link <- links[[k]]
+    powers <- c(statistic = 1, squares = 2, entries = 0)
+    own[names(powers)] <- Map(function(sums, power) {
+      terms <- sums[link$source, , drop = FALSE] * link$weight^power
+      group_sums(terms, link$target, study_size(study))
+    }, own[names(powers)], powers)
+    total <- if (k == 1) own else Map(`+`, total, own)
+    each[[k]] <- list(
+      counts = own$counts, pairs = own[["pairs"]][detail_steps, , drop = FALSE], base = own$base
+    )
+  }
+  c(total, list(each = each))
+}
