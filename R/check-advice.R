@@ -7,17 +7,20 @@
 advice_text <- function(off, fit, is_posterior) {
   terms <- missing_terms(off, fit)
   totals <- c("count", "count by type", "count by pattern", "mean mark", "statistic")
-  is_unmatched <- any(off$summary %in% setdiff(totals, names(terms)))
-  if (is_unmatched && !is_posterior && can_use_likelihood(fit)) {
+  # A posterior rests on the likelihood, whatever fit it began from.
+  is_unmatched <- !is_posterior && any(off$summary %in% setdiff(totals, names(terms)))
+  if (is_unmatched && can_use_likelihood(fit)) {
     return(c(terms, likelihood_advice(fit)))
   }
-  advice <- c(terms, if (is_unmatched && !is_posterior) estimator_advice(fit), shape_advice(off, fit))
-  advice %||% paste0("Try ", or_text(component_advice(fit), trend_advice), ".")
+  estimator <- if (is_unmatched) estimator_advice(fit)
+  c(terms, estimator, shape_advice(off, fit)) %||% try_text(component_advice(fit), trend_advice)
 }
 
 trend_advice <- "a richer trend"
 
 or_text <- function(...) paste(c(...), collapse = ", or ")
+
+try_text <- function(...) paste0("Try ", or_text(...), ".")
 
 first_args <- function(fit) first_fit(fit[["po"]] %||% fit)$args
 
@@ -58,12 +61,16 @@ has_pair_correction <- function(fit) {
   own_spec(fit)$correction %in% c("translate", "isotropic", "ripley")
 }
 
-border_text <- function(fit) if (has_pair_correction(fit)) " and `correction = \"border\"`" else ""
+#' @param joint String: the word that leads to the change of correction, if one is needed.
+#' @noRd
+border_text <- function(fit, joint = "with") {
+  if (has_pair_correction(fit)) sprintf(" %s `correction = \"border\"`", joint) else ""
+}
 
 likelihood_advice <- function(fit) {
   sprintf(
     "Refit with `method = \"mle\"`%s, which matches the sufficient statistics, and check again.",
-    border_text(fit)
+    border_text(fit, "and")
   )
 }
 
@@ -83,36 +90,30 @@ estimator_advice <- function(fit) {
 shape_advice <- function(off, fit) {
   overall <- off$departure[off$summary %in% c("L", "G")]
   if (length(overall) > 0 && inherits(fit, "gpp_kppm")) {
-    return(cox_advice(overall))
+    return(cox_advice(fit, overall))
   }
   if (any(off$summary == "L by types")) {
     return(type_pair_advice(fit))
   }
-  if (length(overall) > 0) {
-    for_clusters <- if (all(overall > 0)) c(trend_advice, cluster_advice(fit))
-    return(paste0("Try ", or_text(component_advice(fit), for_clusters), "."))
-  }
-  if (any(off$summary == "L by pattern")) {
-    if (is_poisson(own_spec(fit)$interaction)) {
-      paste0("Try ", or_text(component_advice(fit), trend_advice), ".")
-    } else {
-      "Let the interaction differ between the patterns, with `iformula`."
-    }
-  }
+  own <- off$departure[off$summary == "L by pattern"]
+  is_uneven <- length(own) > 0 && (length(overall) == 0 || min(own) < 0 && max(own) > 0)
+  by_pattern <- if (is_uneven) "an interaction that differs between the patterns, by `iformula`"
+  for_clusters <- if (all(c(overall, own) > 0)) c(trend_advice, cluster_advice(fit))
+  if (length(c(overall, own)) > 0) try_text(by_pattern, component_advice(fit), for_clusters)
 }
 
-cox_advice <- function(departures) {
-  paste0("Try ", or_text(
-    "another kind of `clusters`",
+cox_advice <- function(fit, departures) {
+  try_text(
+    component_advice(fit),
     if (any(departures > 0)) trend_advice,
     if (any(departures < 0)) "a Gibbs model by ppm(), as no Cox model can repel"
-  ), ".")
+  )
 }
 
 type_pair_advice <- function(fit) {
-  sprintf(
-    "Try a component for those types and distances, such as MultiGeyer()%s, or a trend for each type.",
-    sub("and", "with", border_text(fit))
+  try_text(
+    paste0("a component for those types and distances, such as MultiGeyer()", border_text(fit)),
+    "a trend in which `marks` interacts with a covariate"
   )
 }
 
@@ -143,7 +144,7 @@ cluster_advice <- function(fit) {
 bounded_advice <- function(fit) {
   saturated <- if (is.null(own_spec(fit)$setting$types)) "Geyer()" else "MultiGeyer()"
   paste0("Model the attraction with ", or_text(
-    paste0("a saturated interaction, such as ", saturated, sub("and", "with", border_text(fit))),
+    paste0("a saturated interaction, such as ", saturated, border_text(fit)),
     cluster_advice(fit)
   ), ".")
 }

@@ -7,7 +7,7 @@
 #' @noRd
 observed_part <- function(fit) {
   po <- fit[["po"]] %||% fit
-  spec <- po$spec
+  spec <- with_fixed_border(po$spec)
   refuse_table(spec$trend, "Simulation")
   window <- if (inherits(fit, "gpp_kppm")) {
     cox_pattern(fit)$window
@@ -21,6 +21,32 @@ observed_part <- function(fit) {
     spec = spec, data = sites_at(sites, spec$used), fixed = sites_at(sites, !spec$used),
     window = window
   )
+}
+
+# These corrections allow for neighbours outside the window.
+outward_corrections <- c("translate", "isotropic", "missing")
+
+#' Whether those neighbours can be simulated, in a margin about the window
+#' @noRd
+has_margin <- function(spec) {
+  spec$correction %in% outward_corrections && is_stationary(spec$trend) && is.null(spec$subset)
+}
+
+#' The specification, with a border if there are neighbours outside that cannot be simulated
+#' @noRd
+with_fixed_border <- function(spec) {
+  reach <- finite_reach(spec$interaction)
+  if (!spec$correction %in% outward_corrections || has_margin(spec) || reach == 0) {
+    return(spec)
+  }
+  inner <- erosion(spec$X$window, reach, polygonal = TRUE)
+  if (!is_empty_window(inner)) inner <- intersect.owin(inner, spec$domain)
+  if (is_empty_window(inner)) {
+    return(spec)
+  }
+  spec[c("rbord", "domain")] <- list(reach, inner)
+  spec$used <- spec$used & in_domain(spec, spec$X)
+  spec
 }
 
 #' Simulations of the points that count
@@ -45,12 +71,9 @@ draw_counted <- function(fit, part, count, verbose = FALSE) {
     patterns <- draw_independent(rmhmodel(fit, w = spec$domain), NULL, NULL, count, FALSE)
     return(sites_of(patterns, function(X) seq_len(X$n)))
   }
-  patterns <- draw_given_fixed(rmhmodel(fit), part, count, verbose)
+  patterns <- draw_given_fixed(fit, part, count, verbose)
   sites_of(patterns, function(X) seq_len(X$n) > length(part$fixed$x))
 }
-
-# These corrections allow for neighbours outside the window, so those are simulated too.
-outward_corrections <- c("translate", "isotropic", "missing")
 
 # With this log strength, no proposal is ever accepted.
 never_energy <- -1000
@@ -60,21 +83,16 @@ never_energy <- -1000
 #' Given a border as wide as the reach, the law of the rest does not depend on what lies outside
 #' the window. So the data and the simulations have one law, whatever the process does there.
 #' @noRd
-draw_given_fixed <- function(model, part, count, verbose) {
-  spec <- part$spec
-  control <- list(x.cond = fixed_condition(part))
-  if (!spec$correction %in% outward_corrections) {
-    control$expand <- 1
-  } else if (!is.null(control$x.cond)) {
-    control$expand <- with_margin(model)
-  }
+draw_given_fixed <- function(fit, part, count, verbose) {
+  control <- if (!has_margin(part$spec)) list(x.cond = fixed_condition(part), expand = 1)
   draw <- function(model) {
     suppressWarnings(classes = "gpp_warning_count", rmh(model,
       control = control, nsim = count, drop = FALSE, saveinfo = FALSE, verbose = verbose
     ))
   }
   # A pair that the domain never shows is forbidden, but may occur among the fixed points.
-  tryCatch(draw(model), gpp_error_hard_core = function(e) {
+  tryCatch(draw(fit), gpp_error_hard_core = function(e) {
+    model <- rmhmodel(fit)
     draw(replace(model, "psi", list(pmax(model$psi, never_energy))))
   })
 }
@@ -92,10 +110,9 @@ fixed_condition <- function(part) {
   }
 }
 
-#' The value of `expression`, or an error with advice if `fit` cannot be simulated
+#' The value of `expression`, or an error with advice if the simulations of `fit` run away
 #' @noRd
 explaining_failure <- function(fit, expression) {
-  if (!inherits(fit, "gpp_kppm")) check_valid_parts(fit)
   tryCatch(expression, gpp_error_runaway = function(e) {
     fail(c(
       "The model does not describe the data: its simulations run away, towards a packed window.",
@@ -110,10 +127,10 @@ check_valid_parts <- function(fit) {
   })
   faults <- Filter(length, faults)
   if (length(faults) > 0) {
-    where <- if (is_pooled(fit)) paste(" of pattern", some_of(names(faults))) else ""
+    model <- if (is_pooled(fit)) "The model of pattern {some_of(names(faults))}" else "The model"
     can_emend <- !has_random(fit) && has_plain_groups(fit_study(fit))
     fail(c(
-      "The model{where} is not a point process, so there is nothing to set the data among.",
+      paste(model, "is not a point process, so it has no simulations to check."),
       x = "{faults[[1]][1]}",
       i = if (can_emend) "{.fn emend} finds the best valid fit.",
       i = bounded_advice(fit)

@@ -15,9 +15,8 @@ shown_totals <- function(x) {
   totals <- x$table[is.na(x$table$r), ]
   worst <- order(totals$summary != "count", -abs(totals$departure))
   shown <- totals[sort(utils::head(worst, most_totals_shown)), ]
-  shown$label <- ifelse(shown$summary == "statistic", paste("statistic of", sub("[.]$", "", shown$name)),
-    ifelse(shown$summary == "mean mark", shown$name, paste("count of", shown$name))
-  )
+  is_count <- startsWith(shown$summary, "count")
+  shown$label <- ifelse(is_count, paste("count of", shown$name), statistic_label(shown$name))
   list(rows = shown, left_out = nrow(totals) - nrow(shown))
 }
 
@@ -28,7 +27,8 @@ print.gpp_check <- function(x, ...) {
   rows <- totals$rows
   shown <- cbind(
     Data = amount_text(rows$obs), Simulations = amount_text(rows$median),
-    Band = paste(amount_text(rows$lo), "to", amount_text(rows$hi)), " " = ifelse(rows$off, "off", "")
+    Band = paste(amount_text(rows$lo), "to", amount_text(rows$hi)),
+    " " = ifelse(rows$off, "off", "")
   )
   writeLines(c(test_line(x), ""))
   print(`rownames<-`(shown, rows$label), quote = FALSE, right = TRUE)
@@ -53,8 +53,9 @@ plot.gpp_check <- function(x, ...) {
   curves <- shown_curves(x$table)
   old <- graphics::par(c("mfrow", "cex", "mar", "mgp", "oma"))
   on.exit(graphics::par(old))
-  graphics::par(mfrow = c(if (length(curves) > 1) 2 else 1, 2), oma = c(1.6, 0, 1.8, 0))
-  graphics::par(mar = c(3.4, 3.6, 2, 1), mgp = c(2.2, 0.7, 0))
+  # The totals have the whole left side, unless a third curve needs half of it.
+  graphics::layout(switch(length(curves) + 1, 1, t(1:2), cbind(1, 2:3), rbind(1:2, 3:4)))
+  graphics::par(oma = c(1.6, 0, 1.8, 0), mar = c(3.4, 3.6, 2, 1), mgp = c(2.2, 0.7, 0))
   given <- list(...)
   main <- given[["main"]] %||% test_line(x)
   given$main <- NULL
@@ -82,19 +83,20 @@ plot_totals <- function(totals, ...) {
   most_characters <- 32
   farthest <- 10
   rows <- totals$rows
-  labels <- sub("^statistic of ", "", rows$label)
+  labels <- rows$label
   labels <- ifelse(nchar(labels) > most_characters,
     paste0("...", substring(labels, nchar(labels) - most_characters + 4)), labels
   )
   width <- max(graphics::strwidth(labels, "inches", cex = key_cex)) + graphics::par("csi")
-  old <- graphics::par(mai = replace(graphics::par("mai"), 2, min(width, 0.6 * graphics::par("fin")[1])))
+  widest <- graphics::par("din")[1] / 4
+  old <- graphics::par(mai = replace(graphics::par("mai"), 2, min(width, widest)))
   on.exit(graphics::par(old))
   at <- clamp(rows$departure, -farthest, farthest)
   height <- rev(seq_along(at))
   draw_with(graphics::plot.default, list(
     x = range(at, -1.2, 1.2), y = c(0.5, length(at) + 0.5), type = "n", yaxt = "n", bty = "l",
-    main = if (totals$left_out > 0) "The worst totals" else "Totals",
-    xlab = "Departure", ylab = ""
+    main = if (totals$left_out > 0) "The worst statistics" else "Statistics",
+    xlab = "Scaled departure", ylab = ""
   ), ...)
   graphics::rect(-1, 0, 1, length(at) + 1, col = band_colour, border = NA)
   graphics::abline(v = 0, lty = 2, col = "grey25")
@@ -115,7 +117,8 @@ plot_check_curve <- function(curve, distance_label, ...) {
   draw_band(curve$r, heights[, c("lo", "hi")])
   graphics::lines(curve$r, heights[, "median"], lty = 2, col = "grey25")
   graphics::lines(curve$r, heights[, "obs"], lwd = 1.8)
-  graphics::points(curve$r[curve$off], heights[curve$off, "obs"], pch = 16, cex = 0.7, col = off_colour)
+  off <- curve$off
+  graphics::points(curve$r[off], heights[off, "obs"], pch = 16, cex = 0.7, col = off_colour)
 }
 
 #' One legend, below all the panels
@@ -123,10 +126,12 @@ plot_check_curve <- function(curve, distance_label, ...) {
 draw_check_key <- function(level) {
   old <- graphics::par(lend = "butt")
   on.exit(graphics::par(old))
-  labels <- c("data", "median of simulations", sprintf("%s%% global band", figures(100 * level)), "off")
+  band <- sprintf("%s%% global band", figures(100 * level))
+  labels <- c("data", "median of simulations", band, "off")
   graphics::legend(graphics::grconvertX(0.5, "ndc"), graphics::grconvertY(0, "ndc"), labels,
-    col = c("black", "grey25", band_colour, off_colour), lty = c(1, 2, 1, NA), lwd = c(1.8, 1, 8, 1),
-    pch = c(NA, NA, NA, 16), xjust = 0.5, yjust = 0, horiz = TRUE, bty = "n", xpd = NA,
-    cex = key_cex, text.width = 1.1 * graphics::strwidth(labels, cex = key_cex)
+    col = c("black", "grey25", band_colour, off_colour), lty = c(1, 2, 1, NA),
+    lwd = c(1.8, 1, 8, 1), pch = c(NA, NA, NA, 16), xjust = 0.5, yjust = 0, horiz = TRUE,
+    bty = "n", xpd = NA, cex = key_cex,
+    text.width = graphics::strwidth(paste(labels, "   "), cex = key_cex)
   )
 }

@@ -61,12 +61,13 @@ order_summaries <- function(summaries, level) {
   rank <- unname(rowSums(largest >= largest[, 1]))
   # Data that tie with a pattern that is not rejected lie on the edge of the band.
   is_worst <- rank[family] == min(rank) & abs(z) == largest[family, 1] & z != 0
-  least <- ifelse(rows$summary %in% c("statistic", "mean mark"), -Inf, 0)
+  least <- ifelse(rowSums(summaries$values < 0, na.rm = TRUE) > 0, -Inf, 0)
   most <- ifelse(rows$summary == "G", 1, Inf)
+  plain <- function(values) values^(1 / rows$power)
   table <- data.frame(rows[c("summary", "name", "r")],
-    obs = summaries$values[, 1], median = scaled$median,
-    lo = pmax(scaled$median - limit * scaled$below, least),
-    hi = pmin(scaled$median + limit * scaled$above, most),
+    obs = plain(summaries$values[, 1]), median = plain(scaled$median),
+    lo = plain(pmax(scaled$median - limit * scaled$below, least)),
+    hi = plain(pmin(scaled$median + limit * scaled$above, most)),
     departure = ifelse(z == 0, 0, z / limit), off = is_rejected[1] & (abs(z) > limit | is_worst),
     row.names = NULL
   )

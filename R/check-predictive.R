@@ -7,19 +7,22 @@
 #' @section What is compared:
 #' Only the points that the fit accounts for are simulated and summarised. Those
 #' in the border, outside a `subset`, or where a covariate is `NA`, stay as they are
-#' in the data. After `method = "conditional"` only the types are drawn again. An
-#' [mppm()] keeps its estimated random effects, and a coefficient that is `NA` counts as 0.
+#' in the data. The corrections `"translate"`, `"isotropic"` and `"missing"` are simulated
+#' in a larger window; or with a trend or a `subset`, given a border as wide as the reach.
+#' After `method = "conditional"` only the types are drawn again. An [mppm()] keeps its
+#' estimated random effects, and a coefficient that is `NA` counts as 0.
 #'
 #' The summaries form at most four families:
 #' * Counts: in all, by type and by pattern; and the mean of numeric marks.
 #' * The other sufficient statistics, such as the number of close pairs of a
 #'   Strauss model. Those of the trend are sums over the points of its columns,
 #'   as the fit centred and, if need be, orthogonalised them.
-#' * [Lest()] and [Gest()] of all the points, pooled over any patterns. They have no
-#'   edge correction, as the data and the simulations have the same edges.
-#' * With types or several patterns, L for each pair of types and for each pattern,
-#'   to half the distance. L and G are then one family, and otherwise two. Beyond 64
-#'   types, the rarest are pooled.
+#' * [Lest()] and [Gest()] of all the points, pooled over any patterns. L has the
+#'   isotropic correction, unless the window has over 1000 edges. G needs none, as the
+#'   data and the simulations have the same edges.
+#' * With types or several patterns, L for each pattern and, uncorrected, for each pair
+#'   of types, to half the distance. L and G are then one family, and otherwise two.
+#'   Beyond 64 types, the rarest are pooled.
 #'
 #' @section The test:
 #' Let \eqn{T_{ik}} be summary \eqn{k} of pattern \eqn{i}, among the data and the
@@ -27,7 +30,8 @@
 #' \deqn{D_{iF} = \max_{k \in F} |T_{ik} - m_k| / s_k,}
 #' where \eqn{s_k} is the distance from the median to the 5% or 95% quantile, on the
 #' side of \eqn{T_{ik}}, over 1.645. It is never less than what one point or one pair
-#' adds. These ranks are ordered by extreme rank length, as in a global [envelope()],
+#' adds. L enters as \eqn{L^{4/3}}, which is nearer to normal where pairs are few.
+#' These ranks are ordered by extreme rank length, as in a global [envelope()],
 #' and the p-value is the share of the patterns that are at least as extreme as the
 #' data. So one wrong count weighs as much as a whole curve, and data that are the most
 #' extreme in any family have \eqn{p \le 4 / (nsim + 1)}.
@@ -84,6 +88,7 @@ predictive_check <- function(posterior, nsim = 99, level = 0.95, ..., rmax = NUL
   }
   check_no_dots(...)
   fit <- checked_fit(posterior)
+  if (!inherits(fit, "gpp_kppm")) check_valid_parts(fit)
   fits <- pattern_fits(fit)
   parts <- lapply(fits, observed_part)
   grid <- comparison_grid(parts, dependence_range(fit), rmax)

@@ -1,12 +1,16 @@
 # The summaries that a predictive check compares, from the tallies.
 #
 # Each is a row of `values`, with a column for the data and then one for each simulation. Its `step`
-# is about what one more point, or one more pair, would add.
+# is about what one more point, or one more pair, would add. Both are raised to a `power`.
+
+# L is compared at this power. That is a count of pairs to the power 2 / 3, at which a small Poisson
+# count has tails most like the normal's. Else curves with no pair would hide those with too many.
+l_power <- 4 / 3
 
 #' @param tally Result of `tally_study()`.
 #' @param labels Character: the names of the patterns, if there are several.
-#' @return List of the `values`; and the data frame `rows`, with the `summary`, `name`, `r`, `step`
-#'   and `family` of each.
+#' @return List of the `values`; and the data frame `rows`, with the `summary`, `name`, `r`, `step`,
+#'   `power` and `family` of each.
 #' @noRd
 tally_summaries <- function(tally, study, grid, labels = NULL) {
   spec <- first_spec(study)
@@ -24,14 +28,16 @@ tally_summaries <- function(tally, study, grid, labels = NULL) {
     n <- rep(colSums(tally$counts), each = curve_steps)
     G <- new_summaries("G", "all points", tally$near / n, 2 / mean(pmax(n, 1)), grid$near)
     # There are never more than four families; see check-order.R.
-    families <- c(families, if (has_details) list(curves = list(L, G)) else list(L = list(L), G = list(G)))
+    curves <- if (has_details) list(curves = list(L, G)) else list(L = list(L), G = list(G))
+    families <- append(families, curves, after = 2)
   }
   join_summaries(families)
 }
 
-new_summaries <- function(summary, name, values, step, r = NA_real_) {
+new_summaries <- function(summary, name, values, step, r = NA_real_, power = 1) {
   if (length(name) > 0) {
-    list(rows = data.frame(summary, name, r, step, row.names = NULL), values = finite_or_na(values))
+    rows <- data.frame(summary, name, r, step, power, row.names = NULL)
+    list(rows = rows, values = finite_or_na(values))
   }
 }
 
@@ -54,12 +60,15 @@ count_summaries <- function(tally, spec, labels) {
   strata <- sprintf("%s in %s", types, rep(patterns, each = length(types)))
   range <- spec$setting$mark_range
   list(
-    new_summaries("count", "all points", t(n), 1),
+    if (!is_conditional(spec)) new_summaries("count", "all points", t(n), 1),
     new_summaries("count by type", types, tally$counts, 1),
-    new_summaries("count by pattern", patterns, do.call(rbind, lapply(each, colSums)), 1),
+    if (!is_conditional(spec)) {
+      new_summaries("count by pattern", patterns, do.call(rbind, lapply(each, colSums)), 1)
+    },
     new_summaries("count by pattern", strata, do.call(rbind, each), 1),
     if (!is.null(range)) {
-      new_summaries("mean mark", "mean mark", tally$marks / n, diff(range) / 2 / mean(pmax(n, 1)))
+      step <- diff(range) / 2 / mean(pmax(n, 1))
+      new_summaries("mean mark", "mean mark", tally$marks / t(n), step)
     }
   )
 }
@@ -68,7 +77,8 @@ count_summaries <- function(tally, spec, labels) {
 #' @noRd
 statistic_summaries <- function(tally, study, labels) {
   names <- study_names(study)
-  counts <- c("(Intercept)", sprintf("marks%s", first_spec(study)$setting$types), sprintf("id%s", labels))
+  types <- first_spec(study)$setting$types
+  counts <- c("(Intercept)", sprintf("marks%s", types), sprintf("id%s", labels))
   kept <- study_reported(study) & !names %in% counts
   step <- sqrt(rowSums(tally$squares) / pmax(rowSums(tally$entries), 1))
   new_summaries("statistic", names[kept], tally$statistic[kept, , drop = FALSE], step[kept])
@@ -80,10 +90,10 @@ statistic_summaries <- function(tally, study, labels) {
 #' @noRd
 l_summaries <- function(summary, names, pairs, base, r) {
   curve <- rep(seq_along(names), each = length(r))
-  l_of <- function(pairs) finite_or_na(sqrt(pairs / (pi * base[curve, , drop = FALSE])))
+  l_of <- function(pairs) finite_or_na((pairs / (pi * base[curve, , drop = FALSE]))^(l_power / 2))
   values <- l_of(pairs)
   step <- or_zero(rowMeans(l_of(pairs + 1) - values, na.rm = TRUE))
-  new_summaries(summary, names[curve], values, step, r)
+  new_summaries(summary, names[curve], values, step, r, l_power)
 }
 
 type_pair_summaries <- function(tally, grid) {

@@ -18,8 +18,10 @@ g_neighbours <- log(1000)
 # The rarest types share the last of this many groups, which bounds the pairs of groups.
 most_type_groups <- 64
 
-# A batch of simulations holds about this many points, and at most this many patterns.
-simulation_batch <- c(points = 5e5, patterns = 250)
+# A batch of simulations holds about this many points. Its patterns are enough to share among
+# threads, and few enough to show progress.
+batch_points <- 5e5
+batch_patterns <- c(4, 250)
 
 #' The distances and the groups of types, which all the patterns share
 #' @param parts List of results of `observed_part()`.
@@ -38,7 +40,8 @@ comparison_grid <- function(parts, range, rmax = NULL) {
   }))
   rmax <- rmax %||% min(side / 4, max(holding(l_neighbours), 2 * range))
   steps <- seq_len(curve_steps) / curve_steps
-  c(list(r = rmax * steps, near = min(rmax, holding(g_neighbours)) * steps), type_groups(parts))
+  near <- min(rmax, holding(g_neighbours))
+  c(list(r = rmax * steps, near = near * steps), type_groups(parts))
 }
 
 type_groups <- function(parts) {
@@ -66,26 +69,41 @@ counts_by_type <- function(sites, setting) tabulate(site_types(sites, setting), 
 #' @noRd
 tally_sites <- function(sites, part, grid) {
   setting <- part$spec$setting
-  counts <- counts_by_type(sites, setting)
-  close_pairs <- function(group, sizes, r) {
-    possible <- outer(sizes, sizes) - diag(sizes * (sizes + 1) / 2, length(sizes))
-    found <- cpp_group_pair_counts(
-      sites, group - 1L, length(sizes), r, window_frame(setting$window), new_runner()
-    )
-    list(pairs = c(found), base = possible[upper.tri(possible, TRUE)] / area(part$window))
-  }
-  n <- as.double(sum(counts))
-  tally <- c(list(counts = counts, marks = sum(sites$mark)), sufficient_sums(sites, part))
+  n <- length(sites$x)
+  tally <- list(counts = counts_by_type(sites, setting), marks = sum(sites$mark))
   if (!is_conditional(part$spec)) {
-    tally <- c(tally, close_pairs(rep(1L, n), n, grid$r))
+    tally$pairs <- corrected_pairs(sites, grid$r, part$window)
+    tally$base <- choose(n, 2) / area(part$window)
     tally$near <- nearest_counts(sites, grid$near, setting$window)
   }
-  if (!is.null(grid$group)) {
-    group <- grid$group[site_types(sites, setting)]
-    sizes <- as.double(tabulate(group, length(grid$labels)))
-    tally[c("typed_pairs", "typed_base")] <- close_pairs(group, sizes, grid$r[detail_steps])
-  }
-  tally
+  c(tally, sufficient_sums(sites, part), if (!is.null(grid$group)) typed_sums(sites, part, grid))
+}
+
+# Without an edge correction L varies more, and so shows less. But the isotropic one takes longer
+# with every edge, and the outline of a raster's NA area may have very many.
+most_corrected_edges <- 1000
+
+#' The unordered pairs within each of the distances `r`, with Ripley's weights
+#' @noRd
+corrected_pairs <- function(sites, r, W) {
+  column <- if (length(window_edges(W)$x0) <= most_corrected_edges) "iso" else "un"
+  ones <- rep(1, length(sites$x))
+  task <- list(x = sites$x, y = sites$y, from = ones, to = ones, r = r)
+  pair_totals(list(task), W, pair_options(column))[[1]][, column] / 2
+}
+
+#' The pairs of each pair of groups of types, and their base
+#' @noRd
+typed_sums <- function(sites, part, grid) {
+  setting <- part$spec$setting
+  group <- grid$group[site_types(sites, setting)]
+  sizes <- as.double(tabulate(group, length(grid$labels)))
+  possible <- `diag<-`(outer(sizes, sizes), choose(sizes, 2))
+  pairs <- cpp_group_pair_counts(
+    sites, group - 1L, length(sizes), grid$r[detail_steps], window_frame(setting$window),
+    new_runner()
+  )
+  list(typed_pairs = c(pairs), typed_base = possible[upper.tri(possible, TRUE)] / area(part$window))
 }
 
 #' The number of points whose nearest neighbour is within each of the distances `r`
@@ -128,7 +146,7 @@ join_tallies <- function(tallies) {
 #' @noRd
 tally_part <- function(fit, part, grid, nsim, report) {
   # The size of a batch must not depend on the threads.
-  size <- clamp(floor(simulation_batch[["points"]] / part$spec$X$n), 4, simulation_batch[["patterns"]])
+  size <- clamp(floor(batch_points / part$spec$X$n), batch_patterns[1], batch_patterns[2])
   simulated <- lapply(batches(nsim, size), function(batch) {
     drawn <- draw_counted(fit, part, length(batch), verbose = !is.null(report))
     join_tallies(Map(function(sites, k) {
@@ -159,7 +177,8 @@ tally_study <- function(study, tally_of) {
     }, own[names(powers)], powers)
     total <- if (k == 1) own else Map(`+`, total, own)
     each[[k]] <- list(
-      counts = own$counts, pairs = own[["pairs"]][detail_steps, , drop = FALSE], base = own$base
+      counts = own$counts, pairs = own[["pairs"]][detail_steps, , drop = FALSE],
+      base = own[["base"]]
     )
   }
   c(total, list(each = each))

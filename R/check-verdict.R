@@ -37,27 +37,29 @@ finding_text <- function(off, W) {
     ),
     "count by type" = ,
     "count by pattern" = sprintf("The data have %s.", listed_text(sprintf(
-      "%s points than the model %s %s (%s)", side("more", "fewer"),
+      "%s points %s %s than the model (%s)", side("more", "fewer"),
       ifelse(startsWith(off$name, "type"), "of", "in"), off$name, against
     ))),
-    "mean mark" = sprintf("The mean mark is %s in the data (%s).", side("higher", "lower"), against),
-    "statistic" = sprintf("In the data, the sufficient statistic of %s.", listed_text(
-      sprintf("%s is %s (%s)", sub("[.]$", "", off$name), side("higher", "lower"), against)
+    "mean mark" = sprintf("The data's mean mark is %s (%s).", side("higher", "lower"), against),
+    "statistic" = sprintf("The data's sufficient statistic is %s.", listed_text(
+      sprintf("%s for %s (%s)", side("higher", "lower"), statistic_label(off$name), against)
     )),
-    "L" = sprintf("By L, the data are %s.", sides_text(off, W, "more clustered", "more regular")),
-    "G" = sprintf("By G, nearest neighbours are %s.", sides_text(off, W, "closer", "further apart")),
+    "L" = sprintf("By L, the points are %s.", sides_text(off, W, "more clustered", "more regular")),
+    "G" = sprintf("By G, nearest neighbours are %s.", sides_text(off, W, "closer", "farther")),
     "L by types" = curves_text(off, W, "Pairs of %s are %s", "commoner", "rarer"),
-    "L by pattern" = curves_text(off, W, "The points of %s are %s", "more clustered", "more regular")
+    "L by pattern" = curves_text(off, W, "Points in %s are %s", "more clustered", "more regular")
   )
 }
+
+# A hybrid's component with one coefficient ends in a dot.
+statistic_label <- function(name) sub("[.]$", "", name)
 
 amount_text <- function(x) vapply(x, format, "", digits = 3, big.mark = ",", scientific = 6)
 
 listed_text <- function(items) {
   others <- length(items) - most_named
-  paste(c(utils::head(items, most_named), if (others > 0) sprintf("and %d more are off", others)),
-    collapse = "; "
-  )
+  rest <- if (others > 0) paste("and", counted(others, "other is", "others are"), "off")
+  paste(c(utils::head(items, most_named), rest), collapse = "; ")
 }
 
 #' Where one curve lies above its band, and where below
@@ -87,6 +89,6 @@ curves_text <- function(off, W, form, above, below) {
   others <- length(names) - length(shown)
   paste(c(
     paste0(sprintf(form, shown, sides), "."),
-    if (others > 0) sprintf("Of such curves, %d more %s off.", others, if (others > 1) "are" else "is")
+    if (others > 0) paste(counted(others, "other such curve is", "other such curves are"), "off.")
   ), collapse = " ")
 }
