@@ -24,7 +24,8 @@ covariance_of <- function(fit) {
     return(hessian_covariance(fit))
   }
   parts <- sandwich_parts(pooled_terms(fit), is_estimated(fit), fit$information)
-  function(wanted) sandwich_among(parts, wanted, study_names(fit_study(fit)))
+  is_entangled <- !is_pooled(fit) && is.null(fit$spec$setting$types)
+  function(wanted) sandwich_among(parts, wanted, study_names(fit_study(fit)), is_entangled)
 }
 
 hessian_covariance <- function(fit) {
@@ -76,22 +77,22 @@ excess_variance <- function(fit, share) {
 #' Hessian takes the place of the data's own cross-product in each.
 #' @param terms List of the `slope` and `variance`.
 #' @param free Logical: the coefficients that were estimated.
+#' @return Such a fallback also has `is_fallback`; what mending `added` to `inner`; and the `plain`
+#'   parts that it replaces, if their slope has an inverse.
 #' @noRd
 sandwich_parts <- function(terms, free, information = terms$slope) {
   parts <- function(slope, variance) {
     root <- blocked_root(slope, free)
     list(root = root, inner = whiten_blocked(variance, root))
   }
-  if (is_sound_slope(terms$slope, information, free)) {
-    found <- parts(terms$slope, terms$variance)
-    if (is_positive_blocked(found$inner)) {
-      return(found)
-    }
+  plain <- if (is_sound_slope(terms$slope, information, free)) parts(terms$slope, terms$variance)
+  if (!is.null(plain) && is_positive_blocked(plain$inner)) {
+    return(plain)
   }
   found <- do.call(parts, with_hessian(terms, information))
   mended <- mended_variance(found$inner)
   added <- if (!identical(mended, found$inner)) add_blocked(mended, found$inner, -1)
-  list(root = found$root, inner = mended, added = added)
+  list(root = found$root, inner = mended, is_fallback = TRUE, added = added, plain = plain)
 }
 
 #' Whether the data's own cross-product has some of the Hessian in every direction
@@ -108,24 +109,45 @@ with_hessian <- function(terms, information) {
   list(slope = information, variance = add_blocked(pairs, information))
 }
 
-#' The covariance of the `wanted` coefficients, with a warning if mending has much to do with it
+#' The covariance of the `wanted` coefficients, with a warning for those that the fallback affects
 #' @param parts Result of `sandwich_parts()`.
 #' @param names Character: those of all the coefficients.
+#' @param is_entangled Flag: whether all the coefficients rest on the same pairs. Then a fallback
+#'   shows that the sums are rough for them all, even where it changes little.
 #' @noRd
-sandwich_among <- function(parts, wanted, names) {
-  least_share <- 0.2
+sandwich_among <- function(parts, wanted, names, is_entangled = FALSE) {
   covariance <- colour_blocked(parts$root, parts$inner, wanted)
-  added <- if (!is.null(parts$added)) diag(colour_blocked(parts$root, parts$added, wanted))
-  amiss <- wanted[added > least_share * diag(covariance)]
-  if (length(amiss) > 0) {
+  variance <- diag(covariance)
+  is_rough <- if (is_entangled) {
+    isTRUE(parts[["is_fallback"]]) & variance > 0
+  } else {
+    abs(fallback_change(parts, wanted, variance)) > material_share * variance
+  }
+  if (any(is_rough)) {
     caution_once(c(
-      "The standard errors of {.field {some_of(names[amiss], 3)}} are only rough: the sandwich
-       estimate is not positive definite there, so the inverse Hessian stands in.",
+      "The standard errors of {.field {some_of(names[wanted[is_rough]], 3)}} are only rough: the
+       sandwich estimate is not positive definite, so the Hessian stands in for part of it.",
       i = "Their pairs may be too rare, or cluster more than the model allows.
            For one pattern, {.fn bootstrap_ppm} may serve."
     ), "singular")
   }
   covariance
+}
+
+# A change of this share in a variance moves the standard error by about a tenth.
+material_share <- 0.2
+
+#' What the fallback adds to the `variance` of each of the `wanted` coefficients
+#' @noRd
+fallback_change <- function(parts, wanted, variance) {
+  plain <- parts[["plain"]]
+  if (!is.null(plain)) {
+    variance - diag(colour_blocked(plain$root, plain$inner, wanted))
+  } else if (!is.null(parts$added)) {
+    diag(colour_blocked(parts$root, parts$added, wanted))
+  } else {
+    0
+  }
 }
 
 #' A variance in the basis of the Hessian's root, with the Hessian's own where it is not credible

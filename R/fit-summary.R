@@ -46,12 +46,14 @@ coef_table <- function(estimate, covariance, df = NULL) {
 #' @export
 summary.gpp_ppm <- function(object, ...) {
   check_no_dots(...)
-  tests <- wald_tests(object, covariance_if_any(object))
+  rough <- NULL
+  covariance <- withCallingHandlers(covariance_if_any(object), gpp_warning_singular = function(w) {
+    rough <<- unname(cli::ansi_strip(w$message[1]))
+  })
+  tests <- wald_tests(object, covariance)
+  notes <- c(tests$smooth, tests$chosen, rough)
   structure(
-    c(
-      list(fit = object, coefficients = tests$table, notes = c(tests$smooth, tests$chosen)),
-      random_summary(object)
-    ),
+    c(list(fit = object, coefficients = tests$table, notes = notes), random_summary(object)),
     class = "gpp_fit_summary"
   )
 }

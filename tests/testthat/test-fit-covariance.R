@@ -113,3 +113,32 @@ test_that("a first type with one point leaves the common pairs' errors as they a
   })
   expect_equal(errors[[1]], errors[[2]], tolerance = 1e-3)
 })
+
+test_that("a sandwich that is not positive definite is replaced, and every report says so", {
+  gordon <- example_data("gordon")
+  near_edge <- setminus.owin(Window(gordon), erosion(Window(gordon), 3))
+  fit <- ppm(gordon ~ polynom(x, y, 3) + near_edge,
+    Hybrid(Hardcore(0.85), Geyer(1.4, 2), Triplets(1.4)),
+    correction = "none"
+  )
+  expect_lt(min(eigen(pooled_terms(fit)$variance)$values), 0)
+  set.seed(1)
+  stream <- .Random.seed
+  expect_warning(correlation <- vcov(fit, what = "corr"), class = "gpp_warning_singular")
+  expect_gt(min(eigen(correlation)$values), 0)
+  expect_warning(confint(fit), class = "gpp_warning_singular")
+  expect_warning(report <- summary(fit), class = "gpp_warning_singular")
+  expect_output(print(report), "Note: The standard errors of")
+  expect_identical(.Random.seed, stream)
+  expect_null(expect_no_warning(summary(ppm(swedishpines ~ 1, Strauss(7))))$notes)
+})
+
+test_that("a fallback names just the coefficients whose variance it changes", {
+  # The third has a negative variance. The Hessian differs from the data's slope in the second.
+  terms <- list(slope = diag(3), variance = diag(c(2, 2, -1)))
+  parts <- sandwich_parts(terms, rep(TRUE, 3), diag(c(1, 4, 1)))
+  names <- c("same", "other", "negative")
+  expect_warning(found <- sandwich_among(parts, 1:3, names), "of other, negative are")
+  expect_equal(found, diag(c(2, 5 / 16, 1)))
+  expect_no_warning(sandwich_among(parts, 1, names))
+})
