@@ -44,9 +44,15 @@ times less likely than without interaction, are missing from the data; their
 part of \eqn{A_2} is integrated about each point instead. That is left out for
 a type with more strengths than points, whose pairs are unseen by chance.
 
-If a type or a pair is so rare that these sums are not positive definite, the
-Hessian takes the place of \eqn{A_1}. Where that leaves no credible variance
-either, the inverse Hessian stands in, with a warning.
+These sums may not be positive definite, if a type or a pair is rare, or in a
+small pattern with strong attraction. Then the Hessian \eqn{H} takes the place of
+\eqn{A_1}. In any direction in which \eqn{H + A_2 + A_3} is still below a twentieth
+of \eqn{H}, it is raised to \eqn{H}; the other directions keep what the pairs add.
+A warning, which \code{summary()} also prints as a note, says that the standard errors
+are then only rough. For one pattern without types it is always given. Otherwise it
+names the coefficients whose variance the fallback changes by a fifth; where
+\eqn{A_1} is singular, only the raising counts as a change. Intervals from such
+a fit can be too short if it has only a few dozen points.
 
 For \code{method = "conditional"} the variance of the score is the Hessian, plus the
 products of the points' scores over the pairs within reach.
