@@ -25,6 +25,7 @@ covariance_of <- function(fit) {
   }
   parts <- sandwich_parts(pooled_terms(fit), is_estimated(fit), fit$information)
   is_entangled <- !is_pooled(fit) && is.null(fit$spec$setting$types)
+  if (is_entangled && isTRUE(parts[["is_fallback"]])) parts <- with_simulated_variance(parts, fit)
   function(wanted) sandwich_among(parts, wanted, study_names(fit_study(fit)), is_entangled)
 }
 
@@ -37,15 +38,16 @@ fit_covariance <- function(fit) covariance_of(fit)(seq_along(fit$theta))
 
 #' The sum of the patterns' `score_terms()`, with the penalty as a prior
 #' @param in_variance Flag: whether it adds to the variance too.
+#' @param share Number: the fit's part of the nodes of `score_terms()`.
 #' @noRd
-pooled_terms <- function(fit, in_variance = TRUE) {
+pooled_terms <- function(fit, in_variance = TRUE, share = 1) {
   fits <- pattern_fits(fit)
   terms <- pool_sums(fit_pooling(fit), function(k) {
     own <- fits[[k]]
     if (is_conditional(own$spec) && !inherits(fit, "gpp_ppm")) {
       return(conditional_terms(own, own$information))
     }
-    score_terms(own, 1 / length(fits))
+    score_terms(own, share / length(fits))
   })
   study <- fit_study(fit)
   penalty <- study_penalty(study)

@@ -142,3 +142,15 @@ test_that("a fallback names just the coefficients whose variance it changes", {
   expect_equal(found, diag(c(2, 5 / 16, 1)))
   expect_no_warning(sandwich_among(parts, 1, names))
 })
+
+test_that("simulations restore the variance that a small clustered pattern lacks", {
+  set.seed(1)
+  model <- list(cif = Geyer(0.05, 3), par = list(beta = 15, coef = 0.6), w = square(1))
+  fit <- ppm(rmh(model, nsim = 3, expand = 1)[[3]] ~ 1, Geyer(0.05, 3), correction = "none")
+  own <- sandwich_parts(pooled_terms(fit), is_estimated(fit), fit$information)
+  expect_true(own$is_fallback)
+  found <- suppressWarnings(vcov(fit))
+  expect_identical(suppressWarnings(vcov(fit)), found)
+  expect_gt(found[2, 2], 1.5 * colour_blocked(own$root, own$inner)[2, 2])
+  expect_lt(abs(coef(fit)[[2]] - 0.6), 1.96 * sqrt(found[2, 2]))
+})
