@@ -48,11 +48,12 @@ These sums may not be positive definite, if a type or a pair is rare, or in a
 small pattern with strong attraction. Then the Hessian \eqn{H} takes the place of
 \eqn{A_1}. In any direction in which \eqn{H + A_2 + A_3} is still below a twentieth
 of \eqn{H}, it is raised to \eqn{H}; the other directions keep what the pairs add.
+One pattern of up to 1000 points, without types, also gets the sandwich of the mean sums
+of 40 short simulations with a fixed seed, in each direction in which that is larger.
 A warning, which \code{summary()} also prints as a note, says that the standard errors
 are then only rough. For one pattern without types it is always given. Otherwise it
 names the coefficients whose variance the fallback changes by a fifth; where
-\eqn{A_1} is singular, only the raising counts as a change. Intervals from such
-a fit can be too short if it has only a few dozen points.
+\eqn{A_1} is singular, only the raising counts as a change.
 
 For \code{method = "conditional"} the variance of the score is the Hessian, plus the
 products of the points' scores over the pairs within reach.
