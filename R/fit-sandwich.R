@@ -23,6 +23,10 @@ covariance_of <- function(fit) {
   if (is_poisson(first_fit(fit)$spec$interaction) && is.null(first_fit(fit)$dummy)) {
     return(hessian_covariance(fit))
   }
+  sandwich_covariance(fit)
+}
+
+sandwich_covariance <- function(fit) {
   parts <- sandwich_parts(pooled_terms(fit), is_estimated(fit), fit$information)
   is_entangled <- !is_pooled(fit) && is.null(fit$spec$setting$types)
   if (is_entangled && isTRUE(parts[["is_fallback"]])) parts <- with_simulated_variance(parts, fit)
