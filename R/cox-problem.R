@@ -126,28 +126,40 @@ cluster_priors <- function(fit, grid, flat) {
   list(sigma = sigma, scale = log_uniform(2, c(min(grid$step / 4, scales[2] / 4), scales[2])))
 }
 
+# A normal kernel ends at this many standard deviations, as `gpp::kKernelReach` has it.
+sampled_reach <- 4.5
+
 cluster_sampler <- function(fit, problem, grid, compiled, moving) {
-  trend <- problem$trend
-  p <- ncol(grid$design)
-  par <- exp(problem$start[p + 1:2])
-  centres <- compiled$clones * max(1, par[1] * area(grown_frame(trend$X$window, 4.5 * par[2])))
-  gamma <- fit$family$clusters == "ShotNoise"
-  # Given the centres, the data fix the intensity over kappa, and their number kappa.
-  directions <- cbind(
-    rbind(trend$root / sqrt(compiled$clones), 0, 0),
-    if (moving[p + 1]) c(compiled$constant, 1, 0) / sqrt(centres),
-    if (gamma) c(compiled$constant, 0, 0) / sqrt(centres)
-  )
-  setup <- list(
-    grid = compiled, data = cross_sites(trend$X, 0), radius = 4.5 * par[2],
-    intercept = if (gamma) estimated_map(fit$po)[1, ] else numeric(), directions = directions,
-    scale_directions = cbind(c(numeric(p + 1), 1))[, moving[p + 2], drop = FALSE] /
-      sqrt(compiled$clones * sum(grid$count)),
-    most_centres = limit("points")
-  )
+  weighted <- fit$family$clusters == "ShotNoise"
+  setup <- c(cluster_directions(problem$trend, compiled, utils::tail(moving, 2)), list(
+    grid = compiled, data = cross_sites(problem$trend$X, 0),
+    radius = sampled_reach * exp(utils::tail(problem$start, 1)),
+    intercept = if (weighted) estimated_map(fit$po)[1, ] else numeric(),
+    most_points = limit("points"), wants_field = compiled$clones == 1
+  ))
   list(
     sampler = function(run, runner) cpp_cluster_posterior(setup, run, runner), iter = 5000,
-    enter = identity
+    first_iter = 500, enter = identity
+  )
+}
+
+#' The directions in which a cluster model's parameters move, as columns
+#'
+#' Given large clusters, their number fixes kappa and their sizes the intensity over kappa. Given
+#' small ones, the intensity and the sizes are fixed apart. So the intensity and kappa move each
+#' alone, and together. The lengths are those of Poisson data, and the warm-up tunes them.
+#' @param moving Two flags: whether kappa and the scale are free.
+#' @noRd
+cluster_directions <- function(trend, compiled, moving) {
+  p <- length(compiled$constant)
+  intensity <- c(compiled$constant, 0, 0)
+  kappa <- c(numeric(p), 1, 0)
+  scale <- c(numeric(p), 0, 1)
+  step <- 1 / sqrt(compiled$clones * trend$X$n)
+  list(
+    level_directions = step * cbind(intensity, if (moving[1]) cbind(kappa, intensity + kappa)),
+    trend_directions = rbind(trend$root, 0, 0)[, p > 1, drop = FALSE] / sqrt(compiled$clones),
+    scale_directions = step * cbind(scale)[, moving[2], drop = FALSE]
   )
 }
 
@@ -175,7 +187,7 @@ lgcp_sampler <- function(fit, problem, grid, compiled, moving) {
   )
   list(
     sampler = function(run, runner) cpp_lgcp_posterior(setup, run, runner), iter = 1000,
-    enter = enter
+    first_iter = 1000, enter = enter
   )
 }
 

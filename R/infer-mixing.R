@@ -81,11 +81,13 @@ correlation_time <- function(correlation) {
 }
 
 warn_of_mixing <- function(mixing, least = 100) {
+  # Chains too short to have an effective sample size count as one draw.
+  mixing$ess[is.na(mixing$ess) & !is.na(mixing$rhat)] <- 1
   poor <- rownames(mixing)[which(mixing$rhat > 1.05 | mixing$ess < least)]
   if (length(poor) > 0) {
     caution(c(
       "The chains have mixed poorly for {.field {poor}}: R-hat is up to
-       {figures(max(mixing$rhat, na.rm = TRUE), 3)}, and the effective sample size down to
+       {figures(max(1, mixing$rhat, na.rm = TRUE), 3)}, and the effective sample size down to
        {round(min(mixing$ess, na.rm = TRUE))}.",
       i = "Raise {.arg iter}."
     ), "mixing")

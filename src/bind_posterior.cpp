@@ -116,9 +116,11 @@ SEXP cpp_cluster_posterior(const Rcpp::List& problem, const Rcpp::List& run,
       gpp::PointSet({grid.frame, false}, bind::get<double>(problem, "radius"),
                     0, bind::sites(problem["data"])),
       numbers(problem, "intercept"),
-      columns(problem, "directions"),
+      columns(problem, "level_directions"),
+      columns(problem, "trend_directions"),
       columns(problem, "scale_directions"),
-      bind::get<double>(problem, "most_centres")};
+      bind::get<double>(problem, "most_points"),
+      bind::get<bool>(problem, "wants_field")};
   return run_chains(cluster, gpp::cluster_chain, run, job);
 }
 

@@ -1,66 +1,62 @@
 #pragma once
 
-#include "cox/grid.h"
-#include "index/point_set.h"
+#include <utility>
+
+#include "cox/clusters.h"
 
 namespace gpp {
 
-// A cluster model at given parameters. The random intensity is
-// base(u) * sum(weight * normal density about centre).
-struct ClusterLaw {
-  double kappa;
-  double scale;
-  double shape;  // of the gamma weights; 0 if all weights are 1
-  Vector base;   // its mean in each cell of the grid, zero outside the window
-};
-
-// The hidden centres given the data, with births, deaths and moves. The normal
-// kernel ends at kReach standard deviations, so only centres that near the
-// grid matter, and the others are not kept.
+// Every centre in range of the grid, with its weight, given the data. Which
+// point belongs to which is summed out, so one birth or death can split or
+// merge large clusters.
 class Centres {
  public:
-  static constexpr double kReach = 4.5;
+  // Draws what `clusters` leaves out: the weights and the barren centres.
+  Centres(const Clusters& clusters, const PointSet& data, const ClusterLaw& law,
+          Footprint& footprint, Random& random);
 
-  // Starts from enough centres to cover the data.
-  Centres(const CoxGrid& grid, const PointSet& data, const ClusterLaw& law);
+  // One birth, death or move.
+  void update();
 
-  int size() const { return length(centres_); }
-  double area() const { return grid_->frame.grown(kReach * scale_).area(); }
-  double sum_log_weight() const;
-
-  void update(const ClusterLaw& law, Random& random);
-
-  // The same centres under the scale of `law`. The margin changes with it:
-  // centres that leave are dropped, and those that enter come from the prior.
-  Centres rescaled(const ClusterLaw& law, Random& random) const;
-
-  // The log likelihood of the data, but for the terms in log base.
-  double log_likelihood(const ClusterLaw& law) const;
-
-  // Adds the kernels' weighted mass in each cell.
-  void add_masses(Vector& masses) const;
+  // Draws each point's parent.
+  void finish(Clusters& clusters);
 
  private:
   struct Centre {
     Vec at;
     double weight;
+    double exposure;
   };
 
+  int size() const { return length(centres_); }
+  double expected(const Centre& centre) const {
+    return centre.weight * law_.level * centre.exposure;
+  }
+  double draw_weight(int offspring, double exposure);
+  Centre draw_at(Vec at);
+  Vec uniform_place();
   template <class Visit>
-  void over_cells(const Centre& centre, Visit&& visit) const;
-  template <class Visit>
-  void over_data(const Centre& centre, Visit&& visit) const;
-  double expected(const Centre& centre, const ClusterLaw& law) const;
-  double birth_density(Vec at) const;
-  Centre draw(const ClusterLaw& law, Random& random) const;
-  bool try_swap(const Centre* out, const Centre* in, double log_ratio,
-                const ClusterLaw& law, Random& random);
+  void over_data(const Centre& centre, Visit&& visit);
 
-  const CoxGrid* grid_;
-  const PointSet* data_;
-  double scale_;
+  double change(const Centre& centre, double sign);
+  double birth_density() const;
+  bool settle(double log_ratio);
+  void try_birth();
+  void try_death(Centre& chosen);
+  void try_move(Centre& chosen);
+
+  const PointSet& data_;
+  const ClusterLaw& law_;
+  Footprint& footprint_;
+  Random& random_;
+  Box range_;
   std::vector<Centre> centres_;
   Vector sums_;  // of the weighted kernels at each data point
+
+  Neighbours near_;
+  double kernels_ =
+      0;  // the last changed centre's kernel, summed over the data
+  std::vector<std::pair<int, double>> undo_;
 };
 
 }  // namespace gpp

@@ -1,18 +1,31 @@
 #include "cox/cluster_chain.h"
 
+#include "cox/centres.h"
+#include "cox/cluster_field.h"
+#include "cox/cluster_likelihood.h"
+#include "cox/split_merge.h"
+
 namespace gpp {
 namespace {
 
-// Stirling's series; std::lgamma writes to a global.
-double log_gamma(double x) {
-  double shifted = 1;
-  while (x < 10) shifted *= x++;
-  const double z = 1 / (x * x);
-  return (x - 0.5) * std::log(x) - x + std::log(2 * kPi) / 2 +
-         (1.0 / 12 - z * (1.0 / 360 - z / 1260)) / x - std::log(shifted);
-}
+// The clusters settle for this share of the warm-up, so that they do not drag
+// the parameters.
+constexpr double kSettling = 0.05;
 
-// A sweep of the centres, then the parameters given the centres.
+// The best rate of acceptance for a walk along one line.
+constexpr double kLineAcceptance = 0.44;
+
+// A sweep has a few updates for each centre that is expected, and some more in
+// case those are few.
+constexpr double kUpdatesPerCentre = 4;
+constexpr double kLeastUpdates = 50;
+
+// Steps of the scale, and along each level direction, between sweeps. With more
+// the clusters would hold them back. The last are cheap: no exposure changes.
+constexpr int kScaleRounds = 2;
+constexpr int kLevelRounds = 3;
+
+// The clusters given the parameters, then the parameters given the clusters.
 class ClusterChain final : public PosteriorChain {
  public:
   ClusterChain(const ClusterProblem& problem, const Prior& prior, Vector start,
@@ -20,125 +33,146 @@ class ClusterChain final : public PosteriorChain {
       : problem_(problem),
         grid_(problem.grid),
         prior_(prior),
-        theta_(std::move(start)),
         random_(random),
         runner_(runner),
-        walk_(problem.directions),
-        scale_walk_(problem.scale_directions, 0.4),
-        law_(law_at(theta_)),
-        copies_(grid_.clones, Centres(grid_, problem.data, law_)) {}
+        footprint_(grid_),
+        likelihood_(problem.data, footprint_, problem.most_points),
+        estimate_field_(footprint_, random),
+        trend_walk_(problem.trend_directions),
+        scale_walk_(problem.scale_directions, kLineAcceptance),
+        theta_(std::move(start)),
+        law_(law_at(theta_, std::make_shared<CellTrend>(grid_, theta_))),
+        copies_(grid_.clones, Clusters(problem.data, law_, footprint_)) {
+    for (const Vector& direction : problem.level_directions)
+      level_walks_.emplace_back(std::vector<Vector>{direction},
+                                kLineAcceptance);
+  }
 
   void step(double warmed) override {
-    // The length of a sweep follows the parameters, never the centres.
-    const double updates = 50 + 4 * law_.kappa * copies_[0].area();
-    masses_.assign(grid_.cells(), 0);
-    for (Centres& centres : copies_) {
-      for (int i = 0; i < updates; ++i) {
-        runner_.check();
-        centres.update(law_, random_);
-      }
-      centres.add_masses(masses_);
-    }
-    // The centres settle first, so that they do not drag the parameters.
-    if (warmed < 0.05) return;
-    update_intensities(warmed < 1);
-    for (int i = 0; i < 2 && !scale_walk_.is_still(); ++i)
-      update_scale(warmed < 1);
+    warming_ = warmed < 1;
+    for (Clusters& clusters : copies_) update_clusters(clusters);
+    if (warmed >= kSettling) update_parameters();
+    if (!warming_ && problem_.wants_field)
+      field_ = estimate_field_(copies_[0], law_);
   }
 
   Vector parameters() const override { return theta_; }
 
   // The random intensity over its mean.
-  Vector field() const override {
-    const double mean =
-        grid_.clones * law_.kappa * (law_.shape > 0 ? law_.shape : 1);
-    Vector out = masses_;
-    for (double& value : out)
-      value *= grid_.cells() / grid_.frame.area() / mean;
-    return out;
-  }
+  Vector field() const override { return field_; }
 
  private:
-  double log_shape(const Vector& theta) const {
-    if (problem_.intercept.empty()) return 0;
-    return dot(problem_.intercept.data(), theta.data(), grid_.width) -
-           theta[grid_.width];
-  }
+  using Exposures = ClusterLikelihood::Exposures;
+  enum class Change { kLevel, kTrend, kScale };
 
-  ClusterLaw law_at(const Vector& theta) const {
-    const double log_kappa = theta[grid_.width];
-    ClusterLaw law{std::exp(log_kappa), std::exp(theta[grid_.width + 1]),
-                   problem_.intercept.empty() ? 0 : std::exp(log_shape(theta)),
-                   Vector(grid_.cells())};
-    const double level = std::exp(-log_kappa - log_shape(theta)) *
-                         grid_.cells() / grid_.frame.area();
-    for (int part = 0; part < grid_.parts(); ++part)
-      law.base[grid_.cell[part]] += level * grid_.mass_at(part, theta);
+  // `trend` is that of theta, up to a constant factor.
+  ClusterLaw law_at(const Vector& theta,
+                    std::shared_ptr<const CellTrend> trend) const {
+    const auto linear = [&](const double* weights, const Vector& at) {
+      return dot(weights, at.data(), grid_.width);
+    };
+    ClusterLaw law{std::exp(theta[grid_.width]),
+                   std::exp(theta[grid_.width + 1]), 0, 0, std::move(trend)};
+    if (!problem_.intercept.empty()) {
+      law.shape =
+          std::exp(linear(problem_.intercept.data(), theta)) / law.kappa;
+    }
+    const double factor = std::exp(linear(grid_.row(0), theta) -
+                                   linear(grid_.row(0), law.trend->theta));
+    law.level = factor / (law.kappa * law.mean_weight() * grid_.cell_area());
     return law;
   }
 
+  // Births and deaths serve large clusters that overlap, but need every centre
+  // in range. So they grow rare as centres outnumber points, and the mean cost
+  // of a sweep follows the points. Its kind and length may depend on the
+  // parameters, but never on the clusters.
+  void update_clusters(Clusters& clusters) {
+    const double centres = law_.kappa * footprint_.range(law_).area();
+    const double chance = std::pow(1 + centres / problem_.data.size(), -2);
+    const double updates = kUpdatesPerCentre * centres;
+    if (random_.uniform() < chance) {
+      sweep<Centres>(clusters, kLeastUpdates + updates);
+    } else {
+      sweep<SplitMerge>(clusters, chance * updates);
+      clusters.reallocate(law_, random_, runner_);
+    }
+    clusters.recentre(law_, random_);
+  }
+
+  template <class Moves>
+  void sweep(Clusters& clusters, double updates) {
+    Moves moves(clusters, problem_.data, law_, footprint_, random_);
+    for (int i = 0; i < updates; ++i) {
+      runner_.check();
+      moves.update();
+    }
+    moves.finish(clusters);
+  }
+
+  void update_parameters() {
+    exposures_ = likelihood_.hold(copies_, law_, random_, runner_);
+    log_density_ = log_density(theta_, law_, exposures_);
+    for (int i = 0; i < kScaleRounds && !scale_walk_.is_still(); ++i)
+      try_step(scale_walk_, Change::kScale);
+    // A walk needs steps in proportion to its dimension, here less the level's.
+    for (int i = 0; i < 2 * (grid_.width - 1); ++i)
+      try_step(trend_walk_, Change::kTrend);
+    for (int i = 0; i < kLevelRounds; ++i) {
+      for (Walk& walk : level_walks_) try_step(walk, Change::kLevel);
+    }
+    likelihood_.release(copies_, law_, exposures_);
+  }
+
   double log_density(const Vector& theta, const ClusterLaw& law,
-                     double log_weights) const {
-    const double log_kappa = theta[grid_.width];
-    double sum =
-        prior_(theta) - dot(law.base.data(), masses_.data(), grid_.cells());
-    for (const Centres& centres : copies_) {
-      sum += grid_.plain_terms(theta) -
-             problem_.data.size() * (log_kappa + log_shape(theta)) +
-             centres.size() * log_kappa - law.kappa * centres.area();
-      if (law.shape > 0) sum -= centres.size() * log_gamma(law.shape);
-    }
-    return sum + law.shape * log_weights;
+                     const Exposures& exposures) const {
+    const double log_bases =
+        grid_.plain_terms(theta) -
+        problem_.data.size() * std::log(law.kappa * law.mean_weight());
+    return prior_(theta) + grid_.clones * log_bases +
+           likelihood_(law, exposures);
   }
 
-  void update_intensities(bool warming) {
-    double log_weights = 0;
-    for (const Centres& centres : copies_)
-      log_weights += centres.sum_log_weight();
-    double now = log_density(theta_, law_, log_weights);
-    for (int i = 0; i < 2 * grid_.width + 2; ++i) {
-      Vector next = walk_.propose(theta_, random_);
-      ClusterLaw law = law_at(next);
-      const double then = log_density(next, law, log_weights);
-      if (!walk_.accept(then - now, warming, random_)) continue;
-      theta_ = std::move(next);
-      law_ = std::move(law);
-      now = then;
+  void try_step(Walk& walk, Change change) {
+    runner_.check();
+    Vector theta = walk.propose(theta_, random_);
+    if (prior_(theta) == -kInf) {
+      walk.accept(-kInf, warming_, random_);
+      return;
     }
-  }
-
-  void update_scale(bool warming) {
-    const Vector next = scale_walk_.propose(theta_, random_);
-    ClusterLaw law = law_;
-    law.scale = std::exp(next.back());
-    double log_ratio = prior_(next) - prior_(theta_);
-    if (law.kappa * grid_.frame.grown(Centres::kReach * law.scale).area() >
-        problem_.most_centres) {
-      log_ratio = -kInf;
-    }
-    std::vector<Centres> rescaled;
-    for (int k = 0; k < grid_.clones && log_ratio > -kInf; ++k) {
-      rescaled.push_back(copies_[k].rescaled(law, random_));
-      log_ratio +=
-          rescaled[k].log_likelihood(law) - copies_[k].log_likelihood(law_);
-    }
-    if (!scale_walk_.accept(log_ratio, warming, random_)) return;
-    theta_ = next;
+    ClusterLaw law =
+        law_at(theta, change == Change::kTrend
+                          ? std::make_shared<CellTrend>(grid_, theta)
+                          : law_.trend);
+    Exposures exposures =
+        change == Change::kLevel ? exposures_ : likelihood_.exposures(law);
+    const double then = log_density(theta, law, exposures);
+    if (!walk.accept(then - log_density_, warming_, random_)) return;
+    theta_ = std::move(theta);
     law_ = std::move(law);
-    copies_ = std::move(rescaled);
+    exposures_ = std::move(exposures);
+    log_density_ = then;
   }
 
   const ClusterProblem& problem_;
   const CoxGrid& grid_;
   const Prior& prior_;
-  Vector theta_;
   Random& random_;
   const Runner& runner_;
-  Walk walk_;
+  Footprint footprint_;
+  ClusterLikelihood likelihood_;
+  ClusterField estimate_field_;
+  std::vector<Walk> level_walks_;
+  Walk trend_walk_;
   Walk scale_walk_;
+  bool warming_ = true;
+
+  Vector theta_;
   ClusterLaw law_;
-  std::vector<Centres> copies_;
-  Vector masses_;  // of all the copies' kernels, in each cell
+  std::vector<Clusters> copies_;
+  Exposures exposures_;
+  double log_density_ = 0;
+  Vector field_;
 };
 
 }  // namespace

@@ -2,7 +2,8 @@
 
 #include <memory>
 
-#include "cox/centres.h"
+#include "cox/grid.h"
+#include "index/point_set.h"
 
 namespace gpp {
 
@@ -11,11 +12,14 @@ namespace gpp {
 struct ClusterProblem {
   CoxGrid grid;
   PointSet data;
-  Vector
-      intercept;  // as weights on the coefficients; empty for the Thomas model
-  std::vector<Vector> directions;  // given the centres, at a fixed scale
+  Vector intercept;  // as weights on the coefficients; empty if no weights
+  // Those in which the parameters move. Each of the first has its own step
+  // size, and multiplies the trend by a constant.
+  std::vector<Vector> level_directions;
+  std::vector<Vector> trend_directions;
   std::vector<Vector> scale_directions;
-  double most_centres;
+  double most_points;  // that may be expected, of both centres and offspring
+  bool wants_field;
 };
 
 std::unique_ptr<PosteriorChain> cluster_chain(const ClusterProblem& problem,

@@ -24,6 +24,7 @@ struct CoxGrid {
   int clones;
 
   int cells() const { return columns * rows; }
+  double cell_area() const { return frame.area() / cells(); }
   int parts() const { return length(mass); }
   const double* row(int part) const {
     return design.data() + static_cast<std::size_t>(part) * width;
