@@ -25,7 +25,9 @@
 #'   [sample_posterior()] runs with flat priors and `clones` copies of the hidden
 #'   centres or field. Its mean tends to the estimate as they grow in number, and
 #'   its covariance, times their number, to the inverse observed information. It
-#'   does not apply to the Matern cluster model.
+#'   does not apply to the Matern cluster model. Unless `iter` is given, a cluster
+#'   model's chains have 500 draws, and are run again with up to 5000 while the
+#'   Monte Carlo error is above 0.05 standard errors.
 #'
 #' `vcov()` and `confint()` allow for the clustering. They are for the trend
 #' alone, except after `"mle"`. A pattern with no clustering, or an optimiser at
@@ -52,10 +54,10 @@
 #'   `clusters` and `data`.
 #' @param clusters `"Thomas"`, `"MatClust"`, `"LGCP"` or `"ShotNoise"`.
 #' @param data,covariates,covfunargs As in [ppm()].
-#' @param ... For `"mle"`, any of `clones` (by default 6), `iter`, `warmup`,
-#'   `chains`, `dimyx` and `prior`, which may fix a parameter. For `update()`, the
-#'   changes; for `predict()`, `fitted()` and `residuals()`, arguments of the
-#'   methods for [ppm()]; for `simulate()`, `w`.
+#' @param ... For `"mle"`, any of `clones` (by default 6), `chains` (2), `iter`,
+#'   `warmup`, `dimyx` and `prior`, which may fix a parameter. For
+#'   `update()`, the changes; for `predict()`, `fitted()` and `residuals()`,
+#'   arguments of the methods for [ppm()]; for `simulate()`, `w`.
 #' @param method String.
 #' @param statistic `"K"` or `"pcf"`.
 #' @param statargs List of further arguments of [Kest()], [pcf()] or their
@@ -173,33 +175,4 @@ new_kppm <- function(po, family, par, args, live) {
     X = po$spec$X, window = po$window, live = live, po = po, family = family, clustpar = par,
     args = args, format = format_version
   ), class = "gpp_kppm")
-}
-
-fit_cox_likelihood <- function(fit) {
-  settings <- utils::modifyList(list(clones = 6, chains = 2), fit$args$sampler)
-  clones <- check_count(settings$clones, arg = "clones")
-  fixed <- Filter(is.numeric, settings$prior)
-  if (length(fixed) < length(settings$prior)) {
-    fail("For maximum likelihood, {.arg prior} may only fix parameters at numbers.")
-  }
-  problem <- cox_problem(fit, settings$dimyx, fixed, clones, flat = TRUE)
-  run <- run_posterior(problem, settings$chains, settings$iter, settings$warmup, TRUE)
-  draws <- do.call(rbind, run$working)
-  estimated <- is_estimated(fit$po)
-  trend <- seq_len(sum(estimated))
-  estimate <- colMeans(draws)
-  covariance <- clones * stats::cov(draws)
-  fit$po$theta[estimated] <- estimate[trend]
-  fit$po$covariance <- among_all(covariance[trend, trend], estimated)
-  # The working parameters are log kappa or log sigma, and log scale.
-  power <- c(if (fit$family$clusters == "LGCP") 2 else 1, 1)
-  par <- stats::setNames(exp(power * estimate[-trend]), fit$family$names)
-  fit <- new_kppm(fit$po, fit$family, par, fit$args, fit$live)
-  fit$error <- problem$error
-  fit$log_se <- power * sqrt(diag(covariance)[-trend])
-  mixing <- mixing_table(run$draws)
-  fit$monte_carlo <- 1 / sqrt(clones * min(mixing$ess, na.rm = TRUE))
-  warn_of_mixing(mixing, 20)
-  warn_of_edges(run$working, problem$prior)
-  fit
 }
