@@ -152,13 +152,16 @@ cluster_sampler <- function(fit, problem, grid, compiled, moving) {
 #' @noRd
 cluster_directions <- function(trend, compiled, moving) {
   p <- length(compiled$constant)
-  intensity <- c(compiled$constant, 0, 0)
+  # If a coefficient is held, the others may have no way to add 1 everywhere.
+  scalable <- isTRUE(all.equal(range(compiled$constant %*% compiled$design), c(1, 1)))
+  intensity <- c(scalable * compiled$constant, 0, 0)
   kappa <- c(numeric(p), 1, 0)
   scale <- c(numeric(p), 0, 1)
   step <- 1 / sqrt(compiled$clones * trend$X$n)
   list(
     level_directions = step * cbind(intensity, if (moving[1]) cbind(kappa, intensity + kappa)),
-    trend_directions = rbind(trend$root, 0, 0)[, p > 1, drop = FALSE] / sqrt(compiled$clones),
+    trend_directions = rbind(trend$root, 0, 0)[, p > 1 || !scalable, drop = FALSE] /
+      sqrt(compiled$clones),
     scale_directions = step * cbind(scale)[, moving[2], drop = FALSE]
   )
 }

@@ -34,10 +34,10 @@ kppm(
 
 \item{data, covariates, covfunargs}{As in \code{\link[=ppm]{ppm()}}.}
 
-\item{...}{For \code{"mle"}, any of \code{clones} (by default 6), \code{iter}, \code{warmup},
-\code{chains}, \code{dimyx} and \code{prior}, which may fix a parameter. For \code{update()}, the
-changes; for \code{predict()}, \code{fitted()} and \code{residuals()}, arguments of the
-methods for \code{\link[=ppm]{ppm()}}; for \code{simulate()}, \code{w}.}
+\item{...}{For \code{"mle"}, any of \code{clones} (by default 6), \code{chains} (2), \code{iter},
+\code{warmup}, \code{dimyx} and \code{prior}, which may fix a parameter. For
+\code{update()}, the changes; for \code{predict()}, \code{fitted()} and \code{residuals()},
+arguments of the methods for \code{\link[=ppm]{ppm()}}; for \code{simulate()}, \code{w}.}
 
 \item{method}{String.}
 
@@ -92,7 +92,9 @@ higher one at the scale of the window, which describes no clusters.
 \code{\link[=sample_posterior]{sample_posterior()}} runs with flat priors and \code{clones} copies of the hidden
 centres or field. Its mean tends to the estimate as they grow in number, and
 its covariance, times their number, to the inverse observed information. It
-does not apply to the Matern cluster model.
+does not apply to the Matern cluster model. Unless \code{iter} is given, a cluster
+model's chains have 500 draws, and are run again with up to 5000 while the
+Monte Carlo error is above 0.05 standard errors.
 }
 
 \code{vcov()} and \code{confint()} allow for the clustering. They are for the trend

@@ -116,7 +116,8 @@ class ClusterChain final : public PosteriorChain {
     for (int i = 0; i < kScaleRounds && !scale_walk_.is_still(); ++i)
       try_step(scale_walk_, Change::kScale);
     // A walk needs steps in proportion to its dimension, here less the level's.
-    for (int i = 0; i < 2 * (grid_.width - 1); ++i)
+    const int trend_rounds = 2 * std::max(grid_.width - 1, 1);
+    for (int i = 0; i < trend_rounds && !trend_walk_.is_still(); ++i)
       try_step(trend_walk_, Change::kTrend);
     for (int i = 0; i < kLevelRounds; ++i) {
       for (Walk& walk : level_walks_) try_step(walk, Change::kLevel);
