@@ -1,8 +1,27 @@
 for (name in names(calibration_models)) {
-  test_that(paste("the", name, "sampler is calibrated"), {
+  test_that(paste("the", name, "sampler is calibrated, and not at half or twice its width"), {
     set.seed(1)
-    ranks <- calibration_ranks(calibration_models[[name]], 24, if (name == "LGCP") 100 else 400)
-    expect_gt(min(apply(ranks, 2, function(u) ks.test(u, "punif")$p.value)), 1e-3)
+    runs <- calibration_runs(calibration_models[[name]], 40)
+    expect_true(is_calibrated(calibration_ranks(runs)))
+    expect_false(is_calibrated(calibration_ranks(runs, stretch = 1 / 2)))
+    expect_false(is_calibrated(calibration_ranks(runs, stretch = 2)))
+  })
+}
+
+test_that("the check of calibration has its stated false alarms and power", {
+  set.seed(6)
+  # The ranks of 40 truths in normal posteriors of three parameters.
+  failed <- function(stretch) !is_calibrated(matrix(pnorm(rnorm(120) / stretch), 40))
+  expect_lte(sum(replicate(300, failed(1))), qbinom(0.999, 300, 6 * calibration_level))
+  for (stretch in c(1 / 2, 2)) expect_gt(mean(replicate(100, failed(stretch))), 0.95)
+})
+
+for (clusters in c("Thomas", "ShotNoise")) {
+  test_that(paste("five points have the", clusters, "posterior and field of brute force"), {
+    set.seed(7)
+    found <- compare_with_brute_force(clusters, batches = 20, iter = 500)
+    expect_near(found$sampled, found$brute_force, 4.5 * found$se)
+    expect_lt(max(found$se / found$sampled), 0.15)
   })
 }
 
@@ -63,8 +82,8 @@ test_that("draws do not depend on threads, and suit coda and posterior", {
   expect_equal(coef(posterior)[["scale"]], 0.04)
   expect_equal(colMeans(as.matrix(coda::as.mcmc.list(posterior))), coef(posterior))
   theirs <- posterior::summarise_draws(posterior)
-  expect_equal(posterior$mixing$ess[1:2], as.numeric(theirs$ess_bulk[1:2]), tolerance = 0.05)
-  expect_near(posterior$mixing$rhat[1:2], as.numeric(theirs$rhat[1:2]), 0.01)
+  expect_equal(posterior$mixing$ess[1:2], as.numeric(theirs$ess_bulk[1:2]))
+  expect_equal(posterior$mixing$rhat[1:2], as.numeric(theirs$rhat[1:2]))
   expect_output(print(posterior), "scale: fixed at 0.04")
   expect_invisible(plot(posterior))
   expect_length(simulate(posterior, 2), 2)
@@ -86,4 +105,10 @@ test_that("a prior far from the pilot estimate is still found", {
   prior <- list(x = function(b) dunif(b, -61, -60))
   draws <- suppressWarnings(sample_posterior(ppm(cells ~ x), prior, iter = 20))$draws[, , "x"]
   expect_true(all(draws >= -61 & draws <= -60))
+})
+
+test_that("a prior that expects too many points and centres is refused", {
+  withr::local_options(gibbspp.max_points = 1000)
+  prior <- list("(Intercept)" = function(b) dunif(b, 9, 10), kappa = 5000)
+  expect_error(sample_posterior(kppm(redwood), prior, iter = 10), "max_points")
 })
