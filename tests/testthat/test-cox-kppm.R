@@ -109,16 +109,46 @@ test_that("the likelihood of independent cells has its exact maximum", {
 
 test_that("whales are recovered from line transects", {
   set.seed(5)
-  W <- do.call(union.owin, lapply(0:7, function(k) owin(c(0, 200), 12 * k + c(-2, 2))))
-  seen <- function(x, y) exp(-(y - 12 * round(y / 12))^2 / 2)
-  X <- rshot_noise(0.025, 0.6, function(x, y) 2.4 * seen(x, y), 2.4, W)
+  seen <- whale_surveys$parallel()$seen
+  X <- draw_whales(whale_surveys$parallel())
   truth <- c(log(0.06), 0.025, 0.6)
-  fit <- suppressWarnings(classes = "gpp_warning_mixing", kppm(X ~ offset(log(seen)), "ShotNoise",
-    method = "mle", dimyx = c(220, 1), clones = 2, iter = 4000
-  ))
-  # The widths mean nothing until the chains have mixed, which kappa is slow to do.
-  expect_lt(fit$monte_carlo, 0.25)
+  fit <- kppm(X ~ offset(log(seen)), "ShotNoise", method = "mle", dimyx = c(220, 1), clones = 2,
+    iter = 500
+  )
+  expect_lt(fit$monte_carlo, 0.1)
   limits <- confint(fit, level = 0.999)
   expect_true(all(limits[, 1] < truth & truth < limits[, 2]))
   expect_true(all(limits[2:3, 2] / limits[2:3, 1] < 5))
+})
+
+test_that("the chains mix for a few whales on transects that fill little of their frame", {
+  set.seed(6)
+  survey <- whale_surveys$zigzag()
+  seen <- survey$seen
+  fit <- kppm(draw_whales(survey) ~ offset(log(seen)), "ShotNoise")
+  posterior <- suppressWarnings(classes = "gpp_warning_integration", {
+    sample_posterior(fit, iter = 2000)
+  })
+  expect_gt(min(posterior$mixing$ess), 200)
+})
+
+test_that("the chains of a likelihood grow until its Monte Carlo error is small", {
+  asked <- NULL
+  # Draws that are each repeated 50 times.
+  sampler <- function(run, runner) {
+    asked <<- union(asked, run$iter)
+    lapply(run$starts, function(start) {
+      list(parameters = rnorm(run$iter)[ceiling(seq_len(run$iter) / 50)])
+    })
+  }
+  problem <- list(
+    sampler = sampler, start = 0, spread = diag(1), enter = identity, first_iter = 500, iter = 1e5,
+    prior = complete_priors(list(a = new_prior(1, c(-9, 9), "flat")), list())
+  )
+  set.seed(7)
+  expect_lt(run_clones(problem, list(clones = 6, chains = 2))$worst, 0.05)
+  expect_gt(length(asked), 1)
+  asked <- NULL
+  expect_gt(run_clones(problem, list(clones = 6, chains = 2, iter = 200))$worst, 0.05)
+  expect_equal(asked, 200)
 })
