@@ -14,6 +14,7 @@ cox_problem <- function(fit, dimyx, prior, clones = 1, flat = FALSE) {
   trend <- cox_trend(po, cox_pattern(fit))
   estimated <- trend$estimated
   covariance <- clustered_fit(fit)$covariance[estimated, estimated, drop = FALSE]
+  if (!lgcp) fit$clustpar[] <- starting_clusters(fit$clustpar, trend$X)
   dim <- cox_dim(fit, trend$X$window, dimyx, if (lgcp) 4 else 2)
   grid <- trend_grid(trend, dim, t(chol(covariance)))
   p <- sum(estimated)
@@ -40,6 +41,24 @@ cox_problem <- function(fit, dimyx, prior, clones = 1, flat = FALSE) {
   )
   compiled <- compile_grid(grid, trend, constant[estimated], clones)
   c(problem, (if (lgcp) lgcp_sampler else cluster_sampler)(fit, problem, grid, compiled, moving))
+}
+
+# The default range of the scale, in diameters of the frame.
+scale_range <- c(1e-4, 1 / 4)
+
+#' The kappa and scale from which to start, and to choose the grid
+#'
+#' A fit that missed the clusters may have a scale beyond its range. The likelihood is level out
+#' there, and a chain is slow to leave. It starts instead with a centre for each point, and
+#' clusters as wide as the gaps between neighbours.
+#' @param par Numeric: the fit's kappa and scale.
+#' @noRd
+starting_clusters <- function(par, X) {
+  if (par[[2]] <= scale_range[2] * frame_diameter(window_frame(X$window))) {
+    return(par)
+  }
+  gaps <- nndist(X)
+  if (any(gaps > 0)) c(X$n / area(X$window), stats::median(gaps[gaps > 0])) else par
 }
 
 #' The grid as `gpp::CoxGrid` takes it
@@ -112,7 +131,7 @@ cluster_priors <- function(fit, grid, flat) {
   log_uniform <- function(k, ends) {
     new_prior(unit(k), log(ends), paste("log-uniform on", parameter_text(ends)), TRUE)
   }
-  scales <- frame_diameter(grid$frame) * c(1e-4, 1 / 4)
+  scales <- frame_diameter(grid$frame) * scale_range
   if (fit$family$clusters != "LGCP") {
     covered <- size * length(unique(grid$cell)) / prod(grid$dim)
     kappas <- c(0.1 / size, 10 * sum(grid$count) / covered)

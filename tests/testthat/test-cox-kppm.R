@@ -130,6 +130,11 @@ test_that("the chains mix for a few whales on transects that fill little of thei
     sample_posterior(fit, iter = 2000)
   })
   expect_gt(min(posterior$mixing$ess), 200)
+  # A fit that missed the clusters gives neither the start nor the grid.
+  fit$clustpar[] <- c(1000, 300)
+  problem <- suppressWarnings(classes = "gpp_warning_integration", cox_problem(fit, NULL, list()))
+  expect_lt(exp(problem$start[[3]]), 3)
+  expect_gt(max(problem$dim), 100)
 })
 
 test_that("the chains of a likelihood grow until its Monte Carlo error is small", {
