@@ -8,8 +8,10 @@
 #' * A [ppm()] uses the exchange algorithm, with a draw from the model at each step.
 #'   The coefficients keep to the range in which it is a point process. The border
 #'   correction conditions on the points in the border.
-#' * A Thomas or shot-noise [kppm()] samples the hidden centres by births, deaths
-#'   and moves. The normal kernel ends at 4.5 standard deviations.
+#' * A Thomas or shot-noise [kppm()] samples how the points divide into clusters, and
+#'   the clusters' centres. The gamma weights, and the centres with no offspring in the
+#'   window, are integrated out exactly, so the cost follows the points and not the
+#'   frame. The normal kernel ends at 4.5 standard deviations.
 #' * A log Gaussian [kppm()] samples the field and the parameters together by
 #'   Hamiltonian Monte Carlo, with FFTs on a torus that exceeds the grid by seven
 #'   of the fit's scales, or by the grid's own size if that is less. Eigenvalues of
@@ -45,7 +47,9 @@
 #' * `sigma`, the field's standard deviation, is half-normal with scale 2.
 #'
 #' It warns if R-hat exceeds 1.05, if an effective sample size is below 100, or if
-#' the draws press against an end of these ranges.
+#' the draws press against an end of these ranges. R-hat is the larger of the
+#' rank-normalised and the folded one, and the size is that of the bulk, as in the
+#' package posterior (Vehtari et al. 2021).
 #'
 #' [predictive_check()] sets the data among patterns drawn from the posterior.
 #'
@@ -56,7 +60,8 @@
 #'   by default 2000, 5000 or 1000 for the three samplers; and the steps of tuning
 #'   before them, by default half as many.
 #' @param dimyx The rows and columns of the grid. By default it resolves the fit's
-#'   scale, with at most 200 cells a side.
+#'   scale, with at most 200 cells a side. A cluster model's is then refined, up to
+#'   600,000 cells, while it would draw that warning.
 #' @param sweeps Whole number: use the approximate exchange algorithm, with this many
 #'   steps for each data point.
 #' @param verbose Flag: show progress.
@@ -77,6 +82,10 @@
 #'   Murray, I., Ghahramani, Z. and MacKay, D. J. C. (2006) MCMC for
 #'   doubly-intractable distributions. *Uncertainty in Artificial Intelligence* 22,
 #'   359-366.
+#'
+#'   Vehtari, A., Gelman, A., Simpson, D., Carpenter, B. and Burkner, P.-C. (2021)
+#'   Rank-normalization, folding, and localization: an improved R-hat for assessing
+#'   convergence of MCMC. *Bayesian Analysis* 16, 667-718.
 #' @examples
 #' posterior <- sample_posterior(
 #'   kppm(redwood ~ 1, "Thomas"),

@@ -15,8 +15,7 @@ cox_problem <- function(fit, dimyx, prior, clones = 1, flat = FALSE) {
   estimated <- trend$estimated
   covariance <- clustered_fit(fit)$covariance[estimated, estimated, drop = FALSE]
   if (!lgcp) fit$clustpar[] <- starting_clusters(fit$clustpar, trend$X)
-  dim <- cox_dim(fit, trend$X$window, dimyx, if (lgcp) 4 else 2)
-  grid <- trend_grid(trend, dim, t(chol(covariance)))
+  grid <- cox_grid(fit, trend, dimyx, t(chol(covariance)))
   p <- sum(estimated)
   start <- c(
     po$theta[estimated],
@@ -31,10 +30,11 @@ cox_problem <- function(fit, dimyx, prior, clones = 1, flat = FALSE) {
   prior <- complete_priors(defaults, prior, utils::tail(names(defaults), 2))
   moving <- vapply(prior, function(own) is.null(own$fixed), NA, USE.NAMES = FALSE)
   problem <- list(
-    start = within_priors(start, prior), spread = spread / 2, prior = prior, dim = dim,
+    start = within_priors(start, prior), spread = spread / 2, prior = prior, dim = grid$dim,
     trend = trend, covariance = covariance
   )
   blur <- if (lgcp) 0 else blurring_error(trend, grid, fit$family, exp(problem$start[p + 1:2]))
+  warn_of_blur(blur, trend$tol)
   problem$error <- list(
     trend = grid$worst, clustpar = c(blur, blur), covariance = NA_real_, worst = grid$worst,
     blur = blur
@@ -75,7 +75,7 @@ compile_grid <- function(grid, trend, constant, clones) {
 # The grid's error is warned of above this many standard errors. Below, it is like the chains'.
 most_blur <- 0.25
 
-#' How far the grid may move a cluster model's parameters, in standard errors; it warns of too far
+#' How far the grid may move a cluster model's parameters, in standard errors
 #'
 #' The likelihood spreads each cell's mass evenly when it finds how many offspring a centre should
 #' have. If a feature is thinner than a cell, and a cluster not much wider, that miscounts the pairs
@@ -102,15 +102,41 @@ blurring_error <- function(trend, grid, family, par) {
     list(gap = sqrt(clusters) * abs(log(blurred / pairs)), worst = sqrt(clusters) * noise / pairs)
   }
   larger <- function(size, result, share) larger_sample(size, share)
-  gap <- refine_until(pair_sample_sizes[1], pass, larger, trend$tol, ignore_error)$gap
-  if (gap > max(most_blur, trend$tol)) {
+  refine_until(pair_sample_sizes[1], pass, larger, trend$tol, ignore_error)$gap
+}
+
+warn_of_blur <- function(gap, tol) {
+  if (gap > max(most_blur, tol)) {
     caution(c(
       "The grid's cells are too wide for both the trend and the clusters, which may move the
        cluster parameters by {figures(gap, 2)} standard errors.",
       i = "Raise {.arg dimyx}."
     ), "integration")
   }
-  gap
+}
+
+# A cluster model's default grid is refined to at most this many cells.
+most_grid_cells <- 6e5
+
+#' The trend's grid; by default, for a cluster model, one that is fine enough to draw no warning
+#' @inheritParams trend_grid
+#' @noRd
+cox_grid <- function(fit, trend, dimyx, root) {
+  lgcp <- fit$family$clusters == "LGCP"
+  dim <- cox_dim(fit, trend$X$window, dimyx, if (lgcp) 4 else 2)
+  if (lgcp || !is.null(dimyx)) {
+    return(trend_grid(trend, dim, root))
+  }
+  pass <- function(dim) {
+    grid <- trend_grid(trend, dim, root)
+    list(grid = grid, worst = blurring_error(trend, grid, fit$family, fit$clustpar))
+  }
+  # The error falls as the area of a cell.
+  finer <- function(dim, result, share) {
+    factor <- min(1 / sqrt(share), most_grid_cells / prod(dim))
+    if (factor >= least_room) floor(dim * sqrt(factor))
+  }
+  refine_until(dim, pass, finer, max(most_blur, trend$tol), ignore_error)$grid
 }
 
 #' @param W Window that the grid covers.

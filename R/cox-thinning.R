@@ -37,7 +37,7 @@ bounded_surface <- function(surface, level) {
   surface$mesh <- table$mesh
   surface$total <- surface$factor * sum(table$totals)
   surface$bound <- if (table$mesh$partition$smooth) {
-    max(unlist(over_bounds(surface, table$mesh, function(cells) max(cells$bound))))
+    max(unlist(over_bounds(surface, table$mesh, function(cells) max(cells$bound, 0))))
   } else {
     surface$factor * max(table$values)
   }
