@@ -1,26 +1,22 @@
 # How the result of hybrid_search() prints and plots.
 
-#' Whether a search ended because all that the data call for is unsound
-#' @noRd
-is_blocked <- function(x) {
-  !x$finished && nrow(open_candidates(x$scans[[length(x$scans)]], x[["rejected"]])) == 0
-}
-
 #' What went wrong, why, and what to try
 #' @noRd
 blocked_lines <- function(x) {
   open <- open_candidates(x$scans[[length(x$scans)]])
-  best <- x$rejected[match(candidate_kinds(open)[1], candidate_kinds(x$rejected)), ]
+  failed <- c(match(candidate_kinds(open), candidate_kinds(x$rejected)), nrow(x$rejected))
+  best <- x$rejected[failed[!is.na(failed)][1], ]
+  is_clustered <- open$z[1] > 0
   spec <- x$fit$spec
   remedies <- c(
     if (is_stationary(spec$trend)) "a trend" else "a more flexible trend",
-    if (best$z > 0) "a cluster model from kppm()" else "a Softcore() or PairPiece() interaction",
+    if (is_clustered) "a cluster model from kppm()" else "a Softcore() or PairPiece() interaction",
     if (spec$correction == "border") 'correction = "none"'
   )
   c(
     paste(
       "The search stopped at the last sound model, though the data have more",
-      if (best$z > 0) "clustering." else "inhibition."
+      if (is_clustered) "clustering." else "inhibition."
     ),
     sprintf("With %s added, %s.", best$component, best$reason),
     sprintf("Try %s.", paste(remedies, collapse = ", or "))
@@ -33,9 +29,10 @@ print.gpp_search <- function(x, ...) {
   writeLines(paste("Hybrid search:", counted(nrow(x$path), "step")))
   if (nrow(x$path) > 0) print(x$path[c("component", "z", "critical")], digits = 3)
   last <- x$scans[[length(x$scans)]]
+  is_blocked <- isTRUE(x[["blocked"]])
   best <- last[which.max(abs(last$z)), ]
   writeLines(c(
-    if (is_blocked(x)) strwrap(blocked_lines(x)) else if (!x$finished) "Stopped at max_steps.",
+    if (is_blocked) strwrap(blocked_lines(x)) else if (!x$finished) "Stopped at max_steps.",
     if (nrow(best) == 0) "No further candidate can be tested.",
     sprintf(
       "The best candidate left is %s, with z = %.2f against %.2f.",

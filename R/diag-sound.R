@@ -4,7 +4,7 @@
 # A chain's correlation time may be this many sweeps, some eight times a Poisson process's; or this
 # many steps, if that is more.
 sound_sweeps <- 40
-sound_steps <- 1.5e5
+sound_steps <- 8e4
 
 # A step costs about this much more for each component that is not a step function, such as an area
 # term, which counts against those limits. But the second number of sweeps is always allowed.
@@ -20,27 +20,40 @@ settling_times <- 40
 # By pseudolikelihood, a model may simulate this many times more or fewer points than the data.
 most_count_factor <- 3
 
-#' @return String: why the fit is not sound; or `NULL`. It leaves R's random numbers alone.
+#' What a quick trial finds wrong with a fit, if anything
 #' @param before The fit that it extends.
+#' @return String or `NULL`.
 #' @noRd
-unsound_reason <- function(fit, before) {
+quick_fault <- function(fit, before) {
   if (is_unbounded(fit) || limit_count(fit) > limit_count(before)) {
-    return("it has no finite estimate")
+    return(infinite_reason)
   }
+  trial_fault(fit, mixing_fault(fit))
+}
+
+#' What the longer trials find wrong with a fit that has passed the quick one
+#' @noRd
+full_fault <- function(fit) {
+  trial_fault(fit, count_fault(fit, most_count_factor) %||% likelihood_fault(fit))
+}
+
+#' The value of a `trial` with a fixed seed, or the reason why it failed
+#' @noRd
+trial_fault <- function(fit, trial) {
   if (length(fit$spec$trend$table) > 0) {
     return(NULL)
   }
   local_seed(1, "Mersenne-Twister", "Inversion", "Rejection")
   transition <- function(condition) "it is near a phase transition"
   slow <- function(condition) slow_reason
-  tryCatch(
-    simulation_fault(fit),
+  tryCatch(trial,
     gpp_error_limit = function(e) "its simulations run away",
     gpp_error_unsettled = slow, gpp_warning_unsettled = slow,
     gpp_error_degenerate = transition, gpp_warning_degenerate = transition
   )
 }
 
+infinite_reason <- "it has no finite estimate"
 slow_reason <- "its chains mix too slowly, as they do near a phase transition"
 
 #' The longest correlation time that a fit's model may have, in sweeps
@@ -61,36 +74,32 @@ within_sweeps <- function(sweeps, expression) {
   expression
 }
 
-simulation_fault <- function(fit) {
+#' A chain that is frozen may seem to `rmh()` to have settled, but two from the data stay apart
+#' @noRd
+mixing_fault <- function(fit) {
   time <- sound_time(fit)
-  fault <- chain_fault(fit, time, most_count_factor)
-  if (!is.null(fault) || !is.null(fit[["penalty"]]) || fit$args$method == "mle") {
-    return(fault)
+  thetas <- list(effective_theta(fit))
+  if (within_sweeps(measuring_times * time, correlation_sweeps(fit, thetas)) > time) slow_reason
+}
+
+#' @param factor Number: by which the count may be off.
+#' @noRd
+count_fault <- function(fit, factor) {
+  gap <- within_sweeps(settling_times * sound_time(fit), simulated_gap(fit))
+  if (gap$is_far && abs(log(gap$simulated / gap$seen)) > log(factor)) {
+    sprintf("it simulates about %.0f points for %.0f", signif(gap$simulated, 3), gap$seen)
+  }
+}
+
+likelihood_fault <- function(fit) {
+  if (!is.null(fit[["penalty"]])) {
+    return(NULL)
   }
   # Attraction without a bound can hold for a long while before it collapses.
   is_rough <- !attracts_without_bound(fit)
-  refitted <- within_sweeps(stepping_times * time, likelihood_refit(fit, is_rough))
-  fault <- chain_fault(refitted, time, 1)
-  if (!is.null(fault)) paste("by likelihood", fault)
-}
-
-#' What is wrong with the chains of a fit, if anything
-#'
-#' A chain that is frozen may seem to `rmh()` to have settled, but two from the data stay apart.
-#' @param time Number: the longest correlation time allowed, in sweeps.
-#' @param factor Number: by which the count may be off.
-#' @noRd
-chain_fault <- function(fit, time, factor) {
-  thetas <- list(effective_theta(fit))
-  if (within_sweeps(measuring_times * time, correlation_sweeps(fit, thetas)) > time) {
-    return(slow_reason)
-  }
-  gap <- within_sweeps(settling_times * time, simulated_gap(fit))
-  if (gap$is_far && abs(log(gap$simulated / gap$seen)) > log(factor)) count_reason(gap)
-}
-
-count_reason <- function(gap) {
-  sprintf("it simulates about %.0f points for %.0f", signif(gap$simulated, 3), gap$seen)
+  refitted <- within_sweeps(stepping_times * sound_time(fit), likelihood_refit(fit, is_rough))
+  fault <- mixing_fault(refitted) %||% count_fault(refitted, 1)
+  if (!is.null(fault)) paste(fault, "once it is refitted by likelihood")
 }
 
 attracts_without_bound <- function(fit) {

@@ -65,9 +65,13 @@ uniform under the reference process. By default, that of the data.}
 
 \item{method}{String: the estimator.}
 
-\item{nsim, nrmh}{Whole numbers, for \code{"mle"} and \code{"ho"}: the draws in each
-round, by default 1000; and the steps between them, by default enough to
-make them nearly independent.}
+\item{nsim}{Whole number, for \code{"mle"} and \code{"ho"}: ask for the precision of this many
+independent draws, a Monte Carlo error of \code{1 / sqrt(nsim)} standard errors, if that
+is below the default. Huang and Ogata's step, and each node of the path in \code{logLik()},
+make do with that many draws, by default 1000.}
+
+\item{nrmh}{Whole number: the steps between draws. By default they follow the
+correlation time.}
 
 \item{test_functions}{For \code{"tf"}, a list. An entry is a one-sided formula, an
 interaction, or a function of two patterns \verb{(u, X)} that gives a value or a
@@ -148,12 +152,8 @@ four for each data point and at least 4,096, or one in each cell of the \code{nd
 grid. Each serves for every type, and is counted for each. Nothing is
 integrated, so \code{maxlogpl} has their noise; \code{logLik()} does the integral.
 \item \code{"conditional"}: the pseudolikelihood of the types alone; see below.
-\item \code{"mle"}: Monte Carlo maximum likelihood. It takes Newton steps from \code{nsim}
-draws of the sufficient statistic, and ends by importance sampling. The
-border correction conditions on the points in the border. The fit prints
-its Monte Carlo error, and stops with an error if the draws degenerate. It
-simulates the model, so it keeps to the valid range whatever \code{emend} says.
-\item \code{"ho"}: Huang and Ogata's estimate, the first of those steps.
+\item \code{"mle"}: Monte Carlo maximum likelihood; see below.
+\item \code{"ho"}: Huang and Ogata's estimate, one whole Newton step towards that.
 \item \code{"tf"}: Takacs-Fiksel. It solves
 \eqn{\sum_i f(x_i, x \setminus x_i) = \int f(u, x) \lambda(u, x) du} for
 the \code{test_functions} \eqn{f}, by weighted least squares if they outnumber
@@ -162,6 +162,26 @@ pseudolikelihood estimate back.
 }
 
 An irregular parameter given as a \code{\link[=search_range]{search_range()}} is estimated too.
+}
+
+\section{Maximum likelihood}{
+
+\code{method = "mle"} solves \eqn{E_\theta S = S(x)} for the sufficient statistic
+\eqn{S}. So its simulations match the data's count and pairs on average, which those
+of a pseudolikelihood fit need not where points attract. The border correction
+conditions on the points in the border, and matches only those inside it. The estimate
+keeps to the valid range, whatever \code{emend} says.
+
+Two Markov chains start from the data. Each Newton step stays within the hull of their
+draws, and importance sampling gives the maximum. The chains run until the Monte Carlo
+error of each coefficient, which the fit prints, is below 0.09 standard errors. The
+standard errors are then right to about 5\%. A large pattern is measured patch by patch,
+with its innovations as control variates, so the cost is linear.
+
+If the chains jump from less clustering than the data have to far more, or do not settle
+within \code{options(gibbspp.max_sweeps)}, the model is near a phase transition. That is an
+error; it is a warning if an estimate was found beside it. A phase that no chain visits
+goes unseen.
 }
 
 \section{The types, given the locations}{

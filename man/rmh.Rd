@@ -86,9 +86,24 @@ the table is linear in each cell, and is refined until it moves no sum over the
 points by 0.1 standard errors; a trend too rough for that draws a warning.
 Numeric marks are cut into slices where the trend jumps, and finely where it is steep.
 
+Where a lone point would attract another by a factor of more than 3.3, 70\% of
+the births are proposed at those distances from a point, and the ratio allows for that.
+
 Each chain has its own generator, seeded from R's. So \code{\link[=set.seed]{set.seed()}} fixes the
 result on any number of threads; see \link{gibbspp_options}.
 }
+\section{Fits that do not reproduce their data}{
+
+Pseudolikelihood does not make a model simulate as many points as the data have. It
+warns if the chains' mean count is off by more than 10\%, and by more than three times
+the count's standard deviation. \code{\link[=predictive_check]{predictive_check()}} looks further.
+
+A fit that attracts may run away towards a packed window. Its chain is stopped with an
+error at ten times the data's count; at half the densest packing of its hard core; or
+when a clump binds its points far more tightly than any in the data. Give \code{nrep} to
+watch such a chain, or \code{rmhmodel(fit)} to let it run.
+}
+
 \examples{
 X <- rmh(list(
   cif = "strauss", par = list(beta = 100, gamma = 0.5, r = 0.07),

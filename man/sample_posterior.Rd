@@ -26,9 +26,11 @@ by default 2000, 5000 or 1000 for the three samplers; and the steps of tuning
 before them, by default half as many.}
 
 \item{dimyx}{The rows and columns of the grid. By default it resolves the fit's
-scale, with at most 200 cells a side.}
+scale, with at most 200 cells a side. A cluster model's is then refined, up to
+600,000 cells, while it would draw that warning.}
 
-\item{sweeps}{Whole number: that chain's steps for each data point.}
+\item{sweeps}{Whole number: use the approximate exchange algorithm, with this many
+steps for each data point.}
 
 \item{verbose}{Flag: show progress.}
 }
@@ -48,14 +50,13 @@ and a place to start. The chains run on threads.
 \section{Samplers}{
 
 \itemize{
-\item A \code{\link[=ppm]{ppm()}} uses the exchange algorithm, with an exact draw from \code{\link[=rperfect]{rperfect()}}
-at each step. So the model must be one that it covers, and a pairwise
-interaction is confined to repulsion. The border correction conditions on the
-points in the border. Where exact draws are out of reach, as for the Swedish
-pines, \code{sweeps} replaces each by a chain from the data. The posterior is then
-approximate, and too wide if the chain is too short.
-\item A Thomas or shot-noise \code{\link[=kppm]{kppm()}} samples the hidden centres by births, deaths
-and moves. The normal kernel ends at 4.5 standard deviations.
+\item A \code{\link[=ppm]{ppm()}} uses the exchange algorithm, with a draw from the model at each step.
+The coefficients keep to the range in which it is a point process. The border
+correction conditions on the points in the border.
+\item A Thomas or shot-noise \code{\link[=kppm]{kppm()}} samples how the points divide into clusters, and
+the clusters' centres. The gamma weights, and the centres with no offspring in the
+window, are integrated out exactly, so the cost follows the points and not the
+frame. The normal kernel ends at 4.5 standard deviations.
 \item A log Gaussian \code{\link[=kppm]{kppm()}} samples the field and the parameters together by
 Hamiltonian Monte Carlo, with FFTs on a torus that exceeds the grid by seven
 of the fit's scales, or by the grid's own size if that is less. Eigenvalues of
@@ -68,6 +69,21 @@ cell. A cluster model warns if that may move its parameters by a quarter of a
 standard error, as when both a road and the clusters are narrower than a cell.
 The intercept is that of the log mean intensity, as in the fit. A coefficient
 that is infinite stays so, and has no draws.
+}
+
+\section{Exact or approximate}{
+
+The exchange algorithm uses exact draws, as \code{\link[=rperfect]{rperfect()}} makes them, if a trial
+finds them quick wherever the posterior is likely to go. Strong interactions have
+none in reach. A Markov chain from the data then replaces each (Liang 2010), and the
+print says so.
+
+A chain of \eqn{t} steps with correlation time \eqn{\tau} keeps a share
+\eqn{\rho = \exp(-2t/\tau)} of its start, which widens the posterior by a factor of
+at most about \eqn{(1 - \rho)^{-1/2}}. By default \eqn{t} is \eqn{1.75\tau} at the
+maximum likelihood estimate. Afterwards \eqn{\tau} is measured at 8 draws from the
+posterior. If that shows a widening above 5\%, the run is repeated with longer
+chains; or with a warning, if you gave \code{sweeps}, it is kept.
 }
 
 \section{Priors}{
@@ -83,7 +99,9 @@ and from a quarter of a pixel for a log Gaussian one;
 }
 
 It warns if R-hat exceeds 1.05, if an effective sample size is below 100, or if
-the draws press against an end of these ranges.
+the draws press against an end of these ranges. R-hat is the larger of the
+rank-normalised and the folded one, and the size is that of the bulk, as in the
+package posterior (Vehtari et al. 2021).
 
 \code{\link[=predictive_check]{predictive_check()}} sets the data among patterns drawn from the posterior.
 }
@@ -101,7 +119,15 @@ Moller, J. and Waagepetersen, R. P. (2007) Modern statistics for
 spatial point processes. \emph{Scandinavian Journal of Statistics} 34, 643-684,
 section 7.4.
 
+Liang, F. (2010) A double Metropolis-Hastings sampler for spatial models with
+intractable normalizing constants. \emph{Journal of Statistical Computation and
+Simulation} 80, 1007-1022.
+
 Murray, I., Ghahramani, Z. and MacKay, D. J. C. (2006) MCMC for
 doubly-intractable distributions. \emph{Uncertainty in Artificial Intelligence} 22,
 359-366.
+
+Vehtari, A., Gelman, A., Simpson, D., Carpenter, B. and Burkner, P.-C. (2021)
+Rank-normalization, folding, and localization: an improved R-hat for assessing
+convergence of MCMC. \emph{Bayesian Analysis} 16, 667-718.
 }

@@ -27,7 +27,8 @@ ranking holds. Other parameters are found on ever finer grids.
 
 Several parameters are searched in turn, each on its own, and the result may
 then be a local maximum. To tie two together, use \code{\link[=profilepl]{profilepl()}}. The default
-border is the reach at the upper ends.
+border is the reach at the upper ends. A value without a finite estimate is passed
+over, as in \code{\link[=profilepl]{profilepl()}}.
 }
 \examples{
 ppm(swedishpines ~ 1, Strauss(search_range(3, 12)))
