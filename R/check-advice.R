@@ -5,6 +5,10 @@
 #' @return Character: sentences.
 #' @noRd
 advice_text <- function(off, fit, is_posterior) {
+  rounding <- rounding_advice(off, own_spec(fit)$X)
+  if (!is.null(rounding)) {
+    return(rounding)
+  }
   terms <- missing_terms(off, fit)
   totals <- c("count", "count by type", "count by pattern", "mean mark", "statistic")
   # A posterior rests on the likelihood, whatever fit it began from.
@@ -14,6 +18,24 @@ advice_text <- function(off, fit, is_posterior) {
   }
   estimator <- if (is_unmatched) estimator_advice(fit)
   c(terms, estimator, shape_advice(off, fit)) %||% try_text(component_advice(fit), trend_advice)
+}
+
+#' For curves that are off only at distances as short as the data's rounding, if there is any
+#' @noRd
+rounding_advice <- function(off, X) {
+  most_steps <- 3
+  most_distinct <- 0.9
+  step_of <- function(v) {
+    values <- unique(sort(v))
+    if (length(values) > 1 && length(values) <= most_distinct * X$n) min(diff(values)) else 0
+  }
+  step <- min(step_of(X$x), step_of(X$y))
+  if (isTRUE(all(off$r <= most_steps * step))) {
+    sprintf(
+      "But the coordinates seem to be rounded to %s, which may be all that is wrong.",
+      figures(step, 2)
+    )
+  }
 }
 
 trend_advice <- "a richer trend"

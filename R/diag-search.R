@@ -36,7 +36,8 @@
 #' * they forget their past within 40 sweeps, or 80,000 steps if that is more. Area terms
 #'   make a step dearer, and lower the limit to as little as 15 sweeps;
 #' * refitted with `method = "mle"`, it mixes as well, it is clear of any phase transition,
-#'   and its simulations draw no warning about their count.
+#'   and its simulations draw no warning about their count. Their mean is within 25% of
+#'   the data's, or within 1.5 of their standard deviations.
 #'
 #' These trials have a fixed seed. A component that fails is taken back, and its kind is not
 #' tried again. If only such kinds remain significant, or four have failed, the search ends at

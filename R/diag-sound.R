@@ -17,8 +17,10 @@ measuring_times <- 6.5
 stepping_times <- 12
 settling_times <- 40
 
-# By pseudolikelihood, a model may simulate this many times more or fewer points than the data.
-most_count_factor <- 3
+# How far off the count may be, as in `far_count`. A likelihood fit misses it only where a border
+# is unlike the rest.
+pseudolikelihood_count <- c(factor = 3, z = 3)
+likelihood_count <- c(factor = 1.25, z = 1.5)
 
 #' What a quick trial finds wrong with a fit, if anything
 #' @param before The fit that it extends.
@@ -34,7 +36,7 @@ quick_fault <- function(fit, before) {
 #' What the longer trials find wrong with a fit that has passed the quick one
 #' @noRd
 full_fault <- function(fit) {
-  trial_fault(fit, count_fault(fit, most_count_factor) %||% likelihood_fault(fit))
+  trial_fault(fit, count_fault(fit, list(pseudolikelihood_count)) %||% likelihood_fault(fit))
 }
 
 #' The value of a `trial` with a fixed seed, or the reason why it failed
@@ -82,11 +84,11 @@ mixing_fault <- function(fit) {
   if (within_sweeps(measuring_times * time, correlation_sweeps(fit, thetas)) > time) slow_reason
 }
 
-#' @param factor Number: by which the count may be off.
+#' @param limits List of limits like `far_count`, none of which may be passed.
 #' @noRd
-count_fault <- function(fit, factor) {
+count_fault <- function(fit, limits) {
   gap <- within_sweeps(settling_times * sound_time(fit), simulated_gap(fit))
-  if (gap$is_far && abs(log(gap$simulated / gap$seen)) > log(factor)) {
+  if (any(vapply(limits, is_far, NA, gap = gap))) {
     sprintf("it simulates about %.0f points for %.0f", signif(gap$simulated, 3), gap$seen)
   }
 }
@@ -98,7 +100,7 @@ likelihood_fault <- function(fit) {
   # Attraction without a bound can hold for a long while before it collapses.
   is_rough <- !attracts_without_bound(fit)
   refitted <- within_sweeps(stepping_times * sound_time(fit), likelihood_refit(fit, is_rough))
-  fault <- mixing_fault(refitted) %||% count_fault(refitted, 1)
+  fault <- mixing_fault(refitted) %||% count_fault(refitted, list(far_count, likelihood_count))
   if (!is.null(fault)) paste(fault, "once it is refitted by likelihood")
 }
 

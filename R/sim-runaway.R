@@ -74,20 +74,26 @@ fail_runaway <- function(limit) {
   ), c("runaway", "limit"))
 }
 
-#' The points `seen` in the data, the mean number `simulated`, and whether that `is_far` off
+#' The points `seen` in the data, and the mean and `sd` of the number `simulated`
 #' @param chains Result of `run_chains()`.
 #' @noRd
 count_gap <- function(fit, job, chains) {
-  least_ratio <- 1.1
-  least_z <- 3
   X <- fit$spec$X
   W <- if (is.null(fit$args$subset)) X$window else fit$spec$domain
   is_known <- !is.na(log_trend(fit$spec$trend, job$model$trend$theta, spec_sites(fit$spec)))
   seen <- sum(is_known & window_covers(W, X$x, X$y))
   moments <- window_share(W, job, chains) * rowMeans(vapply(chains, `[[`, c(0, 0), "count"))
-  is_far <- abs(log(moments[1] / seen)) > log(least_ratio) &&
-    abs(moments[1] - seen) > least_z * sqrt(max(moments[2], 1))
-  list(seen = seen, simulated = moments[1], is_far = isTRUE(is_far))
+  list(seen = seen, simulated = moments[1], sd = sqrt(max(moments[2], 1)))
+}
+
+# A count is far off if it is so both by this factor and by this many standard deviations.
+far_count <- c(factor = 1.1, z = 3)
+
+#' @param gap Result of `count_gap()`.
+#' @noRd
+is_far <- function(gap, limits = far_count) {
+  isTRUE(abs(log(gap$simulated / gap$seen)) > log(limits[["factor"]])) &&
+    abs(gap$simulated - gap$seen) > limits[["z"]] * gap$sd
 }
 
 warn_of_count <- function(fit, job, chains) {
@@ -97,7 +103,7 @@ warn_of_count <- function(fit, job, chains) {
     return(invisible())
   }
   gap <- count_gap(fit, job, chains)
-  if (gap$is_far) {
+  if (is_far(gap)) {
     caution_once(c(
       "The fitted model simulates about {format(signif(gap$simulated, 3))} points where the data
        have {gap$seen}.",

@@ -1,7 +1,8 @@
-# Fits the three Gordon Square models of Baddeley, Turner, Mateu and Bevan (2013), simulates the
-# last, and draws the result in the PNG file named.
+# Fits the three Gordon Square models of Baddeley, Turner, Mateu and Bevan (2013), and the last by
+# likelihood too. It checks both estimates, and draws their simulations in the PNG file named.
 library(gibbspp)
 picture <- commandArgs(trailingOnly = TRUE)
+set.seed(1)
 
 gordon <- load_example("gordon")
 to_edge <- distfun(Window(gordon), invert = TRUE)
@@ -17,15 +18,21 @@ for (k in seq_along(models)) {
   print(fit)
 }
 
-set.seed(1)
-simulated <- rmh(fit)
-cat("\n== A simulation of model 3 ==\n")
-print(simulated)
+fits <- list(pseudolikelihood = fit, likelihood = update(fit, method = "mle"))
+cat("\n== Model 3 by likelihood ==\n")
+print(fits$likelihood)
+for (name in names(fits)) {
+  cat("\n== A check of model 3 by", name, "==\n")
+  print(predictive_check(fits[[name]]))
+}
 
-png(picture, width = 1500, height = 600, res = 130)
-par(mfrow = c(1, 3), mar = c(1, 1, 3, 1))
-plot(gordon, main = "People in Gordon Square")
-plot(predict(fit, ngrid = 256), main = "Trend of model 3")
-plot(simulated, main = "A simulation of model 3")
+# The check has already said that the pseudolikelihood's count is off.
+simulated <- suppressWarnings(lapply(fits, rmh), classes = "gpp_warning_count")
+png(picture, width = 1300, height = 1300, res = 130)
+par(mfrow = c(2, 2), mar = c(1, 1, 3, 1))
+plot(gordon, main = "99 people in Gordon Square")
+plot(simulated$likelihood, main = sprintf("Simulated by likelihood: %d", simulated$likelihood$n))
+plot(predict(fits$likelihood, ngrid = 256), main = "Trend of model 3, by likelihood")
+plot(simulated[[1]], main = sprintf("Simulated by pseudolikelihood: %d", simulated[[1]]$n))
 invisible(dev.off())
 cat("\nThe picture is in", picture, "\n")

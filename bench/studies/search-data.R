@@ -1,6 +1,6 @@
 # hybrid_search() with its defaults on every planar data set of spatstat.data with up to 5,000
 # points, unmarked and otherwise as it comes; then the likelihood refit, and 20 simulations of that.
-# Of a data set that is a list of patterns, each counts.
+# Of a data set that holds several patterns, the largest is taken.
 most_points <- 5000
 
 patterns_in <- function(object, name) {
@@ -11,18 +11,15 @@ patterns_in <- function(object, name) {
   if (!is.list(object) || inherits(object, c("im", "owin", "psp", "ppx", "linnet", "data.frame"))) {
     return(list())
   }
-  labels <- paste(name, names(object) %||% seq_along(object), sep = "$")
+  labels <- paste(name, if (is.null(names(object))) seq_along(object) else names(object), sep = "$")
   do.call(c, unname(Map(patterns_in, unclass(object), labels)))
 }
 
-`%||%` <- function(a, b) if (is.null(a)) b else a
-
-data_sets <- function() {
-  names <- sub(" .*", "", utils::data(package = "spatstat.data")$results[, "Item"])
-  found <- do.call(c, lapply(names, function(name) {
-    patterns_in(getExportedValue("spatstat.data", name), name)
-  }))
-  Filter(function(X) X$n >= 2 && X$n <= most_points, found)
+largest_pattern <- function(name) {
+  found <- patterns_in(getExportedValue("spatstat.data", name), name)
+  sizes <- vapply(found, `[[`, 0, "n")
+  sizes[sizes > most_points] <- NA
+  found[which.max(sizes)]
 }
 
 try_search <- function(X, name) {
@@ -42,5 +39,6 @@ try_search <- function(X, name) {
   )
 }
 
-patterns <- data_sets()
+sets <- sub(" .*", "", utils::data(package = "spatstat.data")$results[, "Item"])
+patterns <- do.call(c, lapply(sets, largest_pattern))
 report(do.call(rbind, unname(Map(try_search, patterns, names(patterns)))), "search-data")

@@ -111,3 +111,22 @@ test_that("what cannot be checked is refused with advice", {
     class = "gpp_error_runaway"
   )
 })
+
+test_that("a misfit that is only the rounding of the coordinates is put down to that", {
+  set.seed(11)
+  X <- runifpoint(1500)
+  rounded <- ppp(round(X$x, 2), round(X$y, 2), window = square(1), check = FALSE)
+  expect_match(predictive_check(ppm(rounded ~ 1), 99)$verdict, "rounded to 0.01")
+  clustered <- rThomas(30, 0.03, 30)
+  clustered <- ppp(round(clustered$x, 2), round(clustered$y, 2), window = square(1), check = FALSE)
+  expect_match(predictive_check(ppm(clustered ~ 1), 99)$verdict, "kppm")
+})
+
+test_that("the check of a fit that runs away says so, and that of a wrong count does not warn", {
+  set.seed(12)
+  fit <- ppm(redwood ~ 1, Geyer(0.05, 2), correction = "none")
+  crowded <- replace(fit, "theta", list(c(log(40), log(8))))
+  expect_error(predictive_check(crowded), "run away", class = "gpp_error_runaway")
+  many <- replace(fit, "theta", list(fit$theta + c(0.7, 0)))
+  expect_match(expect_no_warning(predictive_check(many))$verdict, "too many points")
+})

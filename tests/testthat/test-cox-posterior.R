@@ -53,7 +53,6 @@ test_that("where all points interact, the exchange algorithm has the exact poste
     expect_near(coef(posterior), exact$center, 4 * se / sqrt(posterior$mixing$ess) + 0.01)
     expect_near(sqrt(diag(vcov(posterior))), se, 0.1 * se)
   }
-  expect_error(sample_posterior(ppm(swedishpines ~ 1, OrdThresh(110))), "sweeps")
 })
 
 test_that("the posterior mean field follows the true one", {

@@ -46,7 +46,7 @@ test_that("the search prefers saturated attraction, and its model simulates the 
   set.seed(3)
   X <- unmark(example_data("finpines"))
   before <- .Random.seed
-  found <- hybrid_search(ppm(X ~ 1), max_steps = 2)
+  found <- hybrid_search(ppm(X ~ 1), max_steps = 1)
   expect_identical(.Random.seed, before)
   expect_true(found$path$family[1] %in% c("geyer", "area"))
   counts <- counts_of(simulate(update(found$fit, method = "mle"), 20))

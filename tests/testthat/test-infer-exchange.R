@@ -40,3 +40,11 @@ test_that("chains that are too short are found out, and the advice is enough", {
   expect_gt(min(widening), 0.2)
   expect_gt(short$auxiliary$widening, 0.7 * max(widening))
 })
+
+test_that("a model with no exact draws at all gets chains", {
+  set.seed(4)
+  fit <- ppm(cells ~ 1, SatPiece(c(0.1, 0.15), 2), correction = "none", method = "mle")
+  posterior <- suppressWarnings(sample_posterior(fit, iter = 400), classes = "gpp_warning_mixing")
+  expect_gt(posterior$auxiliary$sweeps, 0)
+  expect_near(coef(posterior), coef(fit), sqrt(diag(vcov(fit))))
+})
