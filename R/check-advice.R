@@ -21,16 +21,21 @@ advice_text <- function(off, fit, is_posterior) {
 }
 
 #' For curves that are off only at distances as short as the data's rounding, if there is any
+#'
+#' Rounded distances come in steps, so a curve may also be off to both sides in turn.
 #' @noRd
 rounding_advice <- function(off, X) {
   most_steps <- 3
+  least_turns <- 4
   most_distinct <- 0.9
   step_of <- function(v) {
     values <- unique(sort(v))
     if (length(values) > 1 && length(values) <= most_distinct * X$n) min(diff(values)) else 0
   }
   step <- min(step_of(X$x), step_of(X$y))
-  if (isTRUE(all(off$r <= most_steps * step))) {
+  L <- off[off$summary == "L", ]
+  zigzags <- sum(diff(sign(L$departure[order(L$r)])) != 0) >= least_turns
+  if (step > 0 && !anyNA(off$r) && (zigzags || all(off$r <= most_steps * step))) {
     sprintf(
       "But the coordinates seem to be rounded to %s, which may be all that is wrong.",
       figures(step, 2)

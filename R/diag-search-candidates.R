@@ -3,6 +3,27 @@
 # Fits that are only to be judged have this tolerance, in standard errors.
 trial_tol <- 0.2
 
+# Without a trend they may take this many nodes, and the second number more for each point.
+# One that needs more has an intensity so peaked that it is on its way to infinity.
+trial_nodes <- c(5e5, 300)
+
+#' The value of a fit that is only to be judged; or a string, if it fails
+#' @param fit The model that it extends.
+#' @noRd
+as_trial <- function(fit, expression) {
+  nodes <- sum(trial_nodes * c(1, fit$spec$X$n)) * type_count(fit$spec$setting)
+  is_plain <- !is.null(fit$plan) && is_stationary(fit$spec$trend)
+  if (is_plain) rlang::local_options(gibbspp.max_nodes = min(nodes, limit("nodes")))
+  tryCatch(
+    suppressWarnings(classes = "gpp_warning", withCallingHandlers(expression,
+      gpp_warning_integration = function(w) if (is_plain) fail(infinite_reason, "no_estimate")
+    )),
+    gpp_error_border = function(e) "its border would leave nothing to fit",
+    gpp_error_no_estimate = function(e) infinite_reason,
+    gpp_error_hard_core = function(e) "the data break its hard core"
+  )
+}
+
 #' What kind of component each candidate is: its family, saturation and direction
 #' @noRd
 candidate_kinds <- function(candidates) paste(candidates$family, candidates$sat, candidates$z > 0)
@@ -29,7 +50,7 @@ open_candidates <- function(scan, rejected = NULL) {
 
 #' What to scan
 #' @return List of the `candidates`, the distances `r`, and the smallest distance
-#'   in the data, `core`.
+#'   in the data, `core`. If that is 0, the next smallest is `apart`.
 #' @noRd
 search_grid <- function(spec, families, r, sat) {
   X <- spec$X
@@ -53,7 +74,9 @@ search_grid <- function(spec, families, r, sat) {
   if (weighted || spec$correction == "periodic") {
     check_correction(do.call(Hybrid, candidate_components(candidates)), spec$correction, X$window)
   }
-  list(candidates = candidates, r = r, core = core)
+  places <- !duplicated(complex(real = X$x, imaginary = X$y))
+  apart <- if (core == 0 && sum(places) > 1) min(nndist(X$x[places], X$y[places])) else 0
+  list(candidates = candidates, r = r, core = core, apart = apart)
 }
 
 closest_pair <- function(spec) {
@@ -73,7 +96,8 @@ scan_candidates <- function(fit, grid, alpha) {
   if (all(own_hard_cores(fit$spec$interaction, fit_psi(fit)) > 0)) {
     scan$z[scan$family == "hardcore"] <- NA
   } else if (grid$core == 0) {
-    scan$z[which(is_boundless_attraction(scan))] <- NA
+    # Attraction among coincident points alone would fit no distance at all.
+    scan$z[which(is_boundless_attraction(scan) | (scan$z > 0 & scan$r < grid$apart))] <- NA
   }
   scan$critical <- stats::qnorm(alpha / (2 * max(1, sum(!is.na(scan$z)))), lower.tail = FALSE)
   scan
@@ -127,9 +151,14 @@ refine_candidates <- function(fit, candidates, r) {
 #' @noRd
 candidate_gain <- function(fit, candidate) {
   wide <- with_candidates(fit, candidate)
-  estimate <- fit_pseudolikelihood(lone_study(wide$spec), list(tol = trial_tol, emend = FALSE))
+  estimate <- as_trial(fit, {
+    fit_pseudolikelihood(lone_study(wide$spec), list(tol = trial_tol, emend = FALSE))
+  })
+  if (is.character(estimate) || is_unbounded(estimate)) {
+    return(-Inf)
+  }
   objective <- estimate$problem$objective
-  if (is_unbounded(estimate)) -Inf else objective(estimate$theta)$value - objective(wide$theta)$value
+  objective(estimate$theta)$value - objective(wide$theta)$value
 }
 
 #' A valid fit with the candidate as one more component

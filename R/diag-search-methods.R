@@ -4,8 +4,7 @@
 #' @noRd
 blocked_lines <- function(x) {
   open <- open_candidates(x$scans[[length(x$scans)]])
-  failed <- c(match(candidate_kinds(open), candidate_kinds(x$rejected)), nrow(x$rejected))
-  best <- x$rejected[failed[!is.na(failed)][1], ]
+  best <- x$rejected[nrow(x$rejected), ]
   is_clustered <- open$z[1] > 0
   spec <- x$fit$spec
   remedies <- c(

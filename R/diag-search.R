@@ -24,7 +24,8 @@
 #'
 #' Attraction that saturates comes first. Attraction without limit is tried only if
 #' no other is significant, and brings a [Hardcore()] with it; where
-#' points coincide, it is skipped. Any model that is still invalid
+#' points coincide it is skipped, as is any attraction between those points alone.
+#' Any model that is still invalid
 #' goes through [emend()]. The fit's other arguments are kept, so a default
 #' border grows with the reach. Standard errors of the final model do not allow
 #' for the search, and it warns of that wherever it gives a p-value.
@@ -140,14 +141,7 @@ extended_search <- function(search, grid, alpha, max_steps, verbose) {
 #' @noRd
 tried_component <- function(fit, candidate, core) {
   tol <- fit$args$tol
-  rough <- tryCatch(
-    suppressWarnings(classes = "gpp_warning", {
-      add_component(fit, candidate, core, max(tol, trial_tol))
-    }),
-    gpp_error_border = function(e) "its border would leave nothing to fit",
-    gpp_error_no_estimate = function(e) infinite_reason,
-    gpp_error_hard_core = function(e) "the data break its hard core"
-  )
+  rough <- as_trial(fit, add_component(fit, candidate, core, max(tol, trial_tol)))
   if (is.character(rough)) {
     return(rough)
   }

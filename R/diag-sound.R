@@ -36,7 +36,7 @@ quick_fault <- function(fit, before) {
 #' What the longer trials find wrong with a fit that has passed the quick one
 #' @noRd
 full_fault <- function(fit) {
-  trial_fault(fit, count_fault(fit, list(pseudolikelihood_count)) %||% likelihood_fault(fit))
+  trial_fault(fit, likelihood_fault(fit) %||% count_fault(fit, list(pseudolikelihood_count)))
 }
 
 #' The value of a `trial` with a fixed seed, or the reason why it failed
@@ -108,11 +108,17 @@ attracts_without_bound <- function(fit) {
   is.infinite(energy_ceiling(fit$spec$interaction, fit_psi(fit)))
 }
 
-#' `count_gap()` for two chains, as `rmh()` runs them by default
+# Below the first number of points, it takes the second number of chains to show what share of them
+# lies in a margin.
+few_counted <- 200
+counting_chains <- 10
+
+#' `count_gap()` for some chains, as `rmh()` runs them by default
 #' @noRd
 simulated_gap <- function(fit) {
   model <- fitted_model(fit)
   job <- chain_job(model, list(), complete_control(list(), model))
   job$compiled$runaway <- fitted_runaway(fit, job, list())
-  count_gap(fit, job, run_chains(job, 2))
+  is_cheap <- fit$spec$X$n < few_counted
+  count_gap(fit, job, run_chains(job, if (is_cheap) counting_chains else chain_count))
 }

@@ -25,8 +25,8 @@ most_held_points <- 2e6
 likelihood_layouts <- function(spec) {
   W <- spec$X$window
   sites <- spec_sites(spec)
+  fixed <- sites_at(sites, !spec$used)
   if (spec$correction != "missing") {
-    fixed <- sites_at(sites, !spec$used)
     return(list(process = list(whole = W, free = spec$domain, fixed = fixed)))
   }
   margin <- 2 * finite_reach(spec$interaction)
@@ -37,8 +37,10 @@ likelihood_layouts <- function(spec) {
     )
   }
   whole <- dilation(W, margin, polygonal = TRUE)
+  is_all <- fills_area(spec$domain, area(W))
+  free <- if (is_all) whole else setminus.owin(whole, setminus.owin(W, spec$domain))
   list(
-    process = list(whole = whole, free = whole, fixed = join_sites()),
+    process = list(whole = whole, free = free, fixed = fixed),
     unseen = list(whole = whole, free = setminus.owin(whole, W), fixed = sites)
   )
 }
@@ -77,12 +79,16 @@ stage_given <- function(fixed, observed, stages, k) {
 #' @noRd
 new_ensemble <- function(spec, layouts, law, slice, fixed, data, gap) {
   free <- layouts[[law]]$free
-  points <- if (law == "unseen") spec$X$n * area(free) / area(spec$X$window) else length(data$x)
-  sweep <- ceiling(max(points, least_sweep))
+  seen_area <- area(spec$domain)
+  # Points that were not seen are about as dense as those that were.
+  guide <- if (law == "unseen") runifpoint(ceiling(sum(spec$used) * area(free) / seen_area), free)
+  sweep <- max(length((guide %||% data)$x), least_sweep)
   list(
     law = law, sign = if (law == "unseen") -1 else 1, slice = slice, fixed = fixed, data = data,
-    states = rep(list(data), chain_count), grid = patch_grid(spec, free, data),
-    sweep = sweep, gap = gap %||% (least_gap * sweep), keeps_gap = !is.null(gap)
+    states = rep(list(data), chain_count), grid = patch_grid(spec, free, guide %||% data),
+    sweep = sweep, gap = gap %||% (least_gap * sweep), keeps_gap = !is.null(gap),
+    # With missing data the information is a difference, so its parts must be more precise.
+    rigour = (area(free) / seen_area)^2
   )
 }
 
@@ -124,7 +130,9 @@ compiled_run <- function(run) {
 #' @noRd
 likelihood_job <- function(run, model, layout, last) {
   control <- complete_control(list(), model)
-  compiled <- compile_model(model, layout$free, control$periodic, layout$whole)
+  compiled <- explaining_margin(run$spec, {
+    compile_model(model, layout$free, control$periodic, layout$whole)
+  })
   count <- max(run$largest * area(layout$whole) / area(model$window), sum(compiled$trend$totals))
   compiled$runaway <- runaway_limits(model, layout$free, count, likelihood_crowding, run$statistic)
   job <- list(model = model, layout = layout, compiled = compiled, control = control)
@@ -134,6 +142,19 @@ likelihood_job <- function(run, model, layout, last) {
     compiled = compiled, moves = chain_moves(job),
     design = if (is_same) last$design else survey_design(run$spec, compiled$trend)
   )
+}
+
+#' The value of an expression that needs the trend wherever the missing points may lie
+#' @noRd
+explaining_margin <- function(spec, expression) {
+  tryCatch(expression, gpp_error_covariate = function(e) {
+    if (spec$correction != "missing") stop(e)
+    fail(c(
+      "The missing-data correction needs the trend up to
+       {figures(2 * finite_reach(spec$interaction))} outside the window, where it has no value.",
+      i = "Extend the covariates, or use {.code correction = \"border\"}."
+    ), "covariate")
+  })
 }
 
 #' The design at each entry of a trend table, in a column each; and its `offset`
@@ -257,7 +278,7 @@ thinned_ensemble <- function(ensemble) {
   thinned_ensemble(ensemble)
 }
 
-#' The run with the draws that were due, and a new `sample` of each ensemble; or with a `fault`
+#' The run with the draws that were due, and a new `sample` of each ensemble, unless it `ran_away`
 #' @noRd
 extended_run <- function(run) {
   run <- compiled_run(run)
@@ -271,9 +292,11 @@ extended_run <- function(run) {
   }
   tryCatch(
     replace(run, "ensembles", list(lapply(run$ensembles, extend))),
-    gpp_error_runaway = function(e) replace(run, "fault", list(e))
+    gpp_error_runaway = function(e) replace(run, "ran_away", TRUE)
   )
 }
+
+has_run_away <- function(run) isTRUE(run[["ran_away"]])
 
 # Few draws foretell the need poorly, so a run grows by at most the second factor at a time.
 run_growth <- c(1.15, 4)
@@ -293,13 +316,13 @@ grown_run <- function(run, need) {
   run
 }
 
-#' The run, once no ensemble has any `need`, or one has a fault
+#' The run, once no ensemble has any `need`, or one has run away
 #' @param most_sweeps Number: an ensemble that has run this long has none.
 #' @noRd
 grown_until <- function(run, most_sweeps, need) {
   while (any(vapply(run$ensembles, `[[`, 0, "due") > 0)) {
     run <- extended_run(run)
-    if (!is.null(run[["fault"]])) break
+    if (has_run_away(run)) break
     run <- grown_run(run, function(ensemble) {
       min(need(ensemble), most_sweeps / sweep_count(ensemble))
     })

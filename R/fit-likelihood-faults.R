@@ -5,22 +5,23 @@ radius_growth <- 1.5
 
 most_retreats <- 12
 
-fail_degenerate <- function(cause, env = parent.frame()) {
+#' @param cause String.
+#' @noRd
+fail_degenerate <- function(cause) {
   fail(c(
-    paste0("The model is near a phase transition, so its likelihood cannot be maximised: ", cause,
-           "."),
+    "The model is near a phase transition, so its likelihood cannot be maximised: {cause}.",
     i = "Its simulations would not look like the data. Try attraction that saturates, as in
          {.fn Geyer}; a trend for the clustering at large scales; or {.fn kppm}."
-  ), "degenerate", env)
+  ), "degenerate")
 }
 
 #' Go half way back to the last coefficients whose chains behaved
 #'
 #' If even a short step from those ends badly, and the maximum is far beyond it, the data lie
 #' between two phases of the model.
-#' @param fault Condition.
+#' @param stuck Character: the coefficients whose statistics did not vary, if that is the fault.
 #' @noRd
-retreated <- function(climb, fault) {
+retreated <- function(climb, stuck = NULL) {
   least_length <- 0.5
   least_share <- 0.1
   if (climb$is_one_step) {
@@ -31,10 +32,17 @@ retreated <- function(climb, fault) {
   }
   safe <- climb[["safe"]] %||% first_refuge(climb)
   is_cornered <- safe$length < max(least_length, least_share * safe$wanted)
-  if (is_cornered || length(climb$wrecks) == most_retreats) {
+  if (is_cornered || climb$retreats == most_retreats) {
+    if (!is.null(stuck)) {
+      fail(c(
+        "The simulations show no variation of their own in {.field {some_of(stuck)}}.",
+        i = "The likelihood may have no finite maximum. Try a simpler model."
+      ), "degenerate")
+    }
     fail_degenerate("its simulations jump from less clustering than the data have to far more")
   }
-  climb$wrecks <- c(climb$wrecks, list(climb$theta))
+  climb$retreats <- climb$retreats + 1
+  if (is.null(stuck)) climb$wrecks <- c(climb$wrecks, list(climb$theta))
   halfway_back(climb, safe)
 }
 
@@ -64,6 +72,31 @@ is_poor_start <- function(climb) {
     any(vapply(all_ensembles(climb), is_leaving, NA))
 }
 
+# A count whose variance is this many times its mean comes and goes in lumps of about that size.
+phase_dispersion <- 25
+
+is_lumpy <- function(sample) {
+  isTRUE(stats::var(sample$counts) > phase_dispersion * mean(sample$counts))
+}
+
+#' Whether a chain has long been turning from one phase into another
+#' @noRd
+is_changing_phase <- function(climb) {
+  long_sweeps <- 600
+  any(vapply(all_ensembles(climb), function(ensemble) {
+    !ensemble$sample$settled && sweep_count(ensemble) > long_sweeps && is_lumpy(ensemble$sample)
+  }, NA))
+}
+
+#' Whether an ensemble's counts lie to either side of their mean, and seldom near it
+#' @noRd
+has_two_phases <- function(ensemble) {
+  # A normal law has a fifth of its draws this near, in standard deviations.
+  near <- 0.25
+  least_share <- 0.08
+  is_lumpy(ensemble$sample) && mean(abs(scale(ensemble$sample$counts)) < near) < least_share
+}
+
 #' The pseudolikelihood estimate with no interaction but the hard cores, and chains at the data
 #' @noRd
 first_refuge <- function(climb) {
@@ -73,7 +106,7 @@ first_refuge <- function(climb) {
   problem <- replace(climb$problem, "rules", list(rules))
   theta <- maximise(problem$objective, starting_point(problem, NULL), rules)$theta
   runs <- lapply(climb$runs, function(run) {
-    run$fault <- NULL
+    run$ran_away <- NULL
     run$ensembles <- lapply(run$ensembles, function(ensemble) {
       replace(ensemble, "states", list(rep(list(ensemble$data), chain_count)))
     })
@@ -94,10 +127,7 @@ unstuck <- function(climb, stuck) {
   if (longest_run(climb) < patient_sweeps) {
     return(grown_climb(climb, run_growth[2], step_freedom))
   }
-  cause <- paste(
-    "The simulations show no variation of their own in", some_of(study_names(climb$study)[stuck])
-  )
-  retreated(climb, simpleError(cause))
+  retreated(climb, study_names(climb$study)[stuck])
 }
 
 # Chains that have settled may run for this many times the sweeps allowed to those that have not.
@@ -131,11 +161,15 @@ is_near_wreck <- function(climb) {
 }
 
 warn_of_climb <- function(climb) {
-  if (is_near_wreck(climb)) {
+  symptom <- if (any(vapply(all_ensembles(climb), has_two_phases, NA))) {
+    "its simulations are either sparse or dense, and the data lie between"
+  } else if (is_near_wreck(climb)) {
+    "a chain ran away at coefficients within {wreck_distance} standard errors of the estimate"
+  }
+  if (!is.null(symptom)) {
     caution(c(
-      "The model is near a phase transition: a chain ran away at coefficients within
-       {wreck_distance} standard errors of the estimate.",
-      i = "The standard errors are doubtful, and a long simulation may run away too."
+      paste0("The model is near a phase transition: ", symptom, "."),
+      i = "The standard errors are doubtful, and simulations may not look like the data."
     ), "degenerate")
   }
   if (!climb$is_one_step && !climb$is_rough && climb$estimate$worst > climb$goal) {

@@ -15,7 +15,7 @@ most_patches <- 1024
 most_patch_totals <- 2e4
 
 # Nodes of the residuals' lattice, for each point.
-nodes_per_point <- 3
+lattice_density <- 3
 
 #' @param W Window in which points are free.
 #' @param data Sites: the observed points there.
@@ -38,7 +38,7 @@ patch_grid <- function(spec, W, data) {
     return(whole_grid(grid))
   }
   typical <- mean(grid$counts[grid$counts > 0])
-  c(grid, list(nodes = ceiling(nodes_per_point * (grid$counts + typical) / 2)))
+  c(grid, list(nodes = ceiling(lattice_density * (grid$counts + typical) / 2)))
 }
 
 whole_grid <- function(grid) {

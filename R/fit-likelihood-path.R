@@ -9,11 +9,12 @@ path_score <- function(run, slope, draws) {
   noise <- function(ensemble) along(tilted_noise(ensemble$sample, 0 * slope))
   need <- function(ensemble) {
     variance <- along(tilted(ensemble$sample, 0 * slope)$variance)
-    wanted <- if (variance > 0) draws * noise(ensemble) / variance else 0
+    # A statistic that has not yet varied may be rare, and not absent.
+    wanted <- draws * if (variance > 0) noise(ensemble) / variance else 1 / ensemble$sample$count
     max(wanted, shortfall(ensemble, 0))
   }
   run <- grown_until(run, settled_allowance * limit("sweeps"), need)
-  if (!is.null(run[["fault"]])) fail_degenerate("a chain ran away on the path to the estimate")
+  if (has_run_away(run)) fail_degenerate("a chain ran away on the path to the estimate")
   means <- vapply(run$ensembles, function(own) own$sign * sum(own$sample$mean * slope), 0)
   list(run = run, value = -sum(means), noise = sum(vapply(run$ensembles, noise, 0)))
 }
@@ -25,7 +26,6 @@ path_score <- function(run, slope, draws) {
 #' @return List of the `value`, its Monte Carlo standard `error`, and the `observed` statistic.
 #' @noRd
 path_integral <- function(fit, path, nodes) {
-  local_seed(1)
   k <- seq_len(nodes - 1)
   jacobi <- diag(0, nodes)
   jacobi[cbind(k + 1, k)] <- k / sqrt(4 * k^2 - 1)
@@ -48,6 +48,7 @@ path_integral <- function(fit, path, nodes) {
 #' The log likelihood ratio of the fit to `theta0`
 #' @noRd
 path_log_ratio <- function(fit, theta0) {
+  local_seed(1)
   theta <- or_zero(fit$theta)
   slope <- ifelse(is.finite(theta), theta - theta0, 0)
   found <- path_integral(fit, function(t) list(theta = theta - (1 - t) * slope, slope = slope), 6)
@@ -59,13 +60,15 @@ path_log_ratio <- function(fit, theta0) {
 #' With the trend multiplied by a, the derivative of log Z in log a is the mean
 #' count, and Z = 1 at a = 0. This path works with hard cores too. The constant
 #' is that of the Poisson log likelihood.
+#' @param seed Whole number. Each pattern needs its own, or their errors would not be independent.
 #' @noRd
-path_log_likelihood <- function(fit) {
+path_log_likelihood <- function(fit, seed) {
+  local_seed(seed)
   spec <- fit$spec
   theta <- or_zero(fit$theta)
   constant <- coef_rules(lone_study(spec))$constant %||%
     fail("The likelihood needs a trend with an intercept.")
-  # a = t^2.
+  # The multiplier is the square of t.
   path <- function(t) list(theta = theta + 2 * log(t) * constant, slope = 2 / t * constant)
   found <- path_integral(fit, path, 16)
   offsets <- trend_design(spec$trend, sites_at(spec_sites(spec), spec$used))$offset

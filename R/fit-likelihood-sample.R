@@ -40,7 +40,8 @@ varying_root <- function(variance) {
 #' In the basis that makes both their variance and their covariance at lag 1 diagonal, the slow
 #' modes stand apart from the quick ones. Each gets its own correlation time.
 #' @param terms Matrix with the rows of an ensemble, less their `patch_means()`.
-#' @return List of that variance, `noise`; and the longest and the mean correlation `time`, in draws.
+#' @return List of that variance, `noise`; the longest correlation `time`, in draws; and the
+#'   `mean_time`.
 #' @noRd
 mean_noise <- function(terms, grid, width) {
   stride <- patch_count(grid) * chain_count

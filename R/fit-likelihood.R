@@ -11,8 +11,9 @@
 # this leaves room below a tenth.
 monte_carlo_goal <- 0.09
 
-# The degrees of freedom of the information: in its slowest mode, and for each coefficient. A step needs the
-# first pair. The second leaves the standard errors with a noise of 5%, and half as much bias.
+# The degrees of freedom of the information: in its slowest mode, and for each coefficient. A step
+# needs the first pair. The second leaves the standard errors with a noise of 5%, and half as much
+# bias.
 step_freedom <- c(10, 4)
 final_freedom <- c(200, 20)
 
@@ -50,7 +51,7 @@ new_climb <- function(start, args) {
     runs = lapply(specs, new_run, largest, args[["nrmh"]]), is_one_step = args$method == "ho",
     goal = min(monte_carlo_goal, 1 / sqrt(args[["nsim"]] %||% 1)),
     enough = args[["nsim"]] %||% default_draws, is_rough = isTRUE(args[["is_rough"]]),
-    steps = 0, radius = Inf, wrecks = list()
+    steps = 0, retreats = 0, radius = Inf, wrecks = list()
   )
   # The likelihood may have a maximum where the pseudolikelihood rises for ever.
   is_lost <- is_unbounded(start) && !climb$is_one_step
@@ -72,9 +73,8 @@ all_ensembles <- function(climb) do.call(c, lapply(unname(climb$runs), `[[`, "en
 #' What to do after some draws: go back, draw more, step, or end with an `estimate`
 #' @noRd
 next_round <- function(climb) {
-  fault <- Find(Negate(is.null), lapply(climb$runs, `[[`, "fault"))
-  if (!is.null(fault)) {
-    return(retreated(climb, fault))
+  if (any(vapply(climb$runs, has_run_away, NA)) || is_changing_phase(climb)) {
+    return(retreated(climb))
   }
   if (any(vapply(all_ensembles(climb), shortfall, 0, step_freedom) > 1)) {
     if (is_poor_start(climb)) {
@@ -96,9 +96,8 @@ next_round <- function(climb) {
 #' @noRd
 shortfall <- function(ensemble, freedom) {
   sample <- ensemble$sample
-  wanted <- if (ensemble$sign > 0) freedom else 0
   span <- least_span * sample$time * chain_count / sample$count
-  max(wanted / sample$freedom, if (!sample$settled) clamp(span, 1.5, 2))
+  max(ensemble$rigour * freedom / sample$freedom, if (!sample$settled) clamp(span, 1.5, 2))
 }
 
 #' @param factor Number: how much every ensemble must grow.

@@ -53,7 +53,7 @@ logLik.gpp_ppm <- function(object, ...) {
   fits <- pattern_fits(object)
   value <- object$maxlogpl
   if (!is.null(object[["monte_carlo"]])) {
-    each <- lapply(fits, path_log_likelihood)
+    each <- Map(path_log_likelihood, fits, seq_along(fits))
     value <- structure(sum(unlist(each)), error = sqrt(sum(vapply(each, attr, 0, "error")^2)))
   } else if (!is.null(fits[[1]]$dummy)) {
     value <- sum(vapply(fits, function(own) fit_objective(own)(own$theta)$value, 0))

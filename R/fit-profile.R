@@ -126,8 +126,8 @@ eligible_values <- function(fits) {
   if (any(values > -Inf) && all(is.infinite(limits))) {
     fail(c(
       "None of the models tried has a finite estimate.",
-      i = "The interaction separates the points from the rest of the window. Try shorter distances,
-           or a narrower border."
+      i = "The border leaves no points, or the interaction separates them from the rest of the
+           window. Try shorter distances, or a narrower border."
     ), "no_estimate")
   }
   ifelse(limits > min(limits), -Inf, values)
@@ -253,10 +253,21 @@ profile_group <- function(studies, args, from) {
     from[c("theta", "drifting")] <- found[c("theta", "drifting")]
     fits[[i]] <- list(
       value = found$plain_value, theta = found$theta, total = found$total,
-      limits = if (is_unbounded(found)) Inf else limit_count(found, found$study)
+      limits = if (is_meaningless(found)) Inf else limit_count(found, found$study)
     )
   }
   fits
+}
+
+#' Whether an estimate says nothing of the interaction: it has no points, or no finite strength
+#'
+#' Among several types, a rare one may lack a finite strength while the others have theirs.
+#' @noRd
+is_meaningless <- function(estimate) {
+  is_strength <- !trend_flags(estimate$study, estimate$theta)
+  is_untyped <- is.null(first_spec(estimate$study)$setting$types)
+  is_unbounded(estimate) || (is_untyped && any(estimate$drifting & is_strength)) ||
+    (estimate$problem$rules$data$n == 0 && any(is_strength))
 }
 
 #' The data's statistics under several interactions, taken as one hybrid

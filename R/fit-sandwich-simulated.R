@@ -15,8 +15,6 @@ sandwich_sweeps <- 100
 most_simulated_points <- 1000
 
 #' The parts of a fallback, raised in each direction in which the simulated sandwich is larger
-#'
-#' They are never lowered, as a fit by pseudolikelihood may simulate more points than it had.
 #' @param parts Result of `sandwich_parts()`, for one pattern.
 #' @noRd
 with_simulated_variance <- function(parts, fit) {
@@ -32,7 +30,9 @@ with_simulated_variance <- function(parts, fit) {
   parts
 }
 
-#' The mean of `pooled_terms()` over simulations with a fixed seed; `NULL` if there can be none
+#' `pooled_terms()` of simulations with a fixed seed; `NULL` if there can be none
+#'
+#' They are scaled to the data's number of points, which the fit may not reproduce.
 #' @noRd
 simulated_terms <- function(fit) {
   local_seed(1, "Mersenne-Twister", "Inversion", "Rejection")
@@ -48,6 +48,6 @@ simulated_terms <- function(fit) {
       saveinfo = FALSE, verbose = FALSE
     ))
     total <- Reduce(function(a, b) Map(`+`, a, b), lapply(patterns, terms_of))
-    if (all(is.finite(unlist(total)))) lapply(total, `/`, sandwich_simulations)
+    if (all(is.finite(unlist(total)))) lapply(total, `*`, X$n / sum(vapply(patterns, npoints, 0)))
   })
 }

@@ -59,14 +59,19 @@ exchange_pilot <- function(fit) {
 #' @noRd
 correlation_sweeps <- function(fit, thetas) {
   freedom <- c(60, 4)
+  # A tiny pattern forgets its past well within the usual gap, which could not then measure that.
+  least_points <- 4
   run <- new_run(fit$spec)
+  run$ensembles <- lapply(run$ensembles, function(ensemble) {
+    replace(ensemble, "gap", least_gap * max(length(ensemble$data$x), least_points))
+  })
   vapply(thetas, function(theta) {
     theta <- ifelse(is.infinite(fit$theta), fit$theta, or_zero(c(theta)))
     own <- grown_until(centred_run(run, theta), limit("sweeps"), function(ensemble) {
       shortfall(ensemble, freedom)
     })
     is_settled <- function(ensemble) ensemble$sample$settled
-    if (!is.null(own[["fault"]]) || !all(vapply(own$ensembles, is_settled, NA))) {
+    if (has_run_away(own) || !all(vapply(own$ensembles, is_settled, NA))) {
       return(Inf)
     }
     steps <- vapply(own$ensembles, function(ensemble) ensemble$sample$time * ensemble$gap, 0)

@@ -4,6 +4,10 @@
 # for every so many coefficients.
 coefficients_per_update <- 4
 
+# Proposals are screened by a normal law this many times as wide as the pilot's. A narrow one spares
+# exact draws the wild proposals, but would slow chains that a prior takes far from the pilot.
+screen_widths <- c(narrow = 1.5, wide = 2.5)
+
 check_exchangeable <- function(fit) {
   spec <- fit$spec
   if (!spec$correction %in% c("border", "none", "periodic") || !is.null(spec$trend$smooths)) {
@@ -27,9 +31,7 @@ run_exchange <- function(fit, prior, sweeps, run_problem) {
   }
   problem <- exchange_problem(fit, prior)
   run <- if (is_in_reach(problem)) {
-    tryCatch(run_problem(problem), gpp_error_limit = function(e) {
-      if (!inherits(e, "gpp_error_coupling")) stop(e)
-    })
+    tryCatch(run_problem(problem), gpp_error_coupling = function(e) NULL)
   }
   if (is.null(run)) {
     return(approximate_exchange(fit, prior, NULL, run_problem))
@@ -46,11 +48,12 @@ exchange_problem <- function(pilot, prior, sweeps = 0) {
   theta <- finite_coefs(effective_theta(pilot))
   pilot$free <- is.finite(pilot$theta) & is_reported(spec)
   root <- pilot_root(pilot)
+  width <- screen_widths[[if (sweeps == 0 && length(prior) == 0) "narrow" else "wide"]]
   setup <- c(exchange_model(spec, effective_theta(pilot)), ceiling_slopes(spec, sweeps == 0), list(
     centre = theta, limits = c(limit("history"), limit("lifetimes")), directions = root,
     steps = sweeps * exchange_sweep(spec),
     updates = ceiling(sum(pilot$free) / coefficients_per_update),
-    whiten = pilot$free * t(qr.solve(root + 0, diag(nrow(root)), tol = 0)) / 2.5
+    whiten = pilot$free * t(qr.solve(root + 0, diag(nrow(root)), tol = 0)) / width
   ))
   map <- user_map(spec)[pilot$free[is_reported(spec)], , drop = FALSE]
   list(

@@ -170,7 +170,7 @@ check_gave_up <- function(result) {
       i = "The limits are {.code options(gibbspp.max_history)} and
            {.code options(gibbspp.max_lifetimes)}."
     )
-  ), c(if (result == "coupling") result, "limit"))
+  ), c("limit", if (result == "coupling") result))
 }
 
 # Repulsion may leave far fewer points than the trend's integral, so few are assumed.

@@ -67,7 +67,7 @@ fail_runaway <- function(limit) {
     clumped = "its points were collapsing into a clump, far denser than any in the data"
   )
   fail(c(
-    "The chain ran away, and was stopped: {symptom}.",
+    paste0("The chain ran away, and was stopped: ", symptom, "."),
     i = "The fitted attraction is too strong for the model to resemble its data.",
     i = "Try {.code method = \"mle\"}, attraction that saturates as in {.fn Geyer}, or {.fn kppm}.
          Give {.arg nrep} to watch the chain."
@@ -78,12 +78,20 @@ fail_runaway <- function(limit) {
 #' @param chains Result of `run_chains()`.
 #' @noRd
 count_gap <- function(fit, job, chains) {
+  # A short trace may show less spread than even a very regular pattern has.
+  least_dispersion <- 0.25
   X <- fit$spec$X
   W <- if (is.null(fit$args$subset)) X$window else fit$spec$domain
   is_known <- !is.na(log_trend(fit$spec$trend, job$model$trend$theta, spec_sites(fit$spec)))
   seen <- sum(is_known & window_covers(W, X$x, X$y))
-  moments <- window_share(W, job, chains) * rowMeans(vapply(chains, `[[`, c(0, 0), "count"))
-  list(seen = seen, simulated = moments[1], sd = sqrt(max(moments[2], 1)))
+  # A stationary model may be in another window. Any margin about that is unlike the inside.
+  inside <- if (is_flat(job$model)) job$model$window else W
+  share <- window_share(inside, chains)
+  scale <- area(W) / area(inside)
+  moments <- share * scale * rowMeans(vapply(chains, `[[`, c(0, 0), "count"))
+  share_noise <- scale * (1 - share) / min(length(chains), most_shared_chains)
+  variance <- max(moments[2] * (1 + share_noise), least_dispersion * moments[1], 1)
+  list(seen = seen, simulated = moments[1], sd = sqrt(variance))
 }
 
 # A count is far off if it is so both by this factor and by this many standard deviations.
@@ -120,13 +128,10 @@ count_advice <- function(fit) {
   )
 }
 
-#' The share of the chains' points that is due to the window `W`
-#' @noRd
-window_share <- function(W, job, chains) {
-  most_chains <- 20
-  if (is_flat(job$model)) {
-    return(area(W) / area(job$layout$free))
-  }
-  sites <- do.call(join_sites, lapply(utils::head(chains, most_chains), `[[`, "sites"))
+# The last states of this many chains show where their points lie.
+most_shared_chains <- 20
+
+window_share <- function(W, chains) {
+  sites <- do.call(join_sites, lapply(utils::head(chains, most_shared_chains), `[[`, "sites"))
   if (length(sites$x) == 0) 1 else mean(window_covers(W, sites$x, sites$y))
 }

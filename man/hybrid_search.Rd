@@ -72,7 +72,8 @@ pair closer than the closest.
 
 Attraction that saturates comes first. Attraction without limit is tried only if
 no other is significant, and brings a \code{\link[=Hardcore]{Hardcore()}} with it; where
-points coincide, it is skipped. Any model that is still invalid
+points coincide it is skipped, as is any attraction between those points alone.
+Any model that is still invalid
 goes through \code{\link[=emend]{emend()}}. The fit's other arguments are kept, so a default
 border grows with the reach. Standard errors of the final model do not allow
 for the search, and it warns of that wherever it gives a p-value.
@@ -86,7 +87,8 @@ The model that is returned is sound, unless it is the one that was given:
 \item they forget their past within 40 sweeps, or 80,000 steps if that is more. Area terms
 make a step dearer, and lower the limit to as little as 15 sweeps;
 \item refitted with \code{method = "mle"}, it mixes as well, it is clear of any phase transition,
-and its simulations draw no warning about their count.
+and its simulations draw no warning about their count. Their mean is within 25\% of
+the data's, or within 1.5 of their standard deviations.
 }
 
 These trials have a fixed seed. A component that fails is taken back, and its kind is not

@@ -29,7 +29,7 @@ gordon_case <- function(input) {
 
 hybrid_case <- function(input) {
   X <- ppp(input$x, input$y, window = square(input$side), check = FALSE)
-  function() ppm(X ~ 1, Hybrid(Strauss(0.03), Geyer(0.06, 2)), method = "mle")
+  function() ppm(X, ~1, Hybrid(Strauss(0.03), Geyer(0.06, 2)), method = "mle")
 }
 
 hybrid_points <- function(n) {

@@ -79,3 +79,25 @@ test_that("no profile or range chooses a fit without a finite estimate", {
   expect_warning(profile <- profilepl(edges, Poisson, cells ~ west), "higher at row 1")
   expect_equal(profile$iopt, 2)
 })
+
+test_that("a plantation and rounded coordinates end in a sound model", {
+  set.seed(4)
+  rows <- (1:10 - 0.5) / 10
+  planted <- ppp(rep(rows, 10) + runif(100, -0.01, 0.01), rep(rows, each = 10), window = square(1))
+  rounded <- ppp(round(runif(200) * 20) / 20, round(runif(200) * 20) / 20, square(1), check = FALSE)
+  for (X in list(planted, rounded)) {
+    found <- suppressWarnings(classes = "gpp_warning_search", {
+      hybrid_search(ppm(X ~ 1), max_steps = 1)
+    })
+    expect_true(all(abs(coef(found$fit)) < 30 | coef(found$fit) == -Inf))
+    expect_near(log(mean(counts_of(simulate(found$fit, 4))) / X$n), 0, log(3))
+  }
+})
+
+test_that("a search among models that all lack an estimate is an error", {
+  doubled <- cells[rep(1:42, 2)]
+  ranged <- Geyer(search_range(0.001, 0.05), 1)
+  expect_error(suppressWarnings(ppm(doubled ~ 1, ranged)), class = "gpp_error_no_estimate")
+  wide <- data.frame(r = c(0.05, 0.49))
+  expect_error(profilepl(wide, Strauss, redwood ~ 1), "border leaves no points")
+})

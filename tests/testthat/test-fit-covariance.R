@@ -144,9 +144,17 @@ test_that("a fallback names just the coefficients whose variance it changes", {
 })
 
 test_that("simulations restore the variance that a small clustered pattern lacks", {
-  set.seed(1)
-  model <- list(cif = Geyer(0.05, 3), par = list(beta = 15, coef = 0.6), w = square(1))
-  fit <- ppm(rmh(model, nsim = 3, expand = 1)[[3]] ~ 1, Geyer(0.05, 3), correction = "none")
+  # A draw from this model with beta = 15 and a coefficient of 0.6.
+  x <- c(
+    833, 90, 13, 933, 319, 241, 320, 174, 93, 181, 69, 321, 59, 787, 301, 615, 972, 793, 94,
+    790, 313, 994, 466
+  )
+  y <- c(
+    940, 74, 45, 962, 719, 525, 725, 983, 197, 166, 57, 537, 15, 855, 748, 368, 217, 716, 25,
+    932, 756, 471, 914
+  )
+  X <- ppp(x / 1000, y / 1000, window = square(1))
+  fit <- ppm(X ~ 1, Geyer(0.05, 3), correction = "none")
   own <- sandwich_parts(pooled_terms(fit), is_estimated(fit), fit$information)
   expect_true(own$is_fallback)
   found <- suppressWarnings(vcov(fit))

@@ -98,7 +98,9 @@ test_that("the spruces and the ants have the estimates of Moller and Waagepeters
 test_that("a degenerate run, or a method's wrong argument, is an error", {
   set.seed(7)
   withr::with_options(list(gibbspp.max_sweeps = 10), {
-    expect_error(ppm(cells ~ 1, Strauss(0.12), method = "mle"), class = "gpp_error_degenerate")
+    fit <- function(...) ppm(cells ~ 1, Strauss(0.12), method = "mle", ...)
+    expect_error(fit(nrmh = 5), "not settled", class = "gpp_error_degenerate")
+    expect_warning(fit(nsim = 1e4), "Monte Carlo error is", class = "gpp_warning_unsettled")
   })
   expect_output(print(ppm(redwood ~ 1, Strauss(0.05), method = "mle")), "edge of the valid range")
   expect_error(ppm(cells ~ 1, Strauss(0.1), nsim = 50), "does not apply")

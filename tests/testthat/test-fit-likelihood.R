@@ -159,3 +159,30 @@ test_that("the likelihood has a maximum where the pseudolikelihood rises for eve
   counts <- counts_of(simulate(mle, 60, x.cond = given))
   expect_near(mean(counts), 42, 4 * sd(counts) / sqrt(60))
 })
+
+test_that("missing data with a subset are given the points outside it", {
+  set.seed(12)
+  X <- rStrauss(200, 0.4, 0.05)
+  middle <- disc(0.35, c(0.5, 0.5))
+  fit <- function(...) ppm(X ~ 1, Strauss(0.05), method = "mle", subset = middle, ...)
+  # The disc is farther than twice the reach from the edge, so nothing that is missing touches it.
+  missing <- fit(correction = "missing")
+  expect_near(coef(missing), coef(fit(correction = "none")), 0.5 * sqrt(diag(vcov(missing))))
+  Z <- im(matrix(runif(100), 10), xrange = c(0, 1), yrange = c(0, 1))
+  expect_error(ppm(X ~ Z, Strauss(0.05), correction = "missing", method = "mle"), "0.1 outside")
+})
+
+test_that("the errors of several patterns' log likelihoods are independent", {
+  set.seed(13)
+  X <- runifpoint(6)
+  patterns <- list(X = list(X, X, X, runifpoint(3)))
+  fit <- mppm(X ~ 1, patterns, Strauss(2), correction = "none", method = "mle")
+  each <- vapply(1:3, function(k) c(path_log_likelihood(fit$fits[[k]], k)), 0)
+  expect_length(unique(each), 3)
+  n <- 0:60
+  theta <- coef(fit)
+  normaliser <- sum(exp(cbind(n, choose(n, 2)) %*% theta - lfactorial(n)))
+  exact <- sum(theta * c(21, 48)) - 4 * log(normaliser)
+  value <- logLik(fit)
+  expect_near(value, exact, 4 * attr(value, "error"))
+})

@@ -110,8 +110,9 @@ test_that("a type with one point and pairs never seen cost the others nothing", 
     plain <- ppm(X ~ marks, MultiStrauss(0.05), correction = "none", method = method)
     fit <- quietly(ppm(lone ~ marks, MultiStrauss(0.05), correction = "none", method = method))
     kept <- names(coef(plain))
-    expect_near(coef(fit)[kept], coef(plain), 0.05 * errors_of(plain))
-    expect_near(errors_of(fit)[kept], errors_of(plain), 0.02 * errors_of(plain))
+    rough <- function(fit) suppressWarnings(errors_of(fit), classes = "gpp_warning_singular")
+    expect_near(coef(fit)[kept], coef(plain), 0.05 * rough(plain))
+    expect_near(rough(fit)[kept], rough(plain), 0.02 * rough(plain))
   }
   fit <- expect_silent(ppm(lone ~ marks, MultiStrauss(0.05), correction = "none"))
   expect_equal(sum(coef(fit) == -Inf), 4)

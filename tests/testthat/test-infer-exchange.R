@@ -1,6 +1,6 @@
 test_that("the default posterior is exact where that is in reach, and says so", {
   set.seed(1)
-  posterior <- sample_posterior(ppm(rStrauss(40, 0.5, 0.07) ~ 1, Strauss(0.07)), iter = 600)
+  posterior <- sample_posterior(ppm(rStrauss(40, 0.5, 0.07) ~ 1, Strauss(0.07)))
   expect_output(print(posterior), "with exact draws")
 })
 
@@ -46,5 +46,6 @@ test_that("a model with no exact draws at all gets chains", {
   fit <- ppm(cells ~ 1, SatPiece(c(0.1, 0.15), 2), correction = "none", method = "mle")
   posterior <- suppressWarnings(sample_posterior(fit, iter = 400), classes = "gpp_warning_mixing")
   expect_gt(posterior$auxiliary$sweeps, 0)
-  expect_near(coef(posterior), coef(fit), sqrt(diag(vcov(fit))))
+  limits <- confint(posterior, level = 0.8)
+  expect_true(all(limits[, 1] < coef(fit) & coef(fit) < limits[, 2]))
 })

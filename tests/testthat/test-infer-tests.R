@@ -80,7 +80,10 @@ test_that("the bootstrap of a Poisson count has its known variance", {
   expect_gt(vcov(hard)[1, 1], 0)
   searched <- ppm(swedishpines ~ 1, Strauss(search_range(5, 9)))
   expect_gt(sd(bootstrap_ppm(searched, 5)$replicates[, "r"]), 0)
-  expect_warning(bootstrap_ppm(ppm(cells ~ 1, Strauss(0.1)), 30), "no finite estimate")
+  expect_warning(
+    expect_warning(bootstrap_ppm(ppm(cells ~ 1, Strauss(0.1)), 30), "no finite estimate"),
+    class = "gpp_warning_count"
+  )
 })
 
 test_that("the Monte Carlo test holds its size and finds the pines' repulsion", {

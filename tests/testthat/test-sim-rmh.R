@@ -57,7 +57,7 @@ test_that("a seed fixes the result on any number of threads and vector code", {
 })
 
 test_that("a seed given to simulate leaves the stream alone", {
-  fit <- ppm(cells ~ 1, Strauss(0.1))
+  fit <- ppm(swedishpines ~ 1, Strauss(7))
   set.seed(3)
   before <- .Random.seed
   expect_identical(simulate(fit, 2, seed = 1)[[2]]$x, simulate(fit, 2, seed = 1)[[2]]$x)

@@ -15,7 +15,7 @@ test_that("births in company leave the law of exact draws", {
     layout <- simulation_layout(model, 1, given = control$x.cond)
     compiled <- compile_model(model, layout$free, isTRUE(control$periodic))
     a <- sapply(draw_perfect(model, compiled, layout$fixed, 600), function(sites) {
-      summary(final_pattern(sites, model, layout))
+      summary(final_pattern(join_sites(layout$fixed, sites), model, layout))
     })
     chain <- rmh(model, control = control, expand = 1, nrep = 6e5, nsave = 1000)
     b <- sapply(attr(chain, "saved"), summary)
@@ -55,4 +55,10 @@ test_that("a chain that runs away is stopped, with the cause", {
   saturated$theta <- c(log(40), log(8))
   expect_error(simulate(saturated), "filling the window", class = "gpp_error_runaway")
   expect_gt(rmh(rmhmodel(saturated))$n, 10 * 62)
+})
+
+test_that("the dense edge of a margin is not counted", {
+  set.seed(5)
+  fit <- ppm(cells ~ 1, Strauss(0.12), method = "mle")
+  expect_no_warning(simulate(fit, 20))
 })
