@@ -194,7 +194,7 @@ finish_or_grow <- function(climb, estimate, factor) {
 step_or_finish <- function(climb, step) {
   share <- min(
     least_over_samples(climb, stepped_theta(climb, step$change), trusted_share),
-    climb$radius / sqrt(step$gain)
+    climb$radius / sqrt(abs(step$gain))
   )
   here <- with_errors(climb, estimate_at(climb$theta, step))
   is_clear <- step$gain > least_signal * here$scatter

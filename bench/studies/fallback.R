@@ -65,5 +65,5 @@ report(rbind(
   study("Geyer", square_case(1000, Geyer(0.05, 3), 15, 0.6)),
   study("hybrid", square_case(1000, Hybrid(Hardcore(0.01), Geyer(0.05, 3)), 15, 0.8)),
   study("rare type", square_case(800, MultiGeyer(0.05, 2), c(30, 2), c(0.4, 0.5, 0.5))),
-  study("Gordon Square", gordon_case(300))
+  study("Gordon Square", gordon_case(150))
 ), "fallback")

@@ -33,6 +33,7 @@ try_search <- function(X, name) {
     found <- hybrid_search(ppm(X ~ 1))
     counts <- vapply(simulate(update(found$fit, method = "mle"), nsim = 20), npoints, 0)
   }))[["elapsed"]]
+  message(name, ": ", round(seconds), " s")
   data.frame(
     data = name, points = X$n, model = paste(found$path$component, collapse = " + "),
     simulated = mean(counts), sd = stats::sd(counts), warnings = toString(warned), seconds = seconds

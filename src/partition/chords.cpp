@@ -13,7 +13,7 @@ std::vector<Crossings> search_sides(const std::vector<const Leaf*>& leaves,
                                     Signal& signal, double precision) {
   constexpr int kSides = 8;
   static_assert(kSides == Leaf::kPerimeter.size());
-  std::vector<Bracket> brackets;
+  std::vector<Straddle> brackets;
   for (const Leaf* leaf : leaves) {
     for (int k = 0; k < kSides; ++k) {
       brackets.push_back({leaf->sample(Leaf::kPerimeter[k]),
@@ -51,7 +51,7 @@ void try_chords(const std::vector<const Leaf*>& leaves, Signal& signal,
                 double straightness, std::vector<Crossings>& found) {
   std::vector<Vec> places;
   for (int i = 0; i < length(leaves); ++i) {
-    const std::vector<Bracket>& jumps = found[i].jumps;
+    const std::vector<Straddle>& jumps = found[i].jumps;
     if (jumps.size() != 2) continue;
     Chord chord;
     chord.line = {jumps[0].middle(), jumps[1].middle()};
@@ -75,7 +75,7 @@ void try_chords(const std::vector<const Leaf*>& leaves, Signal& signal,
 
 void locate_middles(Signal& signal, double share,
                     std::vector<Crossings>& found) {
-  std::vector<Bracket> middles;
+  std::vector<Straddle> middles;
   for (const Crossings& each : found) {
     if (each.chord) middles.push_back(each.chord->middle);
   }

@@ -9,7 +9,7 @@ namespace gpp {
 
 // What a search of a leaf's sides found.
 struct Crossings {
-  std::vector<Bracket> jumps;
+  std::vector<Straddle> jumps;
   std::optional<Chord> chord;  // if one straight jump explains the leaf
 };
 

@@ -18,7 +18,7 @@ constexpr double kSharpShare = 0.25;
 // One straight jump across a leaf.
 struct Chord {
   Segment line;
-  Bracket middle;             // where the jump crosses the line's bisector
+  Straddle middle;            // where the jump crosses the line's bisector
   double margin = 0;          // the jump stays this close to the line
   std::array<Range, 2> side;  // the values to its right, and to its left
 
@@ -81,8 +81,8 @@ struct Leaf {
   }
 
   // The centre, and the node that differs most from it.
-  Bracket contrast() const {
-    Bracket best{sample(4), sample(0)};
+  Straddle contrast() const {
+    Straddle best{sample(4), sample(0)};
     for (const int node : kPerimeter) {
       if (gap(values[4], values[node]) > best.rise()) best.to = sample(node);
     }

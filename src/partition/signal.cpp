@@ -17,10 +17,10 @@ constexpr double kNoise = 1e-7;
 constexpr double kJumpExcess = 0.2;
 
 // `inner` holds the samples that cut the bracket into `parts`.
-Bracket steepest(const Bracket& whole, const Sample* inner, int parts) {
-  Bracket best{whole.from, inner[0]};
+Straddle steepest(const Straddle& whole, const Sample* inner, int parts) {
+  Straddle best{whole.from, inner[0]};
   for (int k = 1; k < parts; ++k) {
-    const Bracket part{inner[k - 1], k + 1 < parts ? inner[k] : whole.to};
+    const Straddle part{inner[k - 1], k + 1 < parts ? inner[k] : whole.to};
     if (part.rise() > best.rise()) best = part;
   }
   return best;
@@ -65,11 +65,11 @@ double Signal::scale() const {
   return std::max({spread_, kRangeShare * range, kNoise * size_});
 }
 
-void Signal::narrow(std::vector<Bracket>& brackets, double share,
+void Signal::narrow(std::vector<Straddle>& brackets, double share,
                     double least) {
   for (double left = 1; left > share;) {
-    std::vector<Bracket*> open;
-    for (Bracket& bracket : brackets) {
+    std::vector<Straddle*> open;
+    for (Straddle& bracket : brackets) {
       bracket.is_jump = bracket.is_jump && bracket.rise() > least;
       if (bracket.is_jump) open.push_back(&bracket);
     }
@@ -77,14 +77,14 @@ void Signal::narrow(std::vector<Bracket>& brackets, double share,
     // Halving needs fewest values; more parts need fewer calls.
     const int parts = std::clamp(2 * kCallCost / length(open), 2, 16);
     std::vector<Vec> places;
-    for (const Bracket* bracket : open) {
+    for (const Straddle* bracket : open) {
       const Segment line{bracket->from.at, bracket->to.at};
       for (int k = 1; k < parts; ++k)
         places.push_back(line.at(1.0 * k / parts));
     }
     const std::vector<Sample> samples = at(places);
     const Sample* inner = samples.data();
-    for (Bracket* bracket : open) {
+    for (Straddle* bracket : open) {
       const double before = bracket->rise();
       *bracket = steepest(*bracket, inner, parts);
       bracket->is_jump =

@@ -46,7 +46,7 @@ class Range {
 };
 
 // Two samples that may lie on either side of a jump.
-struct Bracket {
+struct Straddle {
   Sample from;
   Sample to;
   bool is_jump = true;
@@ -82,7 +82,7 @@ class Signal {
 
   // Shortens each bracket about its steepest step, to `share` of its length.
   // Where the step shrinks with it, or to `least`, it is no jump.
-  void narrow(std::vector<Bracket>& brackets, double share, double least);
+  void narrow(std::vector<Straddle>& brackets, double share, double least);
 
  private:
   Function function_;

@@ -225,7 +225,7 @@ void Tracer::accept(Leaf& leaf, const Crossings& found) {
   leaf.state = State::kChord;
   leaf.chord = length(chords_);
   chords_.push_back(found.chord.value_or(Chord{}));
-  for (const Bracket& jump : found.jumps) {
+  for (const Straddle& jump : found.jumps) {
     pass_on(leaf, jump.from, true);
     pass_on(leaf, jump.to, true);
   }

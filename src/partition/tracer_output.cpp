@@ -62,7 +62,7 @@ void Tracer::write(Traced& out) const {
 // True if the leaf holds a sharp feature that no chord follows.
 bool Tracer::write_leaf(const Leaf& leaf, Focus& focus, Traced& out) const {
   const Box& box = leaf.box;
-  const Bracket contrast = leaf.contrast();
+  const Straddle contrast = leaf.contrast();
   if (leaf.state == State::kChord) write_chord(leaf, out);
   if (leaf.state == State::kCorner) {
     out.doubts.push_back({contrast.from.at, contrast.to.at, box.area() / 2});

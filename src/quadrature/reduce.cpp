@@ -110,9 +110,9 @@ class CellTrends {
 // The rows of one description add up their cells' trends. Its features then
 // multiply those just once.
 template <int kPack>
-class Moments {
+class WeightedSums {
  public:
-  Moments(const Block& block, const CellTrends<kPack>& trends)
+  WeightedSums(const Block& block, const CellTrends<kPack>& trends)
       : block_(block),
         trends_(trends),
         lanes_(block.types),
@@ -137,7 +137,7 @@ class Moments {
     }
   }
 
-  void add(const Moments& other) {
+  void add(const WeightedSums& other) {
     masses_.add(other.masses_);
     first_.add(other.first_);
     second_.add(other.second_);
@@ -211,7 +211,7 @@ void write_sums(const Block& block, const double* first, const double* second,
   // Without features, only the masses are wanted.
   const bool wants_second = out.second != nullptr && block.features > 0;
   const CellTrends<kPack> trends(block, first, wants_second ? second : nullptr);
-  sum_rows<Moments<kPack>>(block, runner, trends).write(out);
+  sum_rows<WeightedSums<kPack>>(block, runner, trends).write(out);
 }
 
 }  // namespace
