@@ -175,7 +175,28 @@ add_component <- function(fit, candidate, core, tol) {
   }
   chosen <- new_choices("hybrid_search", "interaction", interaction_values(added))
   fit$args$chosen <- c(fit$args[["chosen"]], chosen)
-  emend(quietly(stats::update(fit, interaction = interaction, tol = tol)))
+  args <- list(interaction = interaction, tol = tol)
+  if (has_unlike_border(fit, interaction)) args$correction <- "none"
+  emend(quietly(do.call(stats::update, c(list(fit), args))))
+}
+
+#' Whether a stationary fit's default border would hide a part of the pattern unlike the rest
+#'
+#' The likelihood matches the density inside the border, and simulations spread that over the
+#' window.
+#' @noRd
+has_unlike_border <- function(fit, interaction) {
+  limits <- c(factor = 1.1, z = 1.5)
+  spec <- fit$spec
+  if (spec$correction != "border" || !is_stationary(spec$trend) ||
+    !is.null(fit$args$rbord) || !is.null(fit$args$subset)) {
+    return(FALSE)
+  }
+  X <- spec$X
+  reach <- finite_reach(prepare_interaction(interaction, spec$setting, X))
+  inner <- with_domain(spec, reach, NULL)
+  spread <- sum(inner$used) * area(X$window) / area(inner$domain)
+  is_far(list(seen = X$n, simulated = spread, sd = sqrt(X$n)), limits)
 }
 
 candidate_text <- function(candidates) {

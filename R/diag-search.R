@@ -27,7 +27,9 @@
 #' points coincide it is skipped, as is any attraction between those points alone.
 #' Any model that is still invalid
 #' goes through [emend()]. The fit's other arguments are kept, so a default
-#' border grows with the reach. Standard errors of the final model do not allow
+#' border grows with the reach. But a stationary model gives up that border, with a
+#' warning, if the density inside it is more than 10% from the whole pattern's, as it
+#' could then not reproduce the count. Standard errors of the final model do not allow
 #' for the search, and it warns of that wherever it gives a p-value.
 #'
 #' @section Sound models:
@@ -162,6 +164,13 @@ new_search <- function(search) {
     fits = each("fit"), scans = each("scan"), finished = finished, blocked = !finished && is_out,
     rejected = if (!is.null(rejected)) listed(rejected), format = format_version
   ), class = "gpp_search")
+  if (last$fit$spec$correction != found$fits[[1]]$spec$correction) {
+    caution(c(
+      "The model has {.code correction = \"none\"}: the points in its border are too unlike the
+       rest for the border correction to reproduce their number.",
+      i = "Give {.arg rbord} to keep a border."
+    ), "search")
+  }
   if (found$blocked) caution(rlang::set_names(blocked_lines(found), c("", "x", "i")), "search")
   found
 }

@@ -14,7 +14,7 @@ freedom_per_control <- 20
 #' @param size Count of coefficients.
 #' @noRd
 first_draws <- function(grid, size) {
-  if (patch_count(grid) > 1) 16 else 30 + 2 * size
+  if (patch_count(grid) > 1) 18 else 30 + 2 * size
 }
 
 symmetric_cross <- function(a, b) {

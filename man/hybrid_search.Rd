@@ -75,7 +75,9 @@ no other is significant, and brings a \code{\link[=Hardcore]{Hardcore()}} with i
 points coincide it is skipped, as is any attraction between those points alone.
 Any model that is still invalid
 goes through \code{\link[=emend]{emend()}}. The fit's other arguments are kept, so a default
-border grows with the reach. Standard errors of the final model do not allow
+border grows with the reach. But a stationary model gives up that border, with a
+warning, if the density inside it is more than 10\% from the whole pattern's, as it
+could then not reproduce the count. Standard errors of the final model do not allow
 for the search, and it warns of that wherever it gives a p-value.
 }
 \section{Sound models}{

@@ -27,7 +27,7 @@ test_that("the search leaves Poisson data alone, and recovers two scales", {
 
 test_that("the search keeps the model valid, for any kind of fit", {
   twins <- redwood[c(1:62, 1)]
-  expect_true(valid.ppm(hybrid_search(ppm(twins ~ 1), max_steps = 1)$fit))
+  expect_true(valid.ppm(hybrid_search(ppm(twins ~ 1, correction = "none"), max_steps = 1)$fit))
   for (fit in list(
     ppm(swedishpines ~ x, nd = 64), ppm(swedishpines ~ 1, correction = "isotropic"),
     ppm(swedishpines ~ 1, correction = "periodic")
@@ -100,4 +100,13 @@ test_that("a search among models that all lack an estimate is an error", {
   expect_error(suppressWarnings(ppm(doubled ~ 1, ranged)), class = "gpp_error_no_estimate")
   wide <- data.frame(r = c(0.05, 0.49))
   expect_error(profilepl(wide, Strauss, redwood ~ 1), "border leaves no points")
+})
+
+test_that("a default border that is unlike the rest is given up, but not one that was given", {
+  set.seed(5)
+  expect_warning(found <- hybrid_search(ppm(redwood ~ 1), max_steps = 1), "too unlike")
+  counts <- counts_of(simulate(update(found$fit, method = "mle"), 40))
+  expect_near(mean(counts), 62, 4 * sd(counts) / sqrt(40))
+  kept <- suppressWarnings(hybrid_search(ppm(redwood ~ 1, rbord = 0.05), max_steps = 1))
+  expect_equal(kept$fit$spec$rbord, 0.05)
 })
