@@ -112,7 +112,7 @@ plot_check_curve <- function(curve, distance_label, ...) {
   draw_with(graphics::plot.default, list(
     x = c(0, max(curve$r)), y = range(heights, finite = TRUE), type = "n", bty = "l",
     main = paste(if (is_nearest) "G of" else "L of", curve$name[1]), xlab = distance_label,
-    ylab = if (is_nearest) "Share with a neighbour so near" else "L less the median"
+    ylab = if (is_nearest) "Share of the points" else "L less the median"
   ), ...)
   draw_band(curve$r, heights[, c("lo", "hi")])
   graphics::lines(curve$r, heights[, "median"], lty = 2, col = "grey25")

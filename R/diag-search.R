@@ -80,12 +80,12 @@ hybrid_search <- function(fit, families = NULL, r = NULL, sat = 1:2, alpha = 0.0
   check_number(alpha, min = 0, max = 1, above = TRUE)
   check_count(max_steps, min = 0)
   check_flag(verbose)
-  first <- list(fit = check_search_start(emend(fit)), is_sound = TRUE)
+  first <- list(fit = check_search_start(emend(fit)))
   search <- list(stages = list(scanned_stage(first, grid, alpha)))
   repeat {
     search <- extended_search(search, grid, alpha, max_steps, verbose)
     last <- last_stage(search)
-    reason <- if (!last$is_sound) full_fault(last$fit)
+    reason <- if (length(search$stages) > 1) full_fault(last$fit)
     if (is.null(reason)) break
     if (verbose) cli::cli_inform("Took back {candidate_text(last$added)}: {reason}.")
     search <- with_rejection(search, last$added, reason)
@@ -114,7 +114,7 @@ with_rejection <- function(search, candidate, reason) {
 
 #' The search, with as many more components as are significant and pass the quick trial
 #' @param search List of the `stages` so far, and the candidates `rejected`. A stage has a `fit`,
-#'   its `scan`, the candidate `added` to make it, and whether it `is_sound` for certain.
+#'   its `scan`, and the candidate `added` to make it.
 #' @noRd
 extended_search <- function(search, grid, alpha, max_steps, verbose) {
   ranked <- list()
@@ -131,7 +131,7 @@ extended_search <- function(search, grid, alpha, max_steps, verbose) {
       next
     }
     if (verbose) cli::cli_inform("Added {candidate_text(best)}: z = {figures(best$z, 3)}.")
-    stage <- scanned_stage(list(fit = found, added = best, is_sound = FALSE), grid, alpha)
+    stage <- scanned_stage(list(fit = found, added = best), grid, alpha)
     search$stages <- c(search$stages, list(stage))
     ranked <- list()
   }
@@ -147,7 +147,8 @@ tried_component <- function(fit, candidate, core) {
   if (is.character(rough)) {
     return(rough)
   }
-  quick_fault(rough, fit) %||% add_component(fit, candidate, core, tol)
+  quick_fault(rough, fit) %||%
+    if (tol < trial_tol) add_component(fit, candidate, core, tol) else rough
 }
 
 #' The result of `hybrid_search()`, with a warning if all that the data call for is unsound

@@ -49,7 +49,8 @@ trial_fault <- function(fit, trial) {
   transition <- function(condition) "it is near a phase transition"
   slow <- function(condition) slow_reason
   tryCatch(trial,
-    gpp_error_limit = function(e) "its simulations run away",
+    gpp_error_runaway = function(e) "its simulations run away",
+    gpp_error_limit = function(e) "its simulations pass a limit of size",
     gpp_error_unsettled = slow, gpp_warning_unsettled = slow,
     gpp_error_degenerate = transition, gpp_warning_degenerate = transition
   )

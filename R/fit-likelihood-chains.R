@@ -47,7 +47,7 @@ likelihood_layouts <- function(spec) {
 
 #' A run that has drawn nothing yet
 #' @param largest Number: the points of the study's largest pattern.
-#' @param gap Steps between draws, or `NULL` to follow the correlation time.
+#' @param gap The fewest steps between draws, or `NULL` for `least_gap` sweeps.
 #' @noRd
 new_run <- function(spec, largest = spec$X$n, gap = NULL) {
   layouts <- likelihood_layouts(spec)
@@ -83,10 +83,11 @@ new_ensemble <- function(spec, layouts, law, slice, fixed, data, gap) {
   # Points that were not seen are about as dense as those that were.
   guide <- if (law == "unseen") runifpoint(ceiling(sum(spec$used) * area(free) / seen_area), free)
   sweep <- max(length((guide %||% data)$x), least_sweep)
+  gap <- gap %||% (least_gap * sweep)
   list(
     law = law, sign = if (law == "unseen") -1 else 1, slice = slice, fixed = fixed, data = data,
     states = rep(list(data), chain_count), grid = patch_grid(spec, free, guide %||% data),
-    sweep = sweep, gap = gap %||% (least_gap * sweep), keeps_gap = !is.null(gap),
+    sweep = sweep, gap = gap, shortest_gap = gap,
     # With missing data the information is a difference, so its parts must be more precise.
     rigour = (area(free) / seen_area)^2
   )
@@ -99,10 +100,10 @@ centred_run <- function(run, theta) {
   run$is_compiled <- FALSE
   run$ensembles <- lapply(run$ensembles, function(ensemble) {
     sample <- ensemble[["sample"]]
-    if (!ensemble$keeps_gap && !is.null(sample)) {
+    if (!is.null(sample)) {
       # Chains that did not settle say nothing of the gap that is needed elsewhere.
       share <- if (sample$settled) min(sample$time / most_time, 1) else 0
-      ensemble$gap <- max(ceiling(share * ensemble$gap), least_gap * ensemble$sweep)
+      ensemble$gap <- max(ceiling(share * ensemble$gap), ensemble$shortest_gap)
     }
     ensemble[c("totals", "residuals", "sample")] <- NULL
     replace(ensemble, "due", first_draws(ensemble$grid, length(theta)))
@@ -183,6 +184,8 @@ survey_design <- function(spec, table) {
 }
 
 #' The data's sufficient statistic, given the fixed points
+#'
+#' It is a draw after no steps, so that the data and the chains are measured by one rule.
 #' @noRd
 observed_statistic <- function(run) {
   job <- run$jobs$process
@@ -266,7 +269,7 @@ most_time <- 5
 thinned_ensemble <- function(ensemble) {
   count <- draw_count(ensemble)
   is_ample <- count >= 2 * first_draws(ensemble$grid, ncol(ensemble$totals) - 1)
-  if (ensemble$keeps_gap || ensemble$sample$time < most_time || !is_ample) {
+  if (ensemble$sample$time < most_time || !is_ample) {
     return(ensemble)
   }
   kept <- rep(rev(seq_len(count)) %% 2 == 1, each = patch_count(ensemble$grid) * chain_count)

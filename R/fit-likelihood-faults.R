@@ -5,13 +5,26 @@ radius_growth <- 1.5
 
 most_retreats <- 12
 
-#' @param cause String.
+# The maximum is far off if it would take this many steps like the last.
+far_steps <- 10
+
+#' @param fault String.
 #' @noRd
-fail_degenerate <- function(cause) {
+fail_one_step <- function(fault) {
+  fail(c(
+    "The pseudolikelihood estimate {fault}, so no step can be taken from it.",
+    i = "Try {.code method = \"mle\"}."
+  ), "degenerate")
+}
+
+#' @param cause,advice Strings.
+#' @noRd
+fail_degenerate <- function(cause, advice = NULL) {
   fail(c(
     "The model is near a phase transition, so its likelihood cannot be maximised: {cause}.",
     i = "Its simulations would not look like the data. Try attraction that saturates, as in
-         {.fn Geyer}; a trend for the clustering at large scales; or {.fn kppm}."
+         {.fn Geyer}; a trend for the clustering at large scales; or {.fn kppm}.",
+    i = advice
   ), "degenerate")
 }
 
@@ -23,15 +36,9 @@ fail_degenerate <- function(cause) {
 #' @noRd
 retreated <- function(climb, stuck = NULL) {
   least_length <- 0.5
-  least_share <- 0.1
-  if (climb$is_one_step) {
-    fail(c(
-      "The chains of the pseudolikelihood estimate run away or die out, so no step can be taken.",
-      i = "Try {.code method = \"mle\"}."
-    ), "degenerate")
-  }
+  if (climb$is_one_step) fail_one_step("has chains that run away or die out")
   safe <- climb[["safe"]] %||% first_refuge(climb)
-  is_cornered <- safe$length < max(least_length, least_share * safe$wanted)
+  is_cornered <- safe$length < max(least_length, safe$wanted / far_steps)
   if (is_cornered || climb$retreats == most_retreats) {
     if (!is.null(stuck)) {
       fail(c(
@@ -62,10 +69,11 @@ halfway_back <- function(climb, safe) {
 is_poor_start <- function(climb) {
   most_z <- 4
   slow_sweeps <- 1000
+  is_countable <- length(climb$runs) == 1 && is.null(climb$runs[[1]]$layouts$unseen)
   is_leaving <- function(ensemble) {
     sample <- ensemble$sample
     seen <- length(ensemble$data$x)
-    is_gone <- length(climb$runs) == 1 && mean(sample$counts) - seen > most_z * sqrt(seen)
+    is_gone <- is_countable && mean(sample$counts) - seen > most_z * sqrt(seen)
     !sample$settled && ensemble$sign > 0 && (is_gone || sweep_count(ensemble) > slow_sweeps)
   }
   is.null(climb[["safe"]]) && !climb$is_one_step &&
@@ -143,6 +151,27 @@ check_settling <- function(climb) {
       i = "The model may be near a phase transition, or bind its points too tightly to move.",
       i = "Try a weaker interaction, or raise {.code options(gibbspp.max_sweeps)}."
     ), c("unsettled", "degenerate"))
+  }
+}
+
+#' Stop if the chains have become slow while the maximum is still far off
+#'
+#' Chains slow down as they near a phase transition, and each step that is left would cost more.
+#' So the limit on sweeps is held against a forecast of them all.
+#' @noRd
+check_pace <- function(climb) {
+  slow_sweeps <- 40
+  times_per_step <- 12
+  steps_left <- climb[["safe"]]$wanted / climb[["safe"]]$length
+  time <- max(vapply(all_ensembles(climb), function(ensemble) {
+    ensemble$sample$time * ensemble$gap / ensemble$sweep
+  }, 0))
+  forecast <- steps_left * times_per_step * time
+  if (isTRUE(time > slow_sweeps && steps_left > far_steps && forecast > limit("sweeps"))) {
+    fail_degenerate(
+      "its chains have slowed down while they are still far from the data",
+      "To let them go on, raise {.code options(gibbspp.max_sweeps)}."
+    )
   }
 }
 

@@ -75,9 +75,10 @@ neighbourhood_count <- function(sizes, grid, width) {
 #' It starts as wide as leaves the variance precise, and doubles while that changes the variance
 #' of some principal component by more than chance would.
 #' @param centred Matrix: the totals, less their `patch_means()`.
+#' @param needed Number: the degrees of freedom that the variance must have in the end.
 #' @noRd
-neighbourhood_width <- function(centred, grid) {
-  ample_freedom <- 1000
+neighbourhood_width <- function(centred, grid, needed) {
+  ample_freedom <- 5 * needed
   typical_time <- 1.5
   most_z <- 3
   least_change <- 0.03

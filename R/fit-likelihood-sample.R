@@ -105,7 +105,8 @@ new_sample <- function(ensemble) {
   centred <- totals - patch_means(totals, grid)
   # Rounding error is no variation.
   centred[, colSums(centred^2) <= 1e-20 * colSums(totals^2)] <- 0
-  width <- neighbourhood_width(centred, grid)
+  needed <- ensemble$rigour * max(final_freedom * c(1, ncol(centred)))
+  width <- neighbourhood_width(centred, grid, needed)
   sample <- c(mean_noise(centred, grid, width), list(
     grid = grid, width = width, count = length(counts), counts = counts, centred = centred,
     near = neighbourhood_sums(centred, grid, width), mean = colSums(totals) / length(counts),

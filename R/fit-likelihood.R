@@ -54,8 +54,8 @@ new_climb <- function(start, args) {
     steps = 0, retreats = 0, radius = Inf, wrecks = list()
   )
   # The likelihood may have a maximum where the pseudolikelihood rises for ever.
-  is_lost <- is_unbounded(start) && !climb$is_one_step
-  centred_climb(climb, if (is_lost) first_refuge(climb)$theta else or_zero(start$theta))
+  if (is_unbounded(start) && climb$is_one_step) fail_one_step("is not finite")
+  centred_climb(climb, if (is_unbounded(start)) first_refuge(climb)$theta else or_zero(start$theta))
 }
 
 centred_climb <- function(climb, theta) {
@@ -76,6 +76,7 @@ next_round <- function(climb) {
   if (any(vapply(climb$runs, has_run_away, NA)) || is_changing_phase(climb)) {
     return(retreated(climb))
   }
+  check_pace(climb)
   if (any(vapply(all_ensembles(climb), shortfall, 0, step_freedom) > 1)) {
     if (is_poor_start(climb)) {
       return(halfway_back(climb, first_refuge(climb)))

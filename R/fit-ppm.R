@@ -136,8 +136,8 @@
 #'   independent draws, a Monte Carlo error of `1 / sqrt(nsim)` standard errors, if that
 #'   is below the default. Huang and Ogata's step, and each node of the path in `logLik()`,
 #'   make do with that many draws, by default 1000.
-#' @param nrmh Whole number: the steps between draws. By default they follow the
-#'   correlation time.
+#' @param nrmh Whole number: the fewest steps between draws; by default, five for each point.
+#'   The gap is widened if the draws prove to be far from independent.
 #' @param test_functions For `"tf"`, a list. An entry is a one-sided formula, an
 #'   interaction, or a function of two patterns `(u, X)` that gives a value or a
 #'   row of values for each point of `u`.

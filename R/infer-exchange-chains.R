@@ -61,10 +61,7 @@ correlation_sweeps <- function(fit, thetas) {
   freedom <- c(60, 4)
   # A tiny pattern forgets its past well within the usual gap, which could not then measure that.
   least_points <- 4
-  run <- new_run(fit$spec)
-  run$ensembles <- lapply(run$ensembles, function(ensemble) {
-    replace(ensemble, "gap", least_gap * max(length(ensemble$data$x), least_points))
-  })
+  run <- new_run(fit$spec, gap = least_gap * max(sum(fit$spec$used), least_points))
   vapply(thetas, function(theta) {
     theta <- ifelse(is.infinite(fit$theta), fit$theta, or_zero(c(theta)))
     own <- grown_until(centred_run(run, theta), limit("sweeps"), function(ensemble) {

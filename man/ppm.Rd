@@ -70,8 +70,8 @@ independent draws, a Monte Carlo error of \code{1 / sqrt(nsim)} standard errors,
 is below the default. Huang and Ogata's step, and each node of the path in \code{logLik()},
 make do with that many draws, by default 1000.}
 
-\item{nrmh}{Whole number: the steps between draws. By default they follow the
-correlation time.}
+\item{nrmh}{Whole number: the fewest steps between draws; by default, five for each point.
+The gap is widened if the draws prove to be far from independent.}
 
 \item{test_functions}{For \code{"tf"}, a list. An entry is a one-sided formula, an
 interaction, or a function of two patterns \verb{(u, X)} that gives a value or a

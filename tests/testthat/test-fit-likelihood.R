@@ -150,10 +150,61 @@ test_that("a phase transition is named", {
   expect_error(ppm(X ~ 1, sticky, method = "mle"), "phase", class = "gpp_error_degenerate")
 })
 
+test_that("chains that slow down far from the maximum are stopped", {
+  climb <- function(wanted, time) {
+    ensemble <- list(sample = list(time = time), gap = 500, sweep = 100)
+    list(safe = list(wanted = wanted, length = 2), runs = list(list(ensembles = list(ensemble))))
+  }
+  expect_error(check_pace(climb(45, 30)), "phase", class = "gpp_error_degenerate")
+  expect_no_error(check_pace(climb(10, 300)))
+  expect_no_error(check_pace(climb(1000, 4)))
+  withr::with_options(list(gibbspp.max_sweeps = 1e5), expect_no_error(check_pace(climb(45, 30))))
+  set.seed(1)
+  X <- rThomas(10, 0.06, 60, square(1.5))
+  withr::local_options(gibbspp.max_sweeps = 3000)
+  expect_error(
+    ppm(X ~ 1, Geyer(0.08, 20), correction = "none", method = "mle"), "slowed down",
+    class = "gpp_error_degenerate"
+  )
+})
+
+test_that("counts in two heaps are two phases, and a long lumpy drift is a change of phase", {
+  set.seed(16)
+  ensemble <- function(counts, settled = TRUE, gap = 1000) {
+    list(
+      sample = list(counts = counts, settled = settled), totals = cbind(counts), gap = gap,
+      sweep = 100, grid = list(columns = 1, rows = 1)
+    )
+  }
+  changing <- function(...) is_changing_phase(list(runs = list(list(ensembles = list(...)))))
+  heaps <- rpois(400, c(20, 400))
+  expect_true(has_two_phases(ensemble(heaps)))
+  expect_false(has_two_phases(ensemble(rpois(400, 200))))
+  expect_false(has_two_phases(ensemble(40 * rpois(400, 30))))
+  drift <- rpois(400, seq(20, 400, length.out = 400))
+  expect_true(changing(ensemble(drift, FALSE)))
+  expect_false(changing(ensemble(drift, FALSE, gap = 100)))
+  expect_false(changing(ensemble(heaps), ensemble(rpois(400, 200), FALSE)))
+})
+
+test_that("a pattern that is mostly missing is fitted, as its variance gains with the draws", {
+  set.seed(17)
+  road <- owin(c(0, 40), c(0, 0.06))
+  X <- rStrauss(200, 0.3, 0.05, road)
+  fit <- expect_no_warning(ppm(X ~ 1, Strauss(0.05), correction = "missing", method = "mle"))
+  expect_near(coef(fit), log(c(200, 0.3)), 3 * sqrt(diag(vcov(fit))))
+  grid <- list(columns = 256, rows = 1, periodic = FALSE, counts = rep(10, 256), frame = 1:4)
+  centred <- matrix(rnorm(256 * 200))
+  width <- function(needed) neighbourhood_width(centred, grid, needed)
+  expect_gte(nrow(centred) / (2 * width(2000) + 1), 2000)
+  expect_lt(width(2000), width(200))
+})
+
 test_that("the likelihood has a maximum where the pseudolikelihood rises for ever", {
   set.seed(11)
   fit <- function(...) ppm(cells ~ 1, Strauss(0.12), rbord = 0.15, ...)
   expect_warning(fit(), "No finite estimate")
+  expect_error(fit(method = "ho"), "not finite", class = "gpp_error_degenerate")
   mle <- expect_no_warning(fit(method = "mle"))
   given <- cells[setminus.owin(square(1), erosion(square(1), 0.15))]
   counts <- counts_of(simulate(mle, 60, x.cond = given))
