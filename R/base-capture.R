@@ -52,7 +52,7 @@ copy_objects <- function(names, from, to, seen = new.env()) {
 
 detached <- function(value, seen = new.env()) {
   if (is.function(value)) {
-    return(self_contained(value, seen))
+    return(self_contained(unguarded(value), seen))
   }
   if (is.list(value) && !is.object(value)) {
     value[] <- lapply(value, detached, seen)
@@ -60,7 +60,16 @@ detached <- function(value, seen = new.env()) {
   value
 }
 
+#' Our own function, in place of the guard that stands for it beside spatstat
+#' @param x Any object; all but guards are returned as they are.
+#' @noRd
+unguarded <- function(x) {
+  name <- if (is.function(x)) attr(x, "guards")
+  if (is.null(name)) x else get(name, topenv())
+}
+
 exporting_package <- function(value, name) {
+  value <- unguarded(value)
   home <- if (is.function(value)) environment(value)
   if (!is.null(home) && isNamespace(home) &&
     identical(get0(name, home, inherits = FALSE), value)) {

@@ -1,10 +1,4 @@
-# Where other packages meet ours: their calls, their objects and their coordinate systems.
-
-#' Whether spatstat's code called the method that calls this
-#'
-#' It relies on the arguments and results of its own methods, so ours then pass the call on.
-#' @noRd
-called_by_spatstat <- function() startsWith(environmentName(topenv(parent.frame(2))), "spatstat.")
+# Where other packages meet ours: their objects and their coordinate systems.
 
 #' Our counterpart of an sf or terra object; anything else is returned as it is
 #'

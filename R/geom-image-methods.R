@@ -35,7 +35,6 @@ NULL
 #' @rdname image_methods
 #' @export
 `[.gpp_im` <- function(x, i, ..., drop = TRUE) {
-  if (called_by_spatstat()) return(NextMethod())
   check_no_dots(...)
   check_flag(drop)
   if (!missing(i)) {
@@ -55,7 +54,6 @@ NULL
 #' @rdname image_methods
 #' @export
 `[<-.gpp_im` <- function(x, i, ..., value) {
-  if (called_by_spatstat()) return(NextMethod())
   check_no_dots(...)
   values <- pixel_values(x)
   chosen <- if (missing(i)) which(!is.na(values)) else chosen_pixels(x, i)

@@ -34,7 +34,6 @@ NULL
 #' @rdname subsetting
 #' @export
 `[.gpp_ppp` <- function(x, i, j, drop = FALSE, ..., clip = FALSE) {
-  if (called_by_spatstat()) return(NextMethod())
   check_no_dots(...)
   check_flag(clip)
   if (!missing(i)) x <- select_points(x, i, clip)
@@ -119,7 +118,6 @@ point_values <- function(X, z, arg) {
 #' @rdname subsetting
 #' @export
 split.gpp_ppp <- function(x, f = NULL, drop = FALSE, un = NULL, ...) {
-  if (called_by_spatstat()) return(NextMethod())
   check_no_dots(...)
   un <- check_flag(un %||% (is.null(f) && is.factor(x$marks)), "un")
   by <- f %||% Find(is.factor, mark_columns(x)) %||% fail(c(
@@ -141,7 +139,6 @@ split.gpp_ppp <- function(x, f = NULL, drop = FALSE, un = NULL, ...) {
 #' @rdname subsetting
 #' @export
 cut.gpp_ppp <- function(x, z = NULL, ...) {
-  if (called_by_spatstat()) return(NextMethod())
   values <- point_values(x, z %||% Find(is.atomic, mark_columns(x)), "z")
   if (is.numeric(values)) {
     if (...length() == 0) fail("Give the {.arg breaks} at which to cut.")

@@ -6,7 +6,6 @@
 plot.gpp_im <- function(x, main = NULL, ..., add = FALSE, col = NULL,
                         zlim = NULL, ribbon = !add, xlim = NULL, ylim = NULL,
                         axes = FALSE) {
-  if (called_by_spatstat()) return(NextMethod())
   main <- main %||% typed_title(substitute(x))
   scale <- colour_scale(pixel_values(x), col, zlim)
   frame <- start_keyed_plot(
@@ -46,7 +45,6 @@ surface_heights <- function(Z, what) {
 #' @export
 contour.gpp_im <- function(x, main = NULL, ..., add = FALSE, xlim = NULL,
                            ylim = NULL, axes = FALSE) {
-  if (called_by_spatstat()) return(NextMethod())
   heights <- surface_heights(x, "contour")
   if (!check_flag(add)) {
     main <- main %||% typed_title(substitute(x))
@@ -63,7 +61,6 @@ contour.gpp_im <- function(x, main = NULL, ..., add = FALSE, xlim = NULL,
 #' @rdname plotting
 #' @export
 persp.gpp_im <- function(x, main = NULL, ..., col = NULL, zlim = NULL) {
-  if (called_by_spatstat()) return(NextMethod())
   main <- main %||% typed_title(substitute(x))
   z <- surface_heights(x, "persp")
   zlim <- if (is.null(zlim)) finite_limits(z) else check_range(zlim)

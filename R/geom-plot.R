@@ -54,7 +54,6 @@ plot.gpp_ppp <- function(x, main = NULL, ..., add = FALSE, col = NULL,
                          use.marks = TRUE, which.marks = 1, maxsize = NULL,
                          markscale = NULL, legend = !add, show.window = !add,
                          xlim = NULL, ylim = NULL, axes = FALSE) {
-  if (called_by_spatstat()) return(NextMethod())
   main <- main %||% typed_title(substitute(x))
   W <- as.owin(x)
   values <- if (check_flag(use.marks)) shown_marks(x, which.marks)
@@ -185,7 +184,6 @@ draw_window <- function(W, ...) draw_rings(window_rings(W), ...)
 #' @export
 plot.gpp_owin <- function(x, main = NULL, ..., add = FALSE, col = NULL,
                           xlim = NULL, ylim = NULL, axes = FALSE) {
-  if (called_by_spatstat()) return(NextMethod())
   if (!check_flag(add)) {
     main <- main %||% typed_title(substitute(x))
     open_canvas(x, main, plot_view(xlim, ylim, axes))
@@ -200,7 +198,6 @@ plot.gpp_psp <- function(x, main = NULL, ..., add = FALSE, col = NULL,
                          use.marks = TRUE, which.marks = 1, ribbon = !add,
                          show.window = !add, xlim = NULL, ylim = NULL,
                          axes = FALSE) {
-  if (called_by_spatstat()) return(NextMethod())
   main <- main %||% typed_title(substitute(x))
   values <- if (check_flag(use.marks)) shown_marks(x, which.marks)
   scale <- if (!is.null(values)) colour_scale(values, col)

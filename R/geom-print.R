@@ -138,7 +138,6 @@ print.gpp_overview <- function(x, ...) {
 
 #' @export
 summary.gpp_owin <- function(object, ...) {
-  if (called_by_spatstat()) return(NextMethod())
   check_no_dots(...)
   size <- area(object)
   new_overview(c(headline(object), area_text(size, object)), area = size)
@@ -157,7 +156,6 @@ marks_table <- function(marks, area) {
 
 #' @export
 summary.gpp_ppp <- function(object, ...) {
-  if (called_by_spatstat()) return(NextMethod())
   check_no_dots(...)
   W <- summary(as.owin(object))
   intensity <- object$n / W$area
@@ -176,7 +174,6 @@ summary.gpp_ppp <- function(object, ...) {
 
 #' @export
 summary.gpp_psp <- function(object, ...) {
-  if (called_by_spatstat()) return(NextMethod())
   check_no_dots(...)
   W <- summary(as.owin(object))
   ends <- object$ends
@@ -200,7 +197,6 @@ summary.gpp_tess <- function(object, ...) {
 
 #' @export
 summary.gpp_im <- function(object, ...) {
-  if (called_by_spatstat()) return(NextMethod())
   check_no_dots(...)
   values <- object[]
   pixel <- object$xstep * object$ystep

@@ -133,7 +133,6 @@ angles.psp <- function(x, directed = FALSE) {
 
 #' @export
 `[.gpp_psp` <- function(x, i, ...) {
-  if (called_by_spatstat()) return(NextMethod())
   check_no_dots(...)
   if (missing(i)) {
     return(x)

@@ -146,7 +146,7 @@ interaction_of <- function(components) {
   if (all(rlang::names2(components) == "")) components <- unname(components)
   structure(
     list(components = components, format = format_version),
-    class = "gpp_interaction"
+    class = c("gpp_interaction", "interact")
   )
 }
 
@@ -157,7 +157,7 @@ check_interaction <- function(x, arg = deparse1(substitute(x))) {
   if (is.function(x) && length(formals(x)) == 0) {
     return(check_interaction(x(), arg))
   }
-  if (inherits(x, "interact")) {
+  if (inherits(x, "interact") && !inherits(x, "gpp_interaction")) {
     fail(c(
       "{.arg {arg}} was made by spatstat.",
       i = "Use this package's own, such as {.code gibbspp::Strauss()}."

@@ -43,7 +43,6 @@
 density.gpp_ppp <- function(x, sigma = NULL, ..., weights = NULL, edge = TRUE, varcov = NULL,
                             at = c("pixels", "points"), leaveoneout = TRUE, adjust = 1,
                             diggle = FALSE, dimyx = NULL, eps = NULL) {
-  if (called_by_spatstat()) return(NextMethod())
   check_no_dots(...)
   X <- check_pattern(x)
   kernel <- read_bandwidth(X, sigma, varcov, adjust)

@@ -2,7 +2,7 @@
 # is free of R.
 layers <- c(
   "base", "geom", "io", "interaction", "model", "quad", "sim", "fit", "summary", "infer",
-  "diag", "cox", "check"
+  "diag", "cox", "check", "peer"
 )
 core_layers <- c(
   "runtime", "plane", "algebra", "index", "geometry", "interaction", "partition", "quadrature",

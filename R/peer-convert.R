@@ -1,0 +1,122 @@
+# Our fits as spatstat's.
+
+#' Convert a fitted model for spatstat
+#'
+#' Gives spatstat's object for the same data and model, with the coefficients that gibbspp found.
+#' Use it for any of spatstat's functions that gibbspp lacks.
+#'
+#' spatstat lays its own quadrature, and what it then computes, such as a variance or a residual, has
+#' the error of that. The two packages may write a trend in different bases, so the coefficients
+#' \eqn{\beta} of spatstat's design \eqn{Z} are found from \eqn{Z(u) \beta = \log b(u)} at its
+#' quadrature points, where \eqn{b} is the fitted trend. If that has no exact solution, as for
+#' a spline whose knots were left to the data, a warning gives the largest error. Penalised smooths,
+#' and the interactions that spatstat lacks, are refused.
+#'
+#' @param object A result of [ppm()], [profilepl()] or [hybrid_search()]; or of [kppm()], whose trend
+#'   is taken.
+#' @return An object of spatstat's class `ppm`.
+#' @references Baddeley, A., Rubak, E. and Turner, R. (2015) *Spatial Point Patterns: Methodology
+#'   and Applications with R*. CRC Press.
+#' @examplesIf requireNamespace("spatstat.model", quietly = TRUE)
+#' fit <- ppm(swedishpines ~ x, Strauss(7))
+#' spatstat.model::suffstat(as.ppm(fit))
+#' @export
+as.ppm <- function(object) {
+  need_package("spatstat.model", "Converting a fit")
+  if (inherits(object, c("gpp_profile", "gpp_search"))) object <- object[["fit"]]
+  if (inherits(object, "gpp_kppm")) object <- object[["po"]]
+  fit <- check_fit(object, "object")
+  refuse_table(fit$spec$trend, "Conversion")
+  check_intensity(fit$spec, "Conversion")
+  if (length(smooth_labels(fit$args$formula)) > 0) {
+    fail("spatstat takes no given coefficients for a smooth term. Try {.fn splines::bs}.", "peer")
+  }
+  with_our_coefs(peer_refit(fit), fit)
+}
+
+# spatstat has no others. Its one for a fit of ours only sets which points its diagnostics count.
+peer_corrections <- c("border", "none", "periodic", "translate", "isotropic")
+
+#' spatstat's own fit of the same model, whose call it can evaluate again
+#' @noRd
+peer_refit <- function(fit) {
+  spec <- fit$spec
+  home <- list2env(list(bs = bs, ns = ns), parent = asNamespace("spatstat.model"))
+  list2env(as.list(spec$trend$env), home)
+  home$.pattern <- without_own_class(spec$quad %||% spec$X)
+  home$.covariates <- Map(
+    peer_covariate, spec$trend$covariates, names(spec$trend$covariates), list(spec$trend$extra)
+  )
+  home$.interaction <- peer_interaction(spec$interaction)
+  home$.subset <- if (!is.null(fit$args$subset)) without_own_class(spec$domain)
+  arguments <- list(
+    Q = quote(.pattern), trend = `environment<-`(fit$args$formula, home),
+    interaction = quote(.interaction), data = if (length(home$.covariates) > 0) quote(.covariates),
+    correction = if (spec$correction %in% peer_corrections) spec$correction else "none",
+    rbord = if (spec$correction == "border") spec$rbord,
+    subset = if (!is.null(home$.subset)) quote(.subset),
+    forcefit = TRUE
+  )
+  eval(as.call(c(quote(ppm), Filter(Negate(is.null), arguments))), home)
+}
+
+without_own_class <- function(x) `oldClass<-`(x, grep("^gpp_", oldClass(x), value = TRUE, invert = TRUE))
+
+#' @param extra List: the fit's `covfunargs`.
+#' @noRd
+peer_covariate <- function(Z, name, extra) {
+  if (inherits(Z, c("im", "owin"))) {
+    return(without_own_class(Z))
+  }
+  if (is.function(Z) && "marks" %in% names(formals(args(Z)))) {
+    fail("spatstat takes no covariate that is a function of the marks, as {.var {name}} is.", "peer")
+  }
+  function(x, y) covariate_values(Z, list(x = x, y = y), name, extra)
+}
+
+#' @param peer Result of `peer_refit()`.
+#' @noRd
+with_our_coefs <- function(peer, fit) {
+  psi <- fit_psi(fit)[is.na(coef_layout(fit$spec$interaction)$fixed)]
+  coefs <- stats::coef(peer)
+  in_trend <- !names(coefs) %in% names(stats::coef(spatstat.model::fitin(peer)))
+  coefs[in_trend] <- peer_trend_coefs(peer, fit, coefs[in_trend])
+  # spatstat multiplies a coefficient by a statistic of 0, so it must be finite.
+  coefs[!in_trend] <- pmax(or_zero(psi), never_energy)
+  spatstat.model::tweak.coefs(peer, coefs)
+}
+
+#' The coefficients that make spatstat's trend equal to ours
+#'
+#' They are found as a change in its `own`, which stand where our trend is 0 and so says nothing.
+#' @noRd
+peer_trend_coefs <- function(peer, fit, own) {
+  most_error <- 1e-6
+  nodes <- spatstat.geom::union.quad(spatstat.model::quad.ppm(peer))
+  design <- stats::model.matrix(peer)[, names(own), drop = FALSE]
+  gap <- steady_predictor(fit, as_sites(nodes, fit$spec$setting)) - drop(design %*% or_zero(own))
+  known <- is.finite(gap)
+  solved <- stats::lm.fit(design[known, , drop = FALSE], gap[known])
+  error <- max(0, abs(solved$residuals))
+  if (error > most_error) {
+    caution(
+      "spatstat cannot write the same trend: its log differs by up to {figures(error, 2)}.", "peer"
+    )
+  }
+  own + or_zero(solved$coefficients)
+}
+
+#' The log trend less its offset; `NA` on a jump, where the packages may take different sides
+#' @noRd
+steady_predictor <- function(fit, sites) {
+  least_jump <- 1e-6
+  trend <- fit$spec$trend
+  theta <- trend_part(fit$spec, or_zero(effective_theta(fit)))
+  nudge <- 1e-10 * shorter_side(window_frame(fit$window))
+  at <- function(shift) {
+    sites[c("x", "y")] <- lapply(sites[c("x", "y")], `+`, shift)
+    design <- trend_design(trend, sites)
+    replace(linear_predictor(design$x, theta), design$missing, NA)
+  }
+  ifelse(abs(at(nudge) - at(-nudge)) < least_jump, at(0), NA)
+}
