@@ -8,9 +8,9 @@
 #' spatstat lays its own quadrature, and what it then computes, such as a variance or a residual, has
 #' the error of that. The two packages may write a trend in different bases, so the coefficients
 #' \eqn{\beta} of spatstat's design \eqn{Z} are found from \eqn{Z(u) \beta = \log b(u)} at its
-#' quadrature points, where \eqn{b} is the fitted trend. If that has no exact solution, as for
-#' a spline whose knots were left to the data, a warning gives the largest error. Penalised smooths,
-#' and the interactions that spatstat lacks, are refused.
+#' quadrature points, where \eqn{b} is the fitted trend. If that has no exact solution, a
+#' warning gives the largest error. Penalised smooths, and the interactions that spatstat lacks, are
+#' refused.
 #'
 #' @param object A result of [ppm()], [profilepl()] or [hybrid_search()]; or of [kppm()], whose trend
 #'   is taken.
@@ -41,8 +41,8 @@ peer_corrections <- c("border", "none", "periodic", "translate", "isotropic")
 #' @noRd
 peer_refit <- function(fit) {
   spec <- fit$spec
-  home <- list2env(list(bs = bs, ns = ns), parent = asNamespace("spatstat.model"))
-  list2env(as.list(spec$trend$env), home)
+  home <- list2env(as.list(spec$trend$env), parent = asNamespace("spatstat.model"))
+  home <- list2env(settled_terms(spec$trend), parent = home)
   home$.pattern <- without_own_class(spec$quad %||% spec$X)
   home$.covariates <- Map(
     peer_covariate, spec$trend$covariates, names(spec$trend$covariates), list(spec$trend$extra)
@@ -58,6 +58,25 @@ peer_refit <- function(fit) {
     forcefit = TRUE
   )
   eval(as.call(c(quote(ppm), Filter(Negate(is.null), arguments))), home)
+}
+
+# These terms take their knots or centres from the data.
+settling_terms <- c("bs", "ns", "poly", "scale")
+
+#' Stand-ins for those terms, which keep what they took for our fit
+#'
+#' spatstat would choose others, and again for each prediction.
+#' @noRd
+settled_terms <- function(trend) {
+  written <- vapply(as.list(attr(trend$terms, "variables")), deparse1, "")
+  stand_in <- function(...) {
+    k <- match(deparse1(sys.call()), written)
+    call <- if (is.na(k)) sys.call() else attr(trend$terms, "predvars")[[k]]
+    call[[1]] <- eval(call[[1]], trend$env)
+    values <- suppressWarnings(eval(call, parent.frame()))
+    values[, , drop = FALSE]
+  }
+  stats::setNames(rep(list(stand_in), length(settling_terms)), settling_terms)
 }
 
 without_own_class <- function(x) `oldClass<-`(x, grep("^gpp_", oldClass(x), value = TRUE, invert = TRUE))
@@ -79,7 +98,7 @@ peer_covariate <- function(Z, name, extra) {
 with_our_coefs <- function(peer, fit) {
   psi <- fit_psi(fit)[is.na(coef_layout(fit$spec$interaction)$fixed)]
   coefs <- stats::coef(peer)
-  in_trend <- !names(coefs) %in% names(stats::coef(spatstat.model::fitin(peer)))
+  in_trend <- !names(coefs) %in% peer$internal$Vnames
   coefs[in_trend] <- peer_trend_coefs(peer, fit, coefs[in_trend])
   # spatstat multiplies a coefficient by a statistic of 0, so it must be finite.
   coefs[!in_trend] <- pmax(or_zero(psi), never_energy)

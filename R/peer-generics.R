@@ -15,25 +15,25 @@ answer_generics <- function(package) {
     home <- environment(get0(generic, asNamespace(package), mode = "function"))
     if (is.null(home) || !home_package(home) %in% peer_packages) next
     class <- names(like_classes)[like_classes == methods[[k, 2]]]
-    method <- generic_answer(generic, home_package(home), class)
-    if (!is.null(method)) registerS3method(generic, class, method, home)
+    registerS3method(generic, class, generic_answer(generic, home_package(home), class), home)
   }
 }
 
 #' A method that calls our function of the same name; or else the generic, on the converted model
-#' @return Function, or `NULL` if there is neither.
 #' @noRd
 generic_answer <- function(generic, package, class) {
+  force(generic)
   force(package)
-  if (generic %in% getNamespaceExports(topenv()) && !is_for_peer(generic, class)) {
-    return(function(...) get(generic, topenv())(...))
-  }
-  convert <- peer_converter(class)
-  if (!is.null(convert)) {
-    function(...) {
-      given <- lapply(list(...), function(x) if (inherits(x, class)) convert(x) else x)
-      do.call(get(generic, asNamespace(package)), given)
+  force(class)
+  function(...) {
+    if (generic %in% getNamespaceExports(topenv()) && !is_for_peer(generic, class)) {
+      return(get(generic, topenv())(...))
     }
+    convert <- peer_converter(class) %||% fail(
+      "spatstat's {.fn {generic}} cannot take gibbspp's {sub('gpp_', '', class)} objects.", "peer"
+    )
+    given <- lapply(list(...), function(x) if (inherits(x, class)) convert(x) else x)
+    do.call(get(generic, asNamespace(package)), given)
   }
 }
 
