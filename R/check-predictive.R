@@ -60,7 +60,8 @@
 #' @param ... For a posterior, passed to [Linhom()]. For `plot()`, graphical parameters.
 #'   Otherwise it must be empty.
 #' @param rmax Number: the longest distance. By default it takes in about 100 neighbours,
-#'   or twice the model's range, but at most a quarter of the window's shorter side.
+#'   or twice the model's range, but at most a quarter of the window's shorter side. In a
+#'   window so thin that few pairs are that close, it follows the spacing of the points.
 #' @param verbose Flag: show progress.
 #' @param x Result of `predictive_check()` for a fit.
 #' @return For a fit, a list with the `p.value`, the `verdict` in words, and a `table`,

@@ -38,9 +38,13 @@ comparison_grid <- function(parts, range, rmax = NULL) {
     edges <- window_edges(part$window)
     shorter_side(c(range(edges$x0), range(edges$y0)))
   }))
-  rmax <- rmax %||% min(side / 4, max(holding(l_neighbours), 2 * range))
+  usual <- min(side / 4, max(holding(l_neighbours), 2 * range))
+  telling <- stats::median(each(function(part) {
+    telling_distance(usual, part$window, length(part$data$x))
+  }))
+  rmax <- rmax %||% max(telling, if (telling > usual) 2 * range)
   steps <- seq_len(curve_steps) / curve_steps
-  near <- min(rmax, holding(g_neighbours))
+  near <- if (telling > usual) rmax else min(rmax, holding(g_neighbours))
   c(list(r = rmax * steps, near = near * steps), type_groups(parts))
 }
 

@@ -57,7 +57,7 @@ search_grid <- function(spec, families, r, sat) {
   if (X$n < 2) fail("A search needs at least 2 points.")
   if (spec$correction == "ripley") fail("Ripley's method cannot fit a hybrid.", "correction")
   top <- min(1.5 * sqrt(area(X$window) / X$n), shorter_side(window_frame(X$window)) / 8)
-  r <- distance_grid(X$window, X$n, r %||% (top / 1.25^(10:0)))
+  r <- distance_grid(X$window, X$n, r %||% (telling_distance(top, X$window, X$n) / 1.25^(10:0)))
   if (r[1] == 0) fail_argument(r, "r", "positive distances")
   if (length(sat) == 0) fail_argument(sat, "sat", "positive numbers")
   sat <- unique(vapply(sat, check_positive, 0, "sat"))

@@ -12,6 +12,10 @@ blocked_lines <- function(x) {
     if (is_clustered) "a cluster model from kppm()" else "a Softcore() or PairPiece() interaction",
     if (spec$correction == "border") 'correction = "none"'
   )
+  # A count that is off, and nothing else, points to a border unlike the rest.
+  if (spec$correction == "border" && all(startsWith(x$rejected$reason, count_reason))) {
+    remedies <- c(utils::tail(remedies, 1), utils::head(remedies, -1))
+  }
   c(
     paste(
       "The search stopped at the last sound model, though the data have more",

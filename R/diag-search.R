@@ -27,9 +27,9 @@
 #' points coincide it is skipped, as is any attraction between those points alone.
 #' Any model that is still invalid
 #' goes through [emend()]. The fit's other arguments are kept, so a default
-#' border grows with the reach. But a stationary model gives up that border, with a
-#' warning, if the density inside it is more than 10% from the whole pattern's, as it
-#' could then not reproduce the count. Standard errors of the final model do not allow
+#' border grows with the reach. But a stationary model with no `rbord` or `subset` gives
+#' up the border, with a warning, if the density inside it would put the count off by more
+#' than 10% and by more than 1.5 of its roots. Standard errors of the final model do not allow
 #' for the search, and it warns of that wherever it gives a p-value.
 #'
 #' @section Sound models:
@@ -55,7 +55,8 @@
 #'   do not tell marks apart.
 #' @param r Increasing distances at which a pair interacts; the discs of
 #'   `"area"` have half that radius. By default, 11 in geometric progression up to
-#'   1.5 times the root of the area per point, or an eighth of the shorter side.
+#'   1.5 times the root of the area per point, or an eighth of the shorter side. In a
+#'   window so thin that few pairs are that close, they follow the spacing of the points.
 #' @param sat Numeric: the saturations to try for `"geyer"`.
 #' @param alpha Number: the level of each step's test.
 #' @param max_steps Whole number: the most components to add.

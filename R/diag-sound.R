@@ -57,6 +57,7 @@ trial_fault <- function(fit, trial) {
 }
 
 infinite_reason <- "it has no finite estimate"
+count_reason <- "it simulates about"
 slow_reason <- "its chains mix too slowly, as they do near a phase transition"
 
 #' The longest correlation time that a fit's model may have, in sweeps
@@ -90,7 +91,7 @@ mixing_fault <- function(fit) {
 count_fault <- function(fit, limits) {
   gap <- within_sweeps(settling_times * sound_time(fit), simulated_gap(fit))
   if (any(vapply(limits, is_far, NA, gap = gap))) {
-    sprintf("it simulates about %.0f points for %.0f", signif(gap$simulated, 3), gap$seen)
+    sprintf("%s %.0f points for %.0f", count_reason, signif(gap$simulated, 3), gap$seen)
   }
 }
 

@@ -79,17 +79,19 @@ stage_given <- function(fixed, observed, stages, k) {
 #' @noRd
 new_ensemble <- function(spec, layouts, law, slice, fixed, data, gap) {
   free <- layouts[[law]]$free
-  seen_area <- area(spec$domain)
-  # Points that were not seen are about as dense as those that were.
-  guide <- if (law == "unseen") runifpoint(ceiling(sum(spec$used) * area(free) / seen_area), free)
-  sweep <- max(length((guide %||% data)$x), least_sweep)
+  guide <- data
+  if (!is.null(layouts$unseen)) {
+    # Points that were not seen are about as dense as those that were.
+    margin <- layouts$unseen$free
+    unseen <- runifpoint(ceiling(sum(spec$used) * area(margin) / area(spec$domain)), margin)
+    guide <- list(x = c(data$x, unseen$x), y = c(data$y, unseen$y))
+  }
+  sweep <- max(length(guide$x), least_sweep)
   gap <- gap %||% (least_gap * sweep)
   list(
     law = law, sign = if (law == "unseen") -1 else 1, slice = slice, fixed = fixed, data = data,
-    states = rep(list(data), chain_count), grid = patch_grid(spec, free, guide %||% data),
-    sweep = sweep, gap = gap, shortest_gap = gap,
-    # With missing data the information is a difference, so its parts must be more precise.
-    rigour = (area(free) / seen_area)^2
+    states = rep(list(data), chain_count), grid = patch_grid(spec, free, guide),
+    sweep = sweep, gap = gap, shortest_gap = gap, rigour = 1
   )
 }
 

@@ -69,7 +69,7 @@ halfway_back <- function(climb, safe) {
 is_poor_start <- function(climb) {
   most_z <- 4
   slow_sweeps <- 1000
-  is_countable <- length(climb$runs) == 1 && is.null(climb$runs[[1]]$layouts$unseen)
+  is_countable <- length(climb$runs) == 1 && !has_unseen(climb)
   is_leaving <- function(ensemble) {
     sample <- ensemble$sample
     seen <- length(ensemble$data$x)

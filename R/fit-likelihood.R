@@ -77,7 +77,7 @@ next_round <- function(climb) {
     return(retreated(climb))
   }
   check_pace(climb)
-  if (any(vapply(all_ensembles(climb), shortfall, 0, step_freedom) > 1)) {
+  if (is_too_rough(climb, is_rigorous = FALSE)) {
     if (is_poor_start(climb)) {
       return(halfway_back(climb, first_refuge(climb)))
     }
@@ -87,10 +87,24 @@ next_round <- function(climb) {
   now <- climb_objective(climb, climb$theta)
   stuck <- blocked_aliases(now$information, which(is.na(climb$rules$fixed)))
   if (any(stuck)) {
-    return(unstuck(climb, stuck))
+    return(if (is_swamped(climb)) unswamped(climb) else unstuck(climb, stuck))
+  }
+  if (has_unseen(climb)) {
+    climb <- with_rigour(climb, now$information)
+    if (is_too_rough(climb) && !is_spent(climb)) {
+      return(grown_climb(climb, 1, step_freedom))
+    }
   }
   step <- c(newton_step(now, climb$theta, is.na(climb$rules$fixed), climb$rules), now)
   if (climb$is_one_step) finish_one_step(climb, step) else step_or_finish(climb, step)
+}
+
+#' Whether some ensemble has too few draws for a step
+#' @noRd
+is_too_rough <- function(climb, is_rigorous = TRUE) {
+  any(vapply(all_ensembles(climb), function(ensemble) {
+    shortfall(ensemble, step_freedom / if (is_rigorous) 1 else ensemble$rigour) > 1
+  }, NA))
 }
 
 #' The factor by which an ensemble must grow, to be settled and have this much `freedom`
