@@ -349,3 +349,7 @@ cpp_joined_bytes <- function(chunks) {
     .Call(`_gibbspp_cpp_joined_bytes`, chunks)
 }
 
+cpp_uniform_nearest <- function(points, frame, reach) {
+    .Call(`_gibbspp_cpp_uniform_nearest`, points, frame, reach)
+}
+

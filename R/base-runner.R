@@ -19,6 +19,7 @@ new_runner <- function(label = NULL, env = parent.frame()) {
   delay <- min(bar_delay, getOption("cli.progress_show_after", bar_delay))
   due <- if (!is.null(label)) proc.time()[[3]] + delay
   report <- function(done) {
+    stop_if_cancelled()
     if (is.null(label) || proc.time()[[3]] < due) {
       return(invisible())
     }

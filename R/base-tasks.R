@@ -20,6 +20,7 @@ run_tasks <- function(tasks, f, ..., label = NULL, random = FALSE, here = FALSE)
 # A job is a task and perhaps its seed.
 run_jobs <- function(jobs, f, ..., report = identity) {
   one <- function(job) {
+    stop_if_cancelled()
     if (length(job) > 1) local_seed(job[[2]], "Mersenne-Twister", "Inversion", "Rejection")
     f(job[[1]], ...)
   }
@@ -49,43 +50,6 @@ even_groups <- function(n, count) batches(n, ceiling(n / count))
 
 worker_count <- function() {
   if (isNamespaceLoaded("future")) min(future::nbrOfWorkers(), 1000) else 1
-}
-
-#' `f(group, ...)` for each group, as futures
-#' @param args List: the `...`.
-#' @param report Function of the share done.
-#' @noRd
-on_workers <- function(groups, f, args, report) {
-  settings <- options()[startsWith(names(options()), "gibbspp.")]
-  launch <- function(group) {
-    job <- list(work = f, args = c(list(group), args), settings = settings, run = as_worker)
-    future::future(quote(job$run(job)), substitute = FALSE, globals = list(job = job), seed = NULL)
-  }
-  rlang::local_options(future.globals.maxSize = getOption("future.globals.maxSize", Inf))
-  tryCatch(
-    {
-      # Launching waits while all the workers are busy.
-      futures <- lapply(seq_along(groups), function(k) {
-        report(max(0, k - 1 - worker_count()) / length(groups))
-        launch(groups[[k]])
-      })
-      lapply(futures, future::value)
-    },
-    FutureError = function(e) {
-      fail(c(
-        "A parallel worker failed, so there is no result.",
-        x = "{conditionMessage(e)}",
-        i = "It may have run out of memory or time. Call {.code future::plan()} to start afresh."
-      ), "worker")
-    }
-  )
-}
-
-# A worker uses no more threads than it was given cores.
-as_worker <- function(job) {
-  rlang::local_options(!!!job$settings)
-  rlang::local_options(gibbspp.threads = min(thread_count(), future::availableCores()))
-  do.call(job$work, job$args, quote = TRUE)
 }
 
 #' Set the seed until `env` exits

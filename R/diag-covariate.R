@@ -73,7 +73,7 @@ lurking <- function(object, covariate, type = "raw", ..., plot.it = TRUE, covnam
   if (!plot.it) {
     return(result)
   }
-  plot(result, main = "", ylab = attr(result, "fname"), legend = FALSE)
+  plot(result, main = "", ylab = fv_name(result), legend = FALSE)
   invisible(result)
 }
 

@@ -70,7 +70,7 @@ plot.gpp_diagnosis <- function(x, ...) {
     switch(panel,
       marks = plot(x$residuals),
       smooth = plot_signed(x$smooth, "Smoothed residuals"),
-      plot(x[[panel]], main = "", ylab = attr(x[[panel]], "fname"), legend = FALSE)
+      plot(x[[panel]], main = "", ylab = fv_name(x[[panel]]), legend = FALSE)
     )
   }
   invisible(x)

@@ -64,7 +64,7 @@ summary_increments <- function(spec, fun, funargs, r) {
   value <- function(sites) {
     X <- new_ppp(sites$x, sites$y, spec$X$window, site_marks(sites, spec$setting))
     found <- do.call(fun, c(list(X, r = r), funargs))
-    if (inherits(found, "gpp_fv")) found <- fv_values(found)
+    if (is_fv(found)) found <- fv_values(found)
     if (!is.numeric(found) || length(found) != length(r)) {
       fail("{.arg fun} must give a value for each of {length(r)} distances, not {describe(found)}.")
     }

@@ -36,7 +36,8 @@ format_version <- 2L
 #' simulations, envelopes, profiles, bootstraps, Monte Carlo tests, posterior chains,
 #' folds of cross-validation and the patterns of [mppm()]. The result is the same as without a plan.
 #' Each worker needs gibbspp installed, and uses no more threads than `future::availableCores()`
-#' gives it.
+#' gives it. Your own functions travel with the variables and functions that they name.
+#' If one task fails, or you interrupt, the others are cancelled.
 #'
 #' ```r
 #' future::plan("multisession", workers = 4) # this machine

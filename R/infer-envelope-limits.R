@@ -1,17 +1,25 @@
 # The limits of an envelope, from the ranks of the curves.
 
-#' The checked settings of an envelope, and its level `alpha`
+#' The checked settings of an envelope
 #' @noRd
-envelope_rule <- function(nsim, nrank, global, ginterval, alternative) {
-  alternative <- check_choice(alternative, c("two.sided", "less", "greater"))
-  tails <- if (!check_flag(global) && alternative == "two.sided") 2 else 1
-  alpha <- tails * check_count(nrank) / (check_count(nsim) + 1)
-  if (alpha > 1 || nrank > nsim) fail("{.arg nrank} is too large for {nsim} simulation{?s}.")
-  if (!is.null(ginterval) && !global) fail("{.arg ginterval} applies only to a global envelope.")
-  list(
-    nrank = nrank, global = global, alternative = alternative, alpha = alpha,
-    ginterval = if (is.null(ginterval)) c(-Inf, Inf) else check_range(ginterval)
+envelope_rule <- function(nsim, nrank, global, ginterval, alternative, variance, nSD) {
+  rule <- list(
+    nrank = check_count(nrank), global = check_flag(global),
+    alternative = check_choice(alternative, c("two.sided", "less", "greater")),
+    ginterval = if (is.null(ginterval)) c(-Inf, Inf) else check_range(ginterval),
+    variance = check_flag(variance, "VARIANCE"), nSD = check_positive(nSD)
   )
+  envelope_level(rule, check_count(nsim))
+  if (!is.null(ginterval) && !global) fail("{.arg ginterval} applies only to a global envelope.")
+  if (variance && global) fail("{.arg VARIANCE} applies only to a pointwise envelope.")
+  rule
+}
+
+envelope_level <- function(rule, nsim) {
+  tails <- if (!rule$global && rule$alternative == "two.sided") 2 else 1
+  alpha <- tails * rule$nrank / (nsim + 1)
+  if (alpha > 1 || rule$nrank > nsim) fail("{.arg nrank} is too large for {nsim} simulation{?s}.")
+  if (rule$variance) NA_real_ else alpha
 }
 
 #' Sort each row of a matrix, with missing values last
@@ -61,41 +69,101 @@ global_limits <- function(r, curves, rule) {
   c(lapply(limits, replace, -used, NA), list(p.value = counts[1] / ncol(curves)))
 }
 
-#' @param observed The table of the data.
-#' @param source Result of `pattern_source()`.
+#' Limits at `nSD` standard deviations from the mean
+#' @return List of `lo` and `hi`, and then the columns that spatstat gives with them.
 #' @noRd
-envelope_table <- function(observed, curves, rule, source) {
-  obs <- fv_values(observed)
+variance_limits <- function(obs, curves, nSD) {
+  count <- rowSums(!is.na(curves))
+  mean <- rowMeans(curves, na.rm = TRUE)
+  var <- rowSums((curves - mean)^2, na.rm = TRUE) / ifelse(count > 1, count - 1, NA)
+  margin <- nSD * sqrt(var)
+  lapply(finite_or_na, X = list(
+    lo = mean - margin, hi = mean + margin, mmean = mean, var = var, res = obs - mean,
+    stdres = (obs - mean) / sqrt(var),
+    loCI = mean - margin / sqrt(count), hiCI = mean + margin / sqrt(count)
+  ))
+}
+
+variance_meanings <- c(
+  var = "variance of the simulations", res = "data less mean", stdres = "the same, standardised",
+  loCI = "lower limit for the mean", hiCI = "upper limit for the mean"
+)
+
+envelope_limits <- function(run, rule) {
+  obs <- fv_values(run$observed)
   limits <- if (rule$global) {
-    global_limits(observed[[1]], cbind(obs, curves), rule)
+    global_limits(run$observed[[1]], cbind(obs, run$curves), rule)
+  } else if (rule$variance) {
+    variance_limits(obs, run$curves, rule$nSD)
   } else {
-    pointwise_limits(curves, rule$nrank)
+    pointwise_limits(run$curves, rule$nrank)
   }
   if (rule$alternative == "less") limits$hi[] <- Inf
   if (rule$alternative == "greater") limits$lo[] <- -Inf
-  centre <- if (isTRUE(source$random) && "theo" %in% names(observed)) {
-    unclass(observed)["theo"]
-  } else {
-    list(mmean = finite_or_na(rowMeans(curves, na.rm = TRUE)))
-  }
-  kind <- if (rule$global) "Global" else "Pointwise"
-  notes <- c(
-    paste(kind, "envelope of", counted(ncol(curves), "simulation"), "of", source$label),
-    paste0(kind, " level ", figures(rule$alpha), ", alternative ", rule$alternative),
-    if (rule$global) paste("Extreme rank length test: p =", figures(limits$p.value))
-  )
-  # A global test may reject anywhere in its range, so the plot shows all of it.
-  alim <- if (rule$global) range(observed[[1]][is.finite(pmin(abs(limits$lo), abs(limits$hi)))])
-  table <- new_fv(c(unclass(observed)[1], list(obs = obs), centre, limits[c("lo", "hi")]),
-    attr(observed, "fname"), "obs", c("obs", names(centre)), c("lo", "hi"),
-    units = attr(observed, "units"), alim = alim %||% attr(observed, "alim"), notes = notes
-  )
-  structure(table, alpha = rule$alpha, p.value = limits$p.value)
+  limits
 }
 
-simulated_table <- function(observed, curves) {
-  columns <- stats::setNames(split(curves, col(curves)), paste0("sim", seq_len(ncol(curves))))
-  new_fv(c(unclass(observed)[1], columns), attr(observed, "fname"), "sim1", names(columns),
-    units = attr(observed, "units"), alim = attr(observed, "alim")
+#' The reference curve, as a list of `theo` or `mmean`
+#' @noRd
+envelope_centre <- function(run, use.theory) {
+  has_theory <- "theo" %in% names(run$observed)
+  if (!check_flag(use.theory %||% (run$random && has_theory), "use.theory")) {
+    return(list(mmean = finite_or_na(rowMeans(run$curves, na.rm = TRUE))))
+  }
+  if (!has_theory) fail("{.arg use.theory} needs a summary with the column {.field theo}.")
+  unclass(run$observed)["theo"]
+}
+
+envelope_notes <- function(run, rule, alpha, p.value) {
+  kind <- if (rule$global) "Global" else "Pointwise"
+  width <- if (rule$variance) {
+    paste("Mean plus or minus", figures(rule$nSD), "standard deviations")
+  } else {
+    paste(kind, "level", figures(alpha))
+  }
+  c(
+    paste(kind, "envelope of", counted(ncol(run$curves), "simulation"), "of", run$label),
+    if (run$rejected > 0) paste("Rejected for want of a curve:", counted(run$rejected, "pattern")),
+    paste0(width, ", alternative ", rule$alternative),
+    if (rule$global) paste("Extreme rank length test: p =", figures(p.value))
+  )
+}
+
+#' @param run As in infer-envelope-curves.R.
+#' @param name String: the name of the data.
+#' @noRd
+envelope_table <- function(run, rule, use.theory, name) {
+  observed <- run$observed
+  alpha <- envelope_level(rule, ncol(run$curves))
+  limits <- envelope_limits(run, rule)
+  centre <- envelope_centre(run, use.theory)
+  columns <- c(unclass(observed)[1], list(obs = fv_values(observed)), centre)
+  columns <- c(columns, limits[setdiff(names(limits), c("p.value", names(centre)))])
+  # A global test may reject anywhere in its range, so the plot shows all of it.
+  alim <- if (rule$global) range(observed[[1]][is.finite(pmin(abs(limits$lo), abs(limits$hi)))])
+  table <- new_fv(columns, fv_name(observed), "obs", c("obs", names(centre)), c("lo", "hi"),
+    units = attr(observed, "units"), alim = alim %||% attr(observed, "alim"),
+    about = if (rule$variance) variance_meanings,
+    notes = envelope_notes(run, rule, alpha, limits$p.value)
+  )
+  structure(table,
+    alpha = alpha, p.value = limits$p.value, class = append(class(table), "envelope", 1),
+    einfo = envelope_info(run, rule, "theo" %in% names(centre), name)
+  )
+}
+
+#' How an envelope was made, in the fields of the class `envelope`; `process` is our own
+#' @noRd
+envelope_info <- function(run, rule, has_theory, name) {
+  nsim <- ncol(run$curves)
+  list(
+    call = "envelope()", Yname = name, valname = attr(run$observed, "valu"), csr = run$random,
+    csr.theo = run$random && has_theory, use.theory = has_theory, pois = run$random,
+    simtype = if (run$random) "csr" else "list", constraints = "",
+    sim.value = "simulated pattern", sim.realisations = paste("simulations of", run$label),
+    nrank = rule$nrank, nsim = nsim, Nsim = nsim, global = rule$global,
+    ginterval = if (all(is.finite(rule$ginterval))) rule$ginterval, dual = FALSE, nsim2 = nsim,
+    VARIANCE = rule$variance, nSD = rule$nSD, alternative = rule$alternative, scale = NULL,
+    clamp = FALSE, use.weights = FALSE, do.pwrong = FALSE, gaveup = FALSE, process = run$label
   )
 }

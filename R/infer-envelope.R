@@ -17,20 +17,29 @@
 #' extreme as that of the data. The envelope holds the curves whose p-values
 #' exceed the level. Distances at which any curve is missing are not used.
 #'
+#' A simulated pattern for which `fun` fails or has no value, as when it lacks a
+#' rare type, is replaced by another, with a warning. The data have a value, so
+#' this keeps the level. If a given list of patterns has none to spare, there
+#' are fewer simulations.
+#'
 #' Fitting the model to the same data makes either test conservative.
 #' Simulation and the package's own summaries run on threads, and the result
 #' does not depend on their number.
 #'
-#' @param Y Point pattern, or fitted model with a `simulate()` method.
+#' @param Y Point pattern, or fitted model with a `simulate()` method. Or an
+#'   envelope, to use again its saved curves or, with a new `fun`, its patterns.
+#'   If it saved only patterns, `fun` has its usual default.
 #' @param fun Summary function, or its name. Your own must take a pattern, and
-#'   return a numeric vector or a data frame with the argument first and the
-#'   estimate last. It must use the same distances each time, or accept `r`.
+#'   return a numeric vector, one of spatstat's tables, or a data frame with the
+#'   argument first and the estimate last. It must use the same distances each
+#'   time, or accept `r`.
 #' @param nsim,nrank Whole numbers: the count of simulations, and the rank of
 #'   the limits.
 #' @param ...,funargs Arguments for `fun`; `funargs` is a list of more. The
 #'   package's own summaries use `correction = "best"` by default.
 #' @param simulate What to simulate instead: an `expression()`, a function of
-#'   the data pattern, a list of patterns or a fitted model.
+#'   the data pattern, a list of patterns, an envelope that saved its patterns,
+#'   or a fitted model.
 #' @param fix.n,fix.marks Flags: keep the number of points; keep also the number
 #'   with each mark. Otherwise a pattern's marks are drawn with replacement.
 #' @param verbose Flag: show progress.
@@ -40,6 +49,20 @@
 #' @param alternative `"two.sided"`, `"less"` or `"greater"`.
 #' @param savefuns,savepatterns Flags: keep the simulated curves, or patterns, in
 #'   the attributes `simfuns` and `simpatterns`.
+#' @param funYargs List that replaces `funargs` for the data alone.
+#' @param clipdata Flag: restrict the data to the window of the simulations.
+#'   Otherwise that must cover the window of the data.
+#' @param use.theory Flag: show the column `theo` of `fun`, in place of the mean
+#'   of the simulations. The default is to do so for complete spatial randomness.
+#' @param VARIANCE,nSD A flag and a number: make the limits the mean of the
+#'   simulations plus or minus `nSD` standard deviations. They are not a test.
+#' @param maxnerr,rejectNA,silent The most simulations to replace; and flags:
+#'   replace those with no value, as well as those that fail; do not warn.
+#' @param Yname String: the name of the data, for tests.
+#' @param envir.simul Environment in which to evaluate `simulate`.
+#' @param nsim2,scale,clamp Without effect: ranks need no estimate of the mean,
+#'   and do not change with the scale at each distance.
+#' @seealso [dclf.test()], [eval.fv()]
 #' @return A data frame that [plots][plot.gpp_fv], with `r`, `obs`, `lo`, `hi`,
 #'   and either `theo`, for complete spatial randomness, or the simulations' mean
 #'   `mmean`. The attribute `alpha` is the level; a global envelope has `p.value`.
@@ -57,34 +80,70 @@ envelope <- function(Y, fun = Kest, nsim = 99, nrank = 1, ..., funargs = list(),
                      fix.n = FALSE, fix.marks = FALSE, verbose = TRUE, transform = NULL,
                      global = FALSE, ginterval = NULL,
                      alternative = c("two.sided", "less", "greater"),
-                     savefuns = FALSE, savepatterns = FALSE) {
+                     savefuns = FALSE, savepatterns = FALSE, funYargs = funargs,
+                     clipdata = FALSE, use.theory = NULL, VARIANCE = FALSE, nSD = 2,
+                     maxnerr = 10 * nsim, rejectNA = TRUE, silent = FALSE, Yname = NULL,
+                     envir.simul = NULL, nsim2 = nsim, scale = NULL, clamp = FALSE) {
   env <- parent.frame()
-  Y <- from_gis_boxed(Y)
-  X <- if (inherits(Y, "ppp")) check_pattern(Y) else fit_data(Y)
-  rule <- envelope_rule(nsim, nrank, global, ginterval, alternative)
-  source <- pattern_source(Y, X, simulate, nsim, fix.n, fix.marks, env)
-  summary <- curve_maker(X, summary_function(fun), c(list(...), funargs), transform, env)
+  Yname <- Yname %||% attr(Y, "einfo")[["Yname"]] %||% typed_title(substitute(Y))
+  from_curves <- is_envelope(Y) && missing(fun) && is.null(simulate) && has_saved_curves(Y)
+  if (is_envelope(Y) && missing(nsim)) nsim <- saved_count(Y)
+  rule <- envelope_rule(nsim, nrank, global, ginterval, alternative, VARIANCE, nSD)
+  check_unused_settings(nsim2, scale, clamp)
   check_flag(savefuns)
   check_flag(savepatterns)
-  # Batches bound the memory. Their size must not depend on the threads.
-  size <- clamp(floor(2e6 / X$n), 8, 250)
-  label <- if (check_flag(verbose)) "Simulating envelopes"
-  runs <- run_tasks(batches(nsim, size), label = label, here = TRUE, function(batch) {
-    patterns <- lapply(source$draw(batch), in_data_window, X$window)
-    list(curves = summary$curves(patterns), patterns = if (savepatterns) patterns)
-  })
-  curves <- do.call(cbind, lapply(runs, `[[`, "curves"))
-  result <- envelope_table(summary$observed, curves, rule, source)
-  if (savefuns) attr(result, "simfuns") <- simulated_table(summary$observed, curves)
-  if (savepatterns) {
-    attr(result, "simpatterns") <- as_simulations(do.call(c, lapply(runs, `[[`, "patterns")), FALSE)
+  if (from_curves) {
+    check_nothing_to_compute(c(list(...), funargs, funYargs), fix.n, fix.marks)
+    run <- saved_run(Y, nsim, transform, env)
+  } else {
+    source <- envelope_source(Y, simulate, nsim, fix.n, fix.marks, envir.simul %||% env)
+    if (check_flag(clipdata)) source$X <- clipped_to_simulations(source)
+    summary <- curve_maker(source$X, summary_function(fun), c(list(...), funargs), transform, env,
+      data_args = c(list(...), funYargs)
+    )
+    rejection <- rejection_rule(summary$observed, maxnerr, rejectNA, silent)
+    run <- simulate_curves(source, summary, nsim, rejection, savepatterns, verbose)
   }
-  result
+  with_simulations(envelope_table(run, rule, use.theory, Yname), run, savefuns, savepatterns)
+}
+
+check_unused_settings <- function(nsim2, scale, clamp) {
+  check_count(nsim2)
+  check_flag(clamp)
+  if (!is.null(scale) && !is.function(scale)) {
+    fail(c(
+      "{.arg scale} must be a function of distance, not {describe(scale)}.",
+      i = "If it is meant for {.arg fun}, put it in {.arg funargs}."
+    ))
+  }
+}
+
+#' The result of `pattern_source()`, with the data `X`
+#' @noRd
+envelope_source <- function(Y, simulate, nsim, fix.n, fix.marks, env) {
+  if (is_envelope(Y)) {
+    patterns <- saved_patterns(Y, needs_data = TRUE)
+    X <- check_pattern(attr(Y, "datapattern"))
+    source <- pattern_source(X, X, simulate %||% patterns, nsim, fix.n, fix.marks, env)
+    if (is.null(simulate)) source[c("label", "random")] <- saved_origin(Y)[c("label", "random")]
+    return(c(source, list(X = X)))
+  }
+  Y <- from_gis_boxed(Y)
+  X <- if (inherits(Y, "ppp")) check_pattern(Y) else fit_data(Y)
+  if (is_envelope(simulate)) simulate <- saved_patterns(simulate)
+  c(pattern_source(Y, X, simulate, nsim, fix.n, fix.marks, env), list(X = X))
+}
+
+clipped_to_simulations <- function(source) {
+  W <- intersect.owin(source$X$window, check_simulation(source$draw(1)[[1]])$window)
+  if (!area(W) > 0) fail("The window of a simulated pattern does not overlap that of the data.")
+  restrict_pattern(source$X, W)
 }
 
 #' Where the simulated patterns come from
 #' @return List of `draw`, a function of the simulations' numbers that gives a
-#'   list of patterns; a `label`; and the flag `random`, for complete randomness.
+#'   list of patterns, which is short if they have run out; a `label`; and the
+#'   flag `random`, for complete randomness.
 #' @noRd
 pattern_source <- function(Y, X, simulate, nsim, fix.n, fix.marks, env) {
   fixed <- check_flag(fix.n) | check_flag(fix.marks)
@@ -132,7 +191,7 @@ user_source <- function(simulate, X, nsim, env) {
   if (length(simulate) < nsim) {
     fail("{.arg simulate} has {length(simulate)} pattern{?s}, but {.arg nsim} is {nsim}.")
   }
-  function(batch) unclass(simulate)[batch]
+  function(batch) unclass(simulate)[batch[batch <= length(simulate)]]
 }
 
 random_patterns <- function(X, count, fixed, fix.marks) {
@@ -145,65 +204,21 @@ random_patterns <- function(X, count, fixed, fix.marks) {
   }, sizes, cumsum(sizes) - sizes)
 }
 
-in_data_window <- function(pattern, W) {
+check_simulation <- function(pattern) {
   if (!inherits(pattern, "ppp")) fail("A simulation gave {describe(pattern)}, not a point pattern.")
-  pattern <- check_pattern(pattern)
+  check_pattern(pattern)
+}
+
+in_data_window <- function(pattern, W) {
+  pattern <- check_simulation(pattern)
   if (identical(pattern$window, W)) {
     return(pattern)
   }
   if (area(intersect.owin(pattern$window, W)) < (1 - 1e-6) * area(W)) {
-    fail("The window of a simulated pattern does not cover that of the data.")
+    fail(c(
+      "The window of a simulated pattern does not cover that of the data.",
+      i = "If all the simulations share a smaller window, use {.code clipdata = TRUE}."
+    ))
   }
   points_at(pattern, which(window_covers(W, pattern$x, pattern$y)), W)
-}
-
-takes_batches <- function(fun) {
-  any(vapply(list(
-    Kest, Kcross, Kdot, Lest, Lcross, Ldot, Kinhom, Linhom, Kcross.inhom, Kdot.inhom,
-    Lcross.inhom, Ldot.inhom, pcf, pcfcross, pcfdot, pcfinhom, Fest, Gest, Gcross, Gdot,
-    Jest, Jcross, Jdot
-  ), identical, NA, fun))
-}
-
-#' The summary of the data, and a way to get the same for other patterns
-#' @param args List of arguments for `fun`.
-#' @return List of the table `observed`, and `curves`, a function of a list of
-#'   patterns that gives a matrix with a column for each.
-#' @noRd
-curve_maker <- function(X, fun, args, transform, env) {
-  batched <- takes_batches(fun)
-  if (batched) args[["correction"]] <- args[["correction"]] %||% "best"
-  apply_to <- function(pattern, args) do.call(function(...) fun(pattern, ...), args, quote = TRUE)
-  finish <- function(table) transformed_fv(as_fv(table), transform, env)
-  observed <- finish(apply_to(X, args))
-  r <- observed[[1]]
-  on_grid <- c(args[!rlang::names2(args) %in% c("r", "rmax")], list(r = r))
-  matches <- function(table) isTRUE(all.equal(as_fv(table)[[1]], r))
-  one <- function(pattern) {
-    table <- apply_to(pattern, args)
-    if (!matches(table) && any(c("r", "...") %in% names(formals(fun)))) {
-      args <<- on_grid
-      table <- apply_to(pattern, args)
-    }
-    if (!matches(table)) fail("{.arg fun} must use the same distances each time, or take {.arg r}.")
-    table
-  }
-  curves <- function(patterns) {
-    tables <- if (batched) apply_to(new_batch(patterns), on_grid) else lapply(patterns, one)
-    matrix(vapply(tables, function(table) fv_values(finish(table)), as.double(r)), length(r))
-  }
-  list(observed = observed, curves = curves)
-}
-
-transformed_fv <- function(x, transform, env) {
-  if (is.null(transform)) {
-    return(x)
-  }
-  side <- if (is.expression(transform)) transform[[1]] else transform
-  if (!is.language(side) || !"." %in% all.vars(side)) {
-    fail_argument(transform, "transform", "an expression in `.`, such as expression(sqrt(.))")
-  }
-  columns <- intersect(c("theo", attr(x, "valu")), names(x))
-  x[columns] <- lapply(columns, function(dot) fv_evaluate(x, side, env, dot))
-  structure(x, fname = paste("transformed", attr(x, "fname")))
 }

@@ -75,7 +75,7 @@ function_guard <- function(name, package) {
 # For each of our classes, spatstat's that its objects have too.
 twin_classes <- list(
   gpp_ppp = "ppp", gpp_owin = "owin", gpp_im = "im", gpp_psp = "psp", gpp_quad = "quad",
-  gpp_tess = "tess"
+  gpp_tess = "tess", gpp_fv = "fv", gpp_fasp = "fasp"
 )
 
 #' Guard our methods that come before a method in a package of spatstat
@@ -83,7 +83,10 @@ twin_classes <- list(
 guard_methods <- function(package) {
   ours <- getNamespaceInfo(topenv(), "S3methods")
   theirs <- getNamespaceInfo(package, "S3methods")
-  is_plain <- is.na(ours[, 4]) & !ours[, 1] %in% c("Ops", "Math", "Summary", names(topenv()))
+  # A guard could not pass these on: R dispatches them in its own way, or, for with(), NextMethod()
+  # would replace the expression by the name of its argument.
+  internal <- c("Ops", "Math", "Summary", "cbind", "with")
+  is_plain <- is.na(ours[, 4]) & !ours[, 1] %in% c(internal, names(topenv()))
   for (k in which(is_plain & ours[, 2] %in% names(twin_classes))) {
     generic <- ours[[k, 1]]
     if (!any(theirs[, 1] == generic & theirs[, 2] %in% twin_classes[[ours[[k, 2]]]])) next

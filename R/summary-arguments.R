@@ -24,6 +24,15 @@ over_tables <- function(result, f) {
   if (is.data.frame(result)) f(result) else lapply(result, f)
 }
 
+#' Refuse anything in `...` but `zerocor = "best"`
+#'
+#' spatstat's `envelope()` gives that to every summary. There is no such correction to choose here.
+#' @noRd
+check_summary_dots <- function(..., zerocor = "best") {
+  check_choice(zerocor, c("best", "none"))
+  check_no_dots(...)
+}
+
 #' The default range of a summary function
 #'
 #' For `"K"`, a quarter of the shorter side, or the radius that holds 1000
@@ -47,7 +56,8 @@ default_rmax <- function(W, n, rule = "K") {
 distance_grid <- function(W, n, r = NULL, rmax = NULL, rule = "K") {
   if (is.null(r)) {
     r <- seq(0, check_positive(rmax %||% default_rmax(W, n, rule), "rmax"), length.out = 513)
-  } else if (!is.null(rmax)) {
+  } else if (!is.null(rmax) && !isTRUE(all.equal(r[length(r)], rmax))) {
+    # spatstat's envelope() repeats the user's `rmax` beside the distances that it led to.
     fail("Give {.arg r} or {.arg rmax}, not both.")
   }
   sound <- is.numeric(r) && length(r) > 0 && all(is.finite(r), r >= 0, diff(r) > 0)

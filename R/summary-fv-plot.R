@@ -21,6 +21,11 @@
 #' @param legend,add Flags: draw a legend; add to the current plot.
 #' @param legendpos A keyword for [graphics::legend()]. By default the legend
 #'   goes where it hides least.
+#' @param shadecol The colour of the band.
+#' @param legendargs List of further arguments for [graphics::legend()].
+#' @param legendmath Flag, without effect: the legend gives the columns' names.
+#' @param limitsonly Flag: draw nothing, and return a list of `xlim` and `ylim`.
+#' @seealso [eval.fv()]
 #' @return `plot()` invisibly gives a data frame of the curves' styles.
 #' @references Baddeley, A. and Turner, R. (2006) Modelling spatial point
 #'   patterns in R. In *Case Studies in Spatial Point Process Modeling*, 23-74.
@@ -35,9 +40,18 @@
 plot.gpp_fv <- function(x, fmla = NULL, ..., main = NULL, xlab = NULL, ylab = NULL,
                         xlim = NULL, ylim = NULL, col = NULL, lty = NULL, lwd = NULL,
                         shade = attr(x, "shade"), legend = !add, legendpos = NULL,
-                        add = FALSE) {
+                        add = FALSE, shadecol = NULL, legendargs = list(), legendmath = TRUE,
+                        limitsonly = FALSE) {
+  check_flag(legendmath)
+  shadecol <- shadecol %||% band_colour
   main <- main %||% typed_title(substitute(x))
   curves <- fv_curves(x, fv_formula(fmla, parent.frame()), shade, xlim)
+  if (check_flag(limitsonly)) {
+    return(list(
+      xlim = xlim %||% range(curves$x, finite = TRUE),
+      ylim = ylim %||% range(curves$y, curves$band, finite = TRUE)
+    ))
+  }
   style <- curve_styles(colnames(curves$y), col, lty, lwd)
   if (check_flag(add)) {
     check_no_dots(...)
@@ -46,13 +60,13 @@ plot.gpp_fv <- function(x, fmla = NULL, ..., main = NULL, xlab = NULL, ylab = NU
       main = main, xlab = xlab %||% curves$xlab, ylab = ylab %||% curves$ylab, ...
     )
   }
-  if (!is.null(curves$band)) draw_band(curves$x, curves$band)
+  if (!is.null(curves$band)) draw_band(curves$x, curves$band, shadecol)
   for (k in rev(seq_len(nrow(style)))) {
     graphics::lines(curves$x, curves$y[, k], col = style$col[k], lty = style$lty[k],
       lwd = style$lwd[k]
     )
   }
-  if (check_flag(legend)) draw_curve_legend(curves, style, legendpos)
+  if (check_flag(legend)) draw_curve_legend(curves, style, legendpos, shadecol, legendargs)
   invisible(style)
 }
 
@@ -97,7 +111,7 @@ fv_curves <- function(x, fmla, shade, xlim) {
     }))
   }
   dotted <- "." %in% all.vars(left)
-  y <- if (dotted) each(setdiff(attr(x, "dotnames"), shade)) else each(attr(x, "valu"))
+  y <- each(if (dotted) line_names(x, shade) else attr(x, "valu"))
   listed <- rlang::is_call(left, "cbind")
   if (listed && ncol(y) == length(left) - 1) colnames(y) <- vapply(left[-1], deparse1, "")
   band <- if (dotted) each(shade) else if (listed || is.name(left)) each(shade, quote(.))
@@ -109,6 +123,13 @@ fv_curves <- function(x, fmla, shade, xlim) {
     xlab = if (plain) argument_label(x) else side_label(x, fmla[[3]]),
     ylab = side_label(x, if (listed) quote(.) else left)
   )
+}
+
+#' The columns that `.` draws as lines
+#' @noRd
+line_names <- function(x, shade) {
+  lines <- setdiff(attr(x, "dotnames"), c(shade, attr(x, "shade")))
+  if (length(lines) > 0) lines else attr(x, "valu")
 }
 
 within_range <- function(x, limits) which(x >= min(limits) & x <= max(limits))
@@ -149,22 +170,22 @@ open_curves <- function(curves, xlim, ylim, ...) {
 band_colour <- "#8C8C8C55"
 
 # An infinite limit runs to the edge of the plot, and a missing one leaves a gap.
-draw_band <- function(x, band) {
+draw_band <- function(x, band, colour = band_colour) {
   edges <- range(graphics::grconvertY(c(-1, 2), "npc"))
   band[] <- clamp(band, edges[1], edges[2])
   known <- is.finite(x + band[, 1] + band[, 2])
   for (run in split(which(known), cumsum(!known)[known])) {
     graphics::polygon(c(x[run], rev(x[run])), c(band[run, 1], rev(band[run, 2])),
-      col = band_colour, border = NA
+      col = colour, border = NA
     )
   }
 }
 
-draw_curve_legend <- function(curves, style, position) {
+draw_curve_legend <- function(curves, style, position, band_col = band_colour, more = list()) {
   if (!is.null(curves$band)) {
     solid <- if (is.character(style$lty)) "solid" else 1
     style <- rbind(style, list(paste(colnames(curves$band), collapse = " to "),
-      band_colour, solid, 8
+      band_col, solid, 8
     ))
   }
   if (nrow(style) < 2) {
@@ -172,10 +193,12 @@ draw_curve_legend <- function(curves, style, position) {
   }
   old <- graphics::par(lend = "butt")
   on.exit(graphics::par(old))
-  graphics::legend(position %||% emptiest_corner(curves),
-    legend = style$label, col = style$col, lty = style$lty, lwd = style$lwd,
-    bty = "n", cex = key_cex, seg.len = 2.5
+  defaults <- list(
+    x = position %||% emptiest_corner(curves), legend = style$label, col = style$col,
+    lty = style$lty, lwd = style$lwd, bty = "n", cex = key_cex, seg.len = 2.5
   )
+  more <- check_entries(more, names(formals(graphics::legend)), "legendargs")
+  do.call(graphics::legend, utils::modifyList(defaults, more), quote = TRUE)
 }
 
 emptiest_corner <- function(curves) {

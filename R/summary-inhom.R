@@ -45,7 +45,7 @@ Kinhom <- function(X, lambda = NULL, ..., r = NULL, rmax = NULL,
                    correction = c("border", "bord.modif", "isotropic", "translate"),
                    renormalise = TRUE, normpower = 1, leaveoneout = TRUE,
                    sigma = NULL, varcov = NULL) {
-  check_no_dots(...)
+  check_summary_dots(...)
   lambda <- from_gis(lambda)
   X <- within_support(X, list(lambda))
   intensity <- intensity_reader(lambda, "lambda", sigma, varcov, leaveoneout)
@@ -62,7 +62,7 @@ pcfinhom <- function(X, lambda = NULL, ..., r = NULL, rmax = NULL, bw = NULL,
                      stoyan = 0.15, adjust = 1, correction = c("translate", "isotropic"),
                      divisor = c("r", "d"), renormalise = TRUE, normpower = 1,
                      leaveoneout = TRUE, sigma = NULL, varcov = NULL) {
-  check_no_dots(...)
+  check_summary_dots(...)
   lambda <- from_gis(lambda)
   X <- within_support(X, list(lambda))
   intensity <- intensity_reader(lambda, "lambda", sigma, varcov, leaveoneout)
@@ -77,7 +77,7 @@ pcfinhom <- function(X, lambda = NULL, ..., r = NULL, rmax = NULL, bw = NULL,
 Kcross.inhom <- function(X, i = NULL, j = NULL, lambdaI = NULL, lambdaJ = NULL, ...,
                          r = NULL, rmax = NULL, lambdaX = NULL, sigma = NULL,
                          correction = c("border", "isotropic", "translate")) {
-  check_no_dots(...)
+  check_summary_dots(...)
   given <- lapply(list(lambdaI = lambdaI, lambdaJ = lambdaJ), from_gis)
   X <- within_support(X, c(given, list(lambdaX)))
   pairs <- typed_pairs(type_roles("cross", i, j), given, lambdaX, sigma)
@@ -89,7 +89,7 @@ Kcross.inhom <- function(X, i = NULL, j = NULL, lambdaI = NULL, lambdaJ = NULL, 
 Kdot.inhom <- function(X, i = NULL, lambdaI = NULL, lambdadot = NULL, ...,
                        r = NULL, rmax = NULL, sigma = NULL,
                        correction = c("border", "isotropic", "translate")) {
-  check_no_dots(...)
+  check_summary_dots(...)
   given <- lapply(list(lambdaI = lambdaI, lambdadot = lambdadot), from_gis)
   X <- within_support(X, given)
   estimate_k(X, typed_pairs(type_roles("dot", i), given, NULL, sigma), r, rmax, correction)

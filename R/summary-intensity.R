@@ -11,9 +11,10 @@ intensity_reader <- function(lambda, arg, sigma = NULL, varcov = NULL, leaveoneo
   }
   lambda <- from_gis(lambda)
   function(X, pooled = TRUE) {
-    values <- if (is.null(lambda)) {
-      density.gpp_ppp(X, sigma, varcov = varcov, at = "points", leaveoneout = leaveoneout)
-    } else if (!is.null(trend_fit(lambda))) {
+    if (is.null(lambda)) {
+      return(estimated_intensity(X, arg, sigma, varcov, leaveoneout))
+    }
+    values <- if (!is.null(trend_fit(lambda))) {
       fitted_intensity(trend_fit(lambda), X, pooled)
     } else if (is.function(lambda) || inherits(lambda, "im")) {
       covariate_values(intensity_surface(lambda, X$window), X, arg)
@@ -22,6 +23,23 @@ intensity_reader <- function(lambda, arg, sigma = NULL, varcov = NULL, leaveoneo
     }
     check_intensities(values, X$n, arg)
   }
+}
+
+#' The kernel estimate at the points; `NA` for a lone point, which has no others to give one
+#' @noRd
+estimated_intensity <- function(X, arg, sigma, varcov, leaveoneout) {
+  values <- density.gpp_ppp(X, sigma, varcov = varcov, at = "points", leaveoneout = leaveoneout)
+  if (X$n == 1 && leaveoneout) {
+    return(NA_real_)
+  }
+  isolated <- which(!is.finite(1 / values))
+  if (length(isolated) > 0) {
+    fail(c(
+      "The estimated intensity is zero at {length(isolated)} point{?s}, far from all the others.",
+      i = "Use a larger {.arg sigma}, or give {.arg {arg}}."
+    ), "intensity")
+  }
+  as.double(values)
 }
 
 #' The pattern to which a model was fitted

@@ -33,8 +33,13 @@
 #'   frame, or the radius of a disc that holds 1000 points on average, if less.
 #' @param correction Any of `"none"`, `"border"`, `"bord.modif"`, `"translate"`
 #'   and `"isotropic"` (or `"Ripley"`, or `"best"`); or `"all"`.
+#' @param from,to Other names for `i` and `j`.
+#' @param ratio Flag: keep the numerator and the denominator of each estimate of
+#'   K, so that spatstat's `pool()` weights patterns by their pairs of points.
+#' @param nlarge Number, without effect: every correction serves any count of points.
 #' @param ... For the L-functions, arguments of the K-function. Otherwise it
-#'   must be empty.
+#'   may hold only `zerocor = "best"`, which spatstat's `envelope()` passes to
+#'   every summary, and which has no effect.
 #' @return A data frame that [plots][plot.gpp_fv], with `r`, the Poisson value
 #'   `theo`, and those asked for of `un`, `bord.modif`, `border`, `trans` and
 #'   `iso`.
@@ -48,30 +53,43 @@
 #' plot(Lcross(X, "a", "b"))
 #' @export
 Kest <- function(X, ..., r = NULL, rmax = NULL,
-                 correction = c("border", "isotropic", "translate")) {
-  check_no_dots(...)
-  estimate_k(X, stationary_pairs(), r, rmax, correction)
+                 correction = c("border", "isotropic", "translate"), ratio = FALSE, nlarge = Inf) {
+  check_summary_dots(...)
+  check_number(nlarge, min = 0, finite = FALSE)
+  estimate_k(X, stationary_pairs(), r, rmax, correction, ratio)
 }
 
 #' @rdname Kest
 #' @export
 Kcross <- function(X, i = NULL, j = NULL, r = NULL, ..., rmax = NULL,
-                   correction = c("border", "isotropic", "translate")) {
-  check_no_dots(...)
-  estimate_k(X, stationary_pairs(type_roles("cross", i, j)), r, rmax, correction)
+                   correction = c("border", "isotropic", "translate"), ratio = FALSE,
+                   from = NULL, to = NULL) {
+  check_summary_dots(...)
+  roles <- type_roles("cross", either_name(i, from), either_name(j, to))
+  estimate_k(X, stationary_pairs(roles), r, rmax, correction, ratio)
 }
 
 #' @rdname Kest
 #' @export
 Kdot <- function(X, i = NULL, r = NULL, ..., rmax = NULL,
-                 correction = c("border", "isotropic", "translate")) {
-  check_no_dots(...)
-  estimate_k(X, stationary_pairs(type_roles("dot", i)), r, rmax, correction)
+                 correction = c("border", "isotropic", "translate"), ratio = FALSE, from = NULL) {
+  check_summary_dots(...)
+  estimate_k(X, stationary_pairs(type_roles("dot", either_name(i, from))), r, rmax, correction,
+    ratio
+  )
+}
+
+either_name <- function(type, alias) {
+  if (!is.null(type) && !is.null(alias)) {
+    fail("Give {.arg {deparse1(substitute(type))}} or {.arg {deparse1(substitute(alias))}},
+          not both.")
+  }
+  type %||% alias
 }
 
 k_to_l <- function(result) {
   over_tables(result, function(K) {
-    map_fv(K, function(k) sqrt(k / pi), sub("^K", "L", attr(K, "fname")))
+    map_fv(K, function(k) sqrt(k / pi), sub("^K", "L", fv_name(K)))
   })
 }
 

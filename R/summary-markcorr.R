@@ -17,7 +17,7 @@
 #' @param f Vectorised function of two marks. The default is their product, or
 #'   for types whether they are equal.
 #' @param correction Any of `"translate"`, `"isotropic"` and `"none"`.
-#' @param ... Must be empty.
+#' @param ... Must be empty, but for `zerocor`; see [Kest()].
 #' @param normalise Flag: divide by \eqn{\bar f}.
 #' @param fargs List of further arguments for `f`.
 #' @param bw,stoyan,adjust See [pcf()].
@@ -33,7 +33,7 @@
 markcorr <- function(X, f = NULL, r = NULL, correction = c("isotropic", "translate"), ...,
                      rmax = NULL, normalise = TRUE, fargs = NULL, bw = NULL, stoyan = 0.15,
                      adjust = 1) {
-  check_no_dots(...)
+  check_summary_dots(...)
   X <- check_pattern(X)
   W <- X$window
   f <- mark_test_function(X, f, fargs)

@@ -19,7 +19,7 @@
 #' An estimate is `NA` where no location is left to measure from.
 #'
 #' @inheritParams Kest
-#' @param ... Must be empty.
+#' @param ... Must be empty, but for `zerocor`; see [Kest()].
 #' @param rmax Number. The default is the distance at which the Poisson value
 #'   reaches 0.99999, or half the diagonal of the frame, if less.
 #' @param correction Any of `"none"`, `"rs"` (or `"border"`), `"han"` (or `"cs"`)
@@ -39,14 +39,14 @@
 #' plot(Jest(swedishpines))
 #' @export
 Fest <- function(X, ..., eps = NULL, r = NULL, rmax = NULL, correction = c("rs", "km", "cs")) {
-  check_no_dots(...)
+  check_summary_dots(...)
   estimate_nearest(X, "F", type_roles(), r, rmax, correction, eps)
 }
 
 #' @rdname Fest
 #' @export
 Gest <- function(X, r = NULL, ..., rmax = NULL, correction = c("rs", "km", "han")) {
-  check_no_dots(...)
+  check_summary_dots(...)
   estimate_nearest(X, "G", type_roles(), r, rmax, correction)
 }
 
@@ -54,21 +54,21 @@ Gest <- function(X, r = NULL, ..., rmax = NULL, correction = c("rs", "km", "han"
 #' @export
 Gcross <- function(X, i = NULL, j = NULL, r = NULL, ..., rmax = NULL,
                    correction = c("rs", "km", "han")) {
-  check_no_dots(...)
+  check_summary_dots(...)
   estimate_nearest(X, "G", type_roles("cross", i, j), r, rmax, correction)
 }
 
 #' @rdname Fest
 #' @export
 Gdot <- function(X, i = NULL, r = NULL, ..., rmax = NULL, correction = c("rs", "km", "han")) {
-  check_no_dots(...)
+  check_summary_dots(...)
   estimate_nearest(X, "G", type_roles("dot", i), r, rmax, correction)
 }
 
 #' @rdname Fest
 #' @export
 Jest <- function(X, ..., eps = NULL, r = NULL, rmax = NULL, correction = c("rs", "km", "han")) {
-  check_no_dots(...)
+  check_summary_dots(...)
   estimate_nearest(X, "J", type_roles(), r, rmax, correction, eps)
 }
 
@@ -76,7 +76,7 @@ Jest <- function(X, ..., eps = NULL, r = NULL, rmax = NULL, correction = c("rs",
 #' @export
 Jcross <- function(X, i = NULL, j = NULL, eps = NULL, r = NULL, ..., rmax = NULL,
                    correction = c("rs", "km", "han")) {
-  check_no_dots(...)
+  check_summary_dots(...)
   estimate_nearest(X, "J", type_roles("cross", i, j), r, rmax, correction, eps)
 }
 
@@ -84,7 +84,7 @@ Jcross <- function(X, i = NULL, j = NULL, eps = NULL, r = NULL, ..., rmax = NULL
 #' @export
 Jdot <- function(X, i = NULL, eps = NULL, r = NULL, ..., rmax = NULL,
                  correction = c("rs", "km", "han")) {
-  check_no_dots(...)
+  check_summary_dots(...)
   estimate_nearest(X, "J", type_roles("dot", i), r, rmax, correction, eps)
 }
 

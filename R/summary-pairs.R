@@ -26,6 +26,9 @@ pair_totals <- function(tasks, W, options) {
 #'   the border estimate.
 #' @noRd
 pair_task <- function(X, role, from, to, scale, border_scale = scale, name = "") {
+  if (anyNA(from) || anyNA(to)) {
+    return(pair_task(X, role, 0, 0, NA, name = name))
+  }
   used <- role$from | role$to
   list(
     x = X$x[used], y = X$y[used], from = (from * role$from)[used],
@@ -76,7 +79,8 @@ pair_table <- function(r, theo, estimates, name, W, ...) {
 #' @param X Pattern or batch.
 #' @param make_task Result of `stationary_pairs()` or its kin.
 #' @noRd
-estimate_k <- function(X, make_task, r, rmax, correction) {
+estimate_k <- function(X, make_task, r, rmax, correction, ratio = FALSE) {
+  check_flag(ratio)
   columns <- read_corrections(correction, c("un", "bord.modif", "border", "trans", "iso"))
   over_patterns(X, function(patterns) {
     W <- patterns[[1]]$window
@@ -93,9 +97,30 @@ estimate_k <- function(X, make_task, r, rmax, correction) {
           sum[, column] * task$scale / size
         ))
       })
-      pair_table(r, pi * r^2, estimates, paste0("K", task$suffix), W)
+      table <- pair_table(r, pi * r^2, estimates, paste0("K", task$suffix), W)
+      if (!ratio) {
+        return(table)
+      }
+      shares <- list(border = sum[, "centres"] / sum(task$from), bord.modif = eroded / size)
+      with_ratio(table, size^2 / task$scale, shares)
     }, tasks, sums)
   })
+}
+
+#' A table with the numerator and the denominator of each estimate, for spatstat's `pool()`
+#' @param pairs Count of the pairs of points.
+#' @param shares Named list: for some columns, the share of the pairs that count.
+#' @noRd
+with_ratio <- function(table, pairs, shares = list()) {
+  estimates <- unclass(table)[-1]
+  below <- lapply(stats::setNames(nm = names(estimates)), function(column) {
+    unname(rep_len(or_zero(pairs * (shares[[column]] %||% 1)), nrow(table)))
+  })
+  above <- Map(function(value, weight) ifelse(weight > 0, value * weight, 0), estimates, below)
+  part <- function(columns) fv_like(table, c(unclass(table)[1], columns))
+  structure(table,
+    numerator = part(above), denominator = part(below), class = append(class(table), "rat", 1)
+  )
 }
 
 #' Where the sums must be known, to smooth them at `r` with half-width `h`

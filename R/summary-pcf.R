@@ -24,6 +24,7 @@
 #'   * `adjust`: a number that multiplies the bandwidth.
 #'   * `divisor`: `"r"`, or `"d"` to divide by \eqn{d_{ij}} in place of \eqn{r},
 #'     which is less biased near 0.
+#'   * `ratio`: as in [Kest()].
 #'
 #'   For an estimate of \eqn{K}, arguments of [stats::smooth.spline()], such as
 #'   `spar`, and `method`: smooth \eqn{K} (`"a"`), \eqn{K / (2 \pi r)} (`"b"`),
@@ -40,10 +41,10 @@
 pcf <- function(X, ...) {
   if (inherits(X, "gpp_fasp")) {
     X$fns <- lapply(X$fns, differentiate_k, ...)
-    X$name <- "pcf"
+    X$name <- X$title <- "pcf"
     return(X)
   }
-  if (inherits(X, "gpp_fv")) differentiate_k(X, ...) else estimate_pcf(X, stationary_pairs(), ...)
+  if (is_fv(X)) differentiate_k(own_fv(X), ...) else estimate_pcf(X, stationary_pairs(), ...)
 }
 
 #' @rdname pcf
@@ -65,8 +66,10 @@ kernel_half_width <- function(bw, stoyan, adjust, intensity) {
 }
 
 estimate_pcf <- function(X, make_task, ..., r = NULL, rmax = NULL, bw = NULL, stoyan = 0.15,
-                         adjust = 1, correction = c("translate", "isotropic"), divisor = "r") {
-  check_no_dots(...)
+                         adjust = 1, correction = c("translate", "isotropic"), divisor = "r",
+                         ratio = FALSE) {
+  check_summary_dots(...)
+  check_flag(ratio)
   columns <- read_corrections(correction, c("un", "trans", "iso"))
   divide <- check_choice(divisor, c("r", "d")) == "d"
   over_patterns(X, function(patterns) {
@@ -82,13 +85,14 @@ estimate_pcf <- function(X, make_task, ..., r = NULL, rmax = NULL, bw = NULL, st
       table <- pair_table(r, rep(1, length(r)), estimates, paste0("g", task$suffix), W)
       # Dividing by r leaves a pole at 0, which would set the scale of a plot.
       if (!divide && h < max(r) / 2) attr(table, "alim")[1] <- max(r[1], h / 4)
+      if (ratio) table <- with_ratio(table, size^2 / task$scale)
       structure(table, bw = h / sqrt(5))
     }, tasks, smoothed_totals(tasks, W, r, h, columns, divide), h)
   })
 }
 
 differentiate_k <- function(K, ..., method = "c") {
-  if (!startsWith(attr(K, "fname"), "K")) {
+  if (!startsWith(fv_name(K), "K")) {
     fail("{.arg X} must estimate a K-function, not {fv_title(K)}.")
   }
   method <- check_choice(method, c("a", "b", "c", "d"))
@@ -110,7 +114,7 @@ differentiate_k <- function(K, ..., method = "c") {
     )[known]
   }
   new_fv(list(r = r, theo = rep(1, length(r)), pcf = pmax(finite_or_na(g), 0)),
-    sub("^K", "g", attr(K, "fname")),
+    sub("^K", "g", fv_name(K)),
     units = attr(K, "units")
   )
 }

@@ -73,7 +73,7 @@ Jdot(
 \arguments{
 \item{X}{Point pattern; multitype for the cross and dot versions.}
 
-\item{...}{Must be empty.}
+\item{...}{Must be empty, but for \code{zerocor}; see \code{\link[=Kest]{Kest()}}.}
 
 \item{eps}{Number: the spacing of the locations for \eqn{F}. The default is
 128 along each side.}

@@ -14,7 +14,9 @@ Kest(
   ...,
   r = NULL,
   rmax = NULL,
-  correction = c("border", "isotropic", "translate")
+  correction = c("border", "isotropic", "translate"),
+  ratio = FALSE,
+  nlarge = Inf
 )
 
 Kcross(
@@ -24,7 +26,10 @@ Kcross(
   r = NULL,
   ...,
   rmax = NULL,
-  correction = c("border", "isotropic", "translate")
+  correction = c("border", "isotropic", "translate"),
+  ratio = FALSE,
+  from = NULL,
+  to = NULL
 )
 
 Kdot(
@@ -33,7 +38,9 @@ Kdot(
   r = NULL,
   ...,
   rmax = NULL,
-  correction = c("border", "isotropic", "translate")
+  correction = c("border", "isotropic", "translate"),
+  ratio = FALSE,
+  from = NULL
 )
 
 Lest(X, ...)
@@ -46,7 +53,8 @@ Ldot(X, i = NULL, ...)
 \item{X}{Point pattern; multitype for the cross and dot versions.}
 
 \item{...}{For the L-functions, arguments of the K-function. Otherwise it
-must be empty.}
+may hold only \code{zerocor = "best"}, which spatstat's \code{envelope()} passes to
+every summary, and which has no effect.}
 
 \item{r}{Increasing distances. The default is 513 from 0 to \code{rmax}.}
 
@@ -56,7 +64,14 @@ frame, or the radius of a disc that holds 1000 points on average, if less.}
 \item{correction}{Any of \code{"none"}, \code{"border"}, \code{"bord.modif"}, \code{"translate"}
 and \code{"isotropic"} (or \code{"Ripley"}, or \code{"best"}); or \code{"all"}.}
 
+\item{ratio}{Flag: keep the numerator and the denominator of each estimate of
+K, so that spatstat's \code{pool()} weights patterns by their pairs of points.}
+
+\item{nlarge}{Number, without effect: every correction serves any count of points.}
+
 \item{i, j}{Types; by default the first and the second.}
+
+\item{from, to}{Other names for \code{i} and \code{j}.}
 }
 \value{
 A data frame that \link[=plot.gpp_fv]{plots}, with \code{r}, the Poisson value

@@ -82,7 +82,8 @@ function of \verb{(x, y)} or a fitted model. It must be positive at the points.
 By default it is estimated by \link[=density.gpp_ppp]{density()}.}
 
 \item{...}{For the L-functions, arguments of the K-function. Otherwise it
-must be empty.}
+may hold only \code{zerocor = "best"}, which spatstat's \code{envelope()} passes to
+every summary, and which has no effect.}
 
 \item{r}{Increasing distances. The default is 513 from 0 to \code{rmax}.}
 

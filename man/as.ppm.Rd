@@ -21,8 +21,9 @@ Use it for any of spatstat's functions that gibbspp lacks.
 spatstat lays its own quadrature, and what it then computes, such as a variance or a residual, has
 the error of that. The two packages may write a trend in different bases, so the coefficients
 \eqn{\beta} of spatstat's design \eqn{Z} are found from \eqn{Z(u) \beta = \log b(u)} at its
-quadrature points, where \eqn{b} is the fitted trend. If that has no exact solution, as for a
-smooth term, a warning gives the largest error.
+quadrature points, where \eqn{b} is the fitted trend. If that has no exact solution, a
+warning gives the largest error. Penalised smooths, and the interactions that spatstat lacks, are
+refused.
 }
 \examples{
 \dontshow{if (requireNamespace("spatstat.model", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}

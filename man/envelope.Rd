@@ -20,15 +20,31 @@ envelope(
   ginterval = NULL,
   alternative = c("two.sided", "less", "greater"),
   savefuns = FALSE,
-  savepatterns = FALSE
+  savepatterns = FALSE,
+  funYargs = funargs,
+  clipdata = FALSE,
+  use.theory = NULL,
+  VARIANCE = FALSE,
+  nSD = 2,
+  maxnerr = 10 * nsim,
+  rejectNA = TRUE,
+  silent = FALSE,
+  Yname = NULL,
+  envir.simul = NULL,
+  nsim2 = nsim,
+  scale = NULL,
+  clamp = FALSE
 )
 }
 \arguments{
-\item{Y}{Point pattern, or fitted model with a \code{simulate()} method.}
+\item{Y}{Point pattern, or fitted model with a \code{simulate()} method. Or an
+envelope, to use again its saved curves or, with a new \code{fun}, its patterns.
+If it saved only patterns, \code{fun} has its usual default.}
 
 \item{fun}{Summary function, or its name. Your own must take a pattern, and
-return a numeric vector or a data frame with the argument first and the
-estimate last. It must use the same distances each time, or accept \code{r}.}
+return a numeric vector, one of spatstat's tables, or a data frame with the
+argument first and the estimate last. It must use the same distances each
+time, or accept \code{r}.}
 
 \item{nsim, nrank}{Whole numbers: the count of simulations, and the rank of
 the limits.}
@@ -37,7 +53,8 @@ the limits.}
 package's own summaries use \code{correction = "best"} by default.}
 
 \item{simulate}{What to simulate instead: an \code{expression()}, a function of
-the data pattern, a list of patterns or a fitted model.}
+the data pattern, a list of patterns, an envelope that saved its patterns,
+or a fitted model.}
 
 \item{fix.n, fix.marks}{Flags: keep the number of points; keep also the number
 with each mark. Otherwise a pattern's marks are drawn with replacement.}
@@ -54,6 +71,27 @@ with each mark. Otherwise a pattern's marks are drawn with replacement.}
 
 \item{savefuns, savepatterns}{Flags: keep the simulated curves, or patterns, in
 the attributes \code{simfuns} and \code{simpatterns}.}
+
+\item{funYargs}{List that replaces \code{funargs} for the data alone.}
+
+\item{clipdata}{Flag: restrict the data to the window of the simulations.
+Otherwise that must cover the window of the data.}
+
+\item{use.theory}{Flag: show the column \code{theo} of \code{fun}, in place of the mean
+of the simulations. The default is to do so for complete spatial randomness.}
+
+\item{VARIANCE, nSD}{A flag and a number: make the limits the mean of the
+simulations plus or minus \code{nSD} standard deviations. They are not a test.}
+
+\item{maxnerr, rejectNA, silent}{The most simulations to replace; and flags:
+replace those with no value, as well as those that fail; do not warn.}
+
+\item{Yname}{String: the name of the data, for tests.}
+
+\item{envir.simul}{Environment in which to evaluate \code{simulate}.}
+
+\item{nsim2, scale, clamp}{Without effect: ranks need no estimate of the mean,
+and do not change with the scale at each distance.}
 }
 \value{
 A data frame that \link[=plot.gpp_fv]{plots}, with \code{r}, \code{obs}, \code{lo}, \code{hi},
@@ -77,6 +115,11 @@ nearer end, and ordered by extreme rank length: by how often they have rank
 extreme as that of the data. The envelope holds the curves whose p-values
 exceed the level. Distances at which any curve is missing are not used.
 
+A simulated pattern for which \code{fun} fails or has no value, as when it lacks a
+rare type, is replaced by another, with a warning. The data have a value, so
+this keeps the level. If a given list of patterns has none to spare, there
+are fewer simulations.
+
 Fitting the model to the same data makes either test conservative.
 Simulation and the package's own summaries run on threads, and the result
 does not depend on their number.
@@ -92,4 +135,7 @@ plot(E, . - r ~ r)
 Myllymaki, M., Mrkvicka, T., Grabarnik, P., Seijo, H. and Hahn, U.
 (2017) Global envelope tests for spatial processes. \emph{Journal of the Royal
 Statistical Society B}, 79, 381-404.
+}
+\seealso{
+\code{\link[=dclf.test]{dclf.test()}}, \code{\link[=eval.fv]{eval.fv()}}
 }

@@ -33,7 +33,8 @@ Replicated work runs on whatever plan is set with the package future:
 simulations, envelopes, profiles, bootstraps, Monte Carlo tests, posterior chains,
 folds of cross-validation and the patterns of \code{\link[=mppm]{mppm()}}. The result is the same as without a plan.
 Each worker needs gibbspp installed, and uses no more threads than \code{future::availableCores()}
-gives it.
+gives it. Your own functions travel with the variables and functions that they name.
+If one task fails, or you interrupt, the others are cancelled.
 
 \if{html}{\out{<div class="sourceCode r">}}\preformatted{future::plan("multisession", workers = 4) # this machine
 future::plan("cluster", workers = c("node1", "node2")) # over SSH

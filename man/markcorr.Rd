@@ -28,7 +28,7 @@ for types whether they are equal.}
 
 \item{correction}{Any of \code{"translate"}, \code{"isotropic"} and \code{"none"}.}
 
-\item{...}{Must be empty.}
+\item{...}{Must be empty, but for \code{zerocor}; see \code{\link[=Kest]{Kest()}}.}
 
 \item{rmax}{Number. The default is a quarter of the shorter side of the
 frame, or the radius of a disc that holds 1000 points on average, if less.}

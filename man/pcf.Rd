@@ -26,6 +26,7 @@ pcfdot(X, i = NULL, ...)
 \item \code{adjust}: a number that multiplies the bandwidth.
 \item \code{divisor}: \code{"r"}, or \code{"d"} to divide by \eqn{d_{ij}} in place of \eqn{r},
 which is less biased near 0.
+\item \code{ratio}: as in \code{\link[=Kest]{Kest()}}.
 }
 
 For an estimate of \eqn{K}, arguments of \code{\link[stats:smooth.spline]{stats::smooth.spline()}}, such as

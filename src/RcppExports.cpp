@@ -1066,6 +1066,18 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_uniform_nearest
+std::vector<double> cpp_uniform_nearest(const Rcpp::List& points, const Rcpp::NumericVector& frame, double reach);
+RcppExport SEXP _gibbspp_cpp_uniform_nearest(SEXP pointsSEXP, SEXP frameSEXP, SEXP reachSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type points(pointsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type frame(frameSEXP);
+    Rcpp::traits::input_parameter< double >::type reach(reachSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_uniform_nearest(points, frame, reach));
+    return rcpp_result_gen;
+END_RCPP
+}
 
 static const R_CallMethodDef CallEntries[] = {
     {"_gibbspp_cpp_weighted_cross", (DL_FUNC) &_gibbspp_cpp_weighted_cross, 3},
@@ -1155,6 +1167,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_gibbspp_cpp_line_counts", (DL_FUNC) &_gibbspp_cpp_line_counts, 2},
     {"_gibbspp_cpp_byte_ranges", (DL_FUNC) &_gibbspp_cpp_byte_ranges, 3},
     {"_gibbspp_cpp_joined_bytes", (DL_FUNC) &_gibbspp_cpp_joined_bytes, 1},
+    {"_gibbspp_cpp_uniform_nearest", (DL_FUNC) &_gibbspp_cpp_uniform_nearest, 3},
     {NULL, NULL, 0}
 };
 

@@ -34,14 +34,52 @@ test_that("workers give the results of a sequential run, on one thread each", {
   expect_equal(found$where[, 2], rep(1, 4))
 })
 
-test_that("a worker's error keeps its class, and a worker that dies is reported", {
-  classes <- in_new_session(function() {
+test_that("a worker's error keeps its class, and the advice after its death restarts the plan", {
+  found <- in_new_session(function() {
     future::plan("multisession", workers = 2)
-    caught <- function(code) class(tryCatch(code, error = identity))[1]
-    c(
-      caught(rStrauss(1e9, 0.5, 0.2, nsim = 2)),
-      caught(gibbspp:::run_tasks(1:2, function(i) quit(save = "no")))
+    caught <- function(code) tryCatch(code, error = identity)
+    limit <- caught(rStrauss(1e9, 0.5, 0.2, nsim = 2))
+    death <- caught(gibbspp:::run_tasks(1:2, function(i) quit(save = "no")))
+    advice <- sub(".*Restart the workers with `(.*)`.*", "\\1", conditionMessage(death))
+    eval(parse(text = gsub("\\s+", " ", advice)), globalenv())
+    list(
+      classes = c(class(limit)[1], class(death)[1]), own = Sys.getpid(),
+      workers = unlist(gibbspp:::run_tasks(1:4, function(i) Sys.getpid()))
     )
   })
-  expect_equal(classes, c("gpp_error_limit", "gpp_error_worker"))
+  expect_equal(found$classes, c("gpp_error_limit", "gpp_error_worker"))
+  expect_length(setdiff(found$workers, found$own), 2)
+})
+
+test_that("the user's variables reach the workers, and a failure cancels the other tasks", {
+  found <- in_new_session(function(folder) {
+    eval(envir = globalenv(), quote({
+      short <- 0.1
+      edge <- "border"
+      inner <- function(...) Kcross(..., correction = edge)
+      mine <- function(X, i, j, ...) inner(X, i, j, ...)
+      marked <- superimpose(a = cells, b = cells[1:9])
+      work <- function() list(alltypes(marked, "K", rmax = short), alltypes(marked, mine))
+    }))
+    alone <- globalenv()$work()
+    future::plan("multisession", workers = 2)
+    spread <- globalenv()$work()
+    # Task 1 fails once the other worker has begun task 6. That holds on until it is cancelled.
+    task <- function(i) {
+      file.create(file.path(folder, i))
+      for (step in 1:3000) {
+        if (i == 1 && file.exists(file.path(folder, 6))) stop("the first task")
+        gibbspp:::new_runner()$report(0)
+        Sys.sleep(0.01)
+      }
+      file.create(file.path(folder, "finished"))
+    }
+    failure <- tryCatch(gibbspp:::run_tasks(1:40, task), error = conditionMessage)
+    after <- unlist(gibbspp:::run_tasks(1:8, identity))
+    list(alone = alone, spread = spread, failure = failure, after = after, run = dir(folder))
+  }, withr::local_tempdir())
+  expect_equal(found$spread, found$alone)
+  expect_equal(found$failure, "the first task")
+  expect_setequal(found$run, c("1", "6"))
+  expect_equal(found$after, 1:8)
 })

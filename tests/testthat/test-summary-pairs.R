@@ -174,7 +174,7 @@ test_that("empty patterns and long distances give NA, and bad arguments an error
   expect_equal(unlist(K[2, -(1:2)], use.names = FALSE), c(1, NA, NA, NA, NA))
   expect_error(Kest(cells, r = c(2, 1)), "increasing")
   expect_error(Kest(cells, correction = "km"), "must be one of")
-  expect_error(Kest(cells, nlarge = 5), class = "gpp_error_unknown_argument")
+  expect_error(Kest(cells, var.approx = TRUE), class = "gpp_error_unknown_argument")
   expect_error(Gest(cells[1], rmax = 1e300), "too large")
   expect_error(pcf(cells, bw = 1e-12), "too small")
   expect_error(pcf(Gest(cells)), "K-function")

@@ -91,7 +91,7 @@ test_that("the copper deposits' two K-functions nearly coincide (the same, 12.2)
 test_that("tables subset, print and plot by formula", {
   withr::local_pdf(NULL)
   K <- Kest(swedishpines)
-  expect_s3_class(K, c("gpp_fv", "data.frame"), exact = TRUE)
+  expect_s3_class(K, c("gpp_fv", "fv", "data.frame"), exact = TRUE)
   expect_output(print(K[K$r < 5, c("r", "trans")]), "translation-corrected estimate \\(recommended")
   curves <- function(fmla) fv_curves(K, fmla, c("border", "trans"), NULL)
   expect_equal(curves(. - theo ~ r)$y, cbind(iso = K$iso - K$theo, theo = 0))
