@@ -23,7 +23,7 @@ predict.gpp_kppm <- function(object, ...) {
     fail("The conditional intensity of a Cox process has no closed form.")
   }
   uncertain <- any(c("se", "interval") %in% ...names())
-  stats::predict(if (uncertain) clustered_fit(object) else object$po, ...)
+  stats::predict(underlying_fit(object, "object", uncertain), ...)
 }
 
 #' @export

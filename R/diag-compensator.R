@@ -25,9 +25,11 @@
 #' scheme uses that scheme instead. Time is linear in the number of points for a
 #' given number of neighbours within `rmax`, and nodes are not stored.
 #'
-#' @param object Fitted model.
+#' @param object Fitted model; or a pattern or quadrature scheme, to which one is first fitted.
 #' @param r Increasing distances.
-#' @param ... Must be empty.
+#' @param ... With a pattern, arguments of [ppm()] such as `trend`, `interaction` and `rbord`, with
+#'   `ppmcorrection` for its `correction`; or `model`, a fit to be updated with the pattern.
+#'   Otherwise it must be empty.
 #' @param rmax Instead of `r`, the largest of 101 distances.
 #' @param correction Character. For \eqn{K}, any of `"border"`, `"translate"` and
 #'   `"isotropic"`; in a polygon, `"translate"` must be asked for, and needs a fit
@@ -48,28 +50,28 @@
 #' plot(Gcom(ppm(swedishpines ~ 1, Strauss(7))))
 #' @export
 Kres <- function(object, r = NULL, ..., rmax = NULL, correction = NULL, tol = NULL) {
-  check_no_dots(...)
+  object <- diagnosed_fit(object, ...)
   residual_table(k_compensators(object, r, rmax, correction, tol), "Kres")
 }
 
 #' @rdname Kres
 #' @export
 Kcom <- function(object, r = NULL, ..., rmax = NULL, correction = NULL, tol = NULL) {
-  check_no_dots(...)
+  object <- diagnosed_fit(object, ...)
   compensator_table(k_compensators(object, r, rmax, correction, tol), "K")
 }
 
 #' @rdname Kres
 #' @export
 Gres <- function(object, r = NULL, ..., rmax = NULL, correction = NULL, tol = NULL) {
-  check_no_dots(...)
+  object <- diagnosed_fit(object, ...)
   residual_table(g_compensators(object, r, rmax, correction, tol), "Gres")
 }
 
 #' @rdname Kres
 #' @export
 Gcom <- function(object, r = NULL, ..., rmax = NULL, correction = NULL, tol = NULL) {
-  check_no_dots(...)
+  object <- diagnosed_fit(object, ...)
   compensator_table(g_compensators(object, r, rmax, correction, tol), "G")
 }
 

@@ -16,13 +16,17 @@
 #' interaction, through which a neighbour also changes the weight of a Pearson
 #' or inverse residual. Those of `parres()` allow for neither.
 #'
-#' @param object,model Fitted model.
+#' @param object,model Fitted model. `lurking()` also takes a pattern, as [Kres()] does.
 #' @param covariate An image; a function of `(x, y)`; or the name of one of the
 #'   model's covariates, `"x"`, `"y"` or numeric `"marks"`, as a string or an
 #'   `expression()`. Where it is `NA`, points and area are left out with a warning.
+#'   For `parres()` it is by default the model's only covariate.
 #' @param type `"raw"`, `"pearson"` or `"inverse"`.
-#' @param ... Must be empty.
+#' @param ... With a pattern, as for [Kres()]. Otherwise it must be empty.
+#' @param subregion Window: use only the residuals within it.
 #' @param plot.it Flag: plot the result, and return it unseen.
+#' @param cumulative Flag: `FALSE` gives the slope of the cumulative residual, smoothed with the
+#'   default kernel of `parres()`, and with bands like its own.
 #' @param covname String: a label for the covariate.
 #' @param bw Number: the standard deviation of the kernel. By default it is
 #'   [stats::bw.nrd0()] of the covariate at the data points. It is at least 1/512 of the range.
@@ -46,13 +50,31 @@
 #' plot(parres(fit, "x"))
 #' @export
 lurking <- function(object, covariate, type = "raw", ..., plot.it = TRUE, covname = NULL,
-                    tol = NULL) {
-  check_no_dots(...)
+                    tol = NULL, cumulative = TRUE) {
+  object <- diagnosed_fit(object, ...)
   check_flag(plot.it)
   type <- check_residual_type(type)
   open <- open_fit(object, tol)
   Z <- read_covariate(open, covariate, covname, substitute(covariate))
   z <- seq(Z$range[1], Z$range[2], length.out = 101)
+  curve <- (if (check_flag(cumulative)) cumulative_residuals else residual_slopes)(open, Z, z, type)
+  sd <- curve$sd
+  columns <- list(z, theo = 0 * z, value = curve$value, sd = sd, hi = 2 * sd, lo = -2 * sd)
+  kind <- if (cumulative) "cumulative" else "smoothed"
+  result <- new_fv(name_argument(columns, Z$name), paste(kind, type, "residual"),
+    value = "value", shown = c("value", "theo"), shade = c("lo", "hi"),
+    about = c(theo = "value for a perfect fit", value = "residual", sd = "its standard deviation")
+  )
+  if (!plot.it) {
+    return(result)
+  }
+  plot(result, main = "", ylab = fv_name(result), legend = FALSE)
+  invisible(result)
+}
+
+#' The `value` and `sd` of the residual over the places where a covariate is at most each of `z`
+#' @noRd
+cumulative_residuals <- function(open, Z, z, type) {
   below <- 1 * outer(seq_along(z), seq_along(z), `<=`)
   sums <- binned_residuals(open, Z, z, type, below)
   cross <- crossprod(sums$cross, below)
@@ -63,18 +85,18 @@ lurking <- function(object, covariate, type = "raw", ..., plot.it = TRUE, covnam
     h <- drop(residual_function(open$spec, rows, type))
     h * rbind(0, below)[1 + or_zero(bin), , drop = FALSE] - rows$x %*% slopes
   })
-  sd <- sqrt(pmax(variance, 0))
-  value <- sums$data - sums$first
-  columns <- list(z, theo = 0 * z, value = value, sd = sd, hi = 2 * sd, lo = -2 * sd)
-  result <- new_fv(name_argument(columns, Z$name), paste("cumulative", type, "residual"),
-    value = "value", shown = c("value", "theo"), shade = c("lo", "hi"),
-    about = c(theo = "value for a perfect fit", value = "residual", sd = "its standard deviation")
-  )
-  if (!plot.it) {
-    return(result)
-  }
-  plot(result, main = "", ylab = fv_name(result), legend = FALSE)
-  invisible(result)
+  list(value = sums$data - sums$first, sd = sqrt(pmax(variance, 0)))
+}
+
+#' The same for the residual for each unit of the covariate, smoothed as in `parres()`
+#' @noRd
+residual_slopes <- function(open, Z, z, type) {
+  known <- stats::na.omit(Z$data)
+  if (length(known) < 2) fail("With fewer than 2 points, use {.code cumulative = TRUE}.")
+  bw <- partial_bandwidth(NULL, 1, known, Z$range)
+  sums <- smoothed_residuals(open, Z, z, bw, type)
+  mass <- bw * sqrt(2 * pi)
+  list(value = (sums$data - sums$first) / mass, sd = sqrt(sums$second) / mass)
 }
 
 name_argument <- function(columns, name) {
@@ -102,8 +124,11 @@ partial_bandwidth <- function(bw, adjust, known, range) {
 
 #' @rdname lurking
 #' @export
-parres <- function(model, covariate, ..., bw = NULL, adjust = 1, covname = NULL, tol = NULL) {
+parres <- function(model, covariate, ..., bw = NULL, adjust = 1, covname = NULL, tol = NULL,
+                   subregion = NULL) {
   check_no_dots(...)
+  if (missing(covariate)) covariate <- only_covariate(check_fit(model)$spec$trend)
+  if (!is.null(subregion)) model <- within_region(check_fit(model), as.owin(subregion))
   open <- open_fit(model, tol, "model")
   Z <- read_covariate(open, covariate, covname, substitute(covariate))
   known <- stats::na.omit(Z$data)
@@ -246,16 +271,16 @@ residual_errors <- function(sums, n) {
   per_sd(sums$errors, sqrt(sums$second + least_variance * per_point))
 }
 
-#' Inverse residuals, weighted by a Gaussian kernel about each value `z` of a covariate
+#' Residuals, weighted by a Gaussian kernel about each value `z` of a covariate
 #'
 #' No refinement mends an error from binning, so the bins follow the bandwidth and not the range.
 #' @return For each of `z`, the integrals `first` and `second` of the weight and its square, and the
 #'   sums `data` and `data_second`.
 #' @noRd
-smoothed_residuals <- function(open, Z, z, bw) {
+smoothed_residuals <- function(open, Z, z, bw, type = "inverse") {
   open$spec <- Z$spec
   smoothed <- function(nodes) {
-    h <- drop(residual_function(open$spec, nodes, "inverse"))
+    h <- drop(residual_function(open$spec, nodes, type))
     covariate_kernel_sums(Z$at(nodes$sites, nodes$points) / bw, z / bw, h, nodes)
   }
   data <- smoothed(open$data)

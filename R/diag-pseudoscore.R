@@ -36,7 +36,7 @@
 #' psst(fit, close_pairs, r = c(0.1, 0.15))
 #' @export
 psst <- function(object, fun, r = NULL, ..., rmax = NULL, funargs = list(), tol = 0.25) {
-  check_no_dots(...)
+  object <- diagnosed_fit(object, ...)
   if (!is.function(fun)) fail_argument(fun, "fun", "a function")
   if (!is.list(funargs)) fail_argument(funargs, "funargs", "a list")
   open <- open_fit(object, tol)
@@ -88,7 +88,7 @@ summary_increments <- function(spec, fun, funargs, r) {
 #' @rdname psst
 #' @export
 psstG <- function(object, r = NULL, ..., rmax = NULL, tol = NULL) {
-  check_no_dots(...)
+  object <- diagnosed_fit(object, ...)
   open <- open_fit(object, tol)
   probe_table(open, "geyer", probe_distances(open$spec, r, rmax, "G"), "psstG")
 }
@@ -96,7 +96,7 @@ psstG <- function(object, r = NULL, ..., rmax = NULL, tol = NULL) {
 #' @rdname psst
 #' @export
 psstT <- function(object, r = NULL, ..., rmax = NULL, tol = NULL) {
-  check_no_dots(...)
+  object <- diagnosed_fit(object, ...)
   open <- open_fit(object, tol)
   probe_table(open, "triplets", probe_distances(open$spec, r, rmax, "G"), "psstT")
 }
@@ -104,7 +104,7 @@ psstT <- function(object, r = NULL, ..., rmax = NULL, tol = NULL) {
 #' @rdname psst
 #' @export
 psstA <- function(object, r = NULL, ..., rmax = NULL, tol = NULL) {
-  check_no_dots(...)
+  object <- diagnosed_fit(object, ...)
   open <- open_fit(object, tol)
   r <- probe_distances(open$spec, r, rmax, "G", 31, reach = 2)
   probe_table(open, "area", r, "psstA", pi * r^2 / area(open$spec$X$window))

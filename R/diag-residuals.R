@@ -78,7 +78,7 @@ residuals.gpp_ppm <- function(object, type = "raw", ..., new.coef = NULL, tol = 
 }
 
 check_residual_type <- function(type, more = NULL) {
-  if (identical(type, "Pearson")) type <- "pearson"
+  if (rlang::is_string(type)) type <- sub("^P", "p", type)
   check_choice(type, c("raw", "pearson", "inverse", more))
 }
 

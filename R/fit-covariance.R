@@ -41,7 +41,9 @@
 #'
 #' @param object Fitted model.
 #' @param ... Must be empty.
-#' @param what `"vcov"`, or `"corr"` for the correlation matrix.
+#' @param what `"vcov"`; `"corr"` for the correlation matrix; or `"fisher"` for the inverse of the
+#'   covariance, which is the Fisher information of a likelihood and Godambe's of any other.
+#' @param fine,verbose,quick Flags that have no effect.
 #' @param hessian Flag: return the inverse Hessian.
 #' @param parm Names or numbers of coefficients; by default all.
 #' @param level Number: the confidence level.
@@ -55,8 +57,14 @@
 #' exp(confint(fit))
 #' summary(fit)
 #' @export
-vcov.gpp_ppm <- function(object, ..., what = c("vcov", "corr"), hessian = FALSE) {
+vcov.gpp_ppm <- function(object, ..., what = c("vcov", "corr"), hessian = FALSE, fine = FALSE,
+                         verbose = TRUE) {
   check_no_dots(...)
+  check_flag(fine)
+  check_flag(verbose)
+  if (rlang::is_string(what) && !is.na(pmatch(tolower(what), "fisher"))) {
+    return(information_of(stats::vcov(object, hessian = hessian)))
+  }
   what <- check_choice(what, c("vcov", "corr"))
   fit <- check_any_fit(object)
   study <- fit_study(fit)
@@ -77,4 +85,16 @@ vcov.gpp_ppm <- function(object, ..., what = c("vcov", "corr"), hessian = FALSE)
   }
   dimnames(covariance) <- list(names, names)
   if (what == "corr") covariance / tcrossprod(sqrt(diag(covariance))) else covariance
+}
+
+#' The inverse of a covariance matrix, among the coefficients that have a standard error
+#' @noRd
+information_of <- function(covariance) {
+  known <- which(diag(covariance) > 0)
+  scale <- tcrossprod(sqrt(diag(covariance)[known]))
+  information <- NA * covariance
+  if (length(known) > 0) {
+    information[known, known] <- solve(covariance[known, known] / scale) / scale
+  }
+  information
 }

@@ -103,7 +103,7 @@ reach <- function(x) {
 #' coefficient that was `NA` becomes 0.
 #'
 #' @param object Fitted model.
-#' @return `valid.ppm()` gives a flag, and `emend()` a valid fitted model.
+#' @return `valid.ppm()` and `valid()` give a flag, and `emend()` a valid fitted model.
 #' @references Baddeley, A., Turner, R., Mateu, J. and Bevan, A. (2013) Hybrids
 #'   of Gibbs point process models and their implementation. *Journal of
 #'   Statistical Software* 55(11), lemma 5 and section 7.2.
@@ -116,6 +116,10 @@ reach <- function(x) {
 valid.ppm <- function(object) {
   all(lengths(lapply(pattern_fits(check_any_fit(object)), fit_faults)) == 0)
 }
+
+#' @rdname valid.ppm
+#' @export
+valid <- function(object) valid.ppm(object)
 
 #' @rdname valid.ppm
 #' @export

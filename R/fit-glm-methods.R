@@ -19,6 +19,7 @@
 #'
 #' @param object,x,fit,formula Fitted model.
 #' @param ... For `AIC()` and `BIC()`, more fits. Otherwise it must be empty.
+#' @param Q Pattern or quadrature scheme: other points at which to give the design, given the data.
 #' @param k Number: the penalty for each degree of freedom.
 #' @param scale,use.fallback,trace,env For the generics' callers. `scale` must be 0.
 #' @param scope The terms to drop or add, as for the generics.
@@ -63,30 +64,22 @@ fit_sites <- function(spec) spec_points(spec)$sites %||% spec_sites(spec)
 #' @export
 model.frame.gpp_ppm <- function(formula, ...) {
   check_no_dots(...)
-  trend <- formula$spec$trend
-  variables <- trend_variables(trend, fit_sites(formula$spec))
-  terms <- trend$terms %||% stats::terms(trend$formula)
-  calls <- as.list(attr(terms, "predvars") %||% attr(terms, "variables"))
-  centred <- vapply(calls, rlang::is_call, NA, "polynomial_values")
-  calls[centred] <- as.list(attr(terms, "variables"))[centred]
-  attr(terms, "predvars") <- as.call(calls)
-  settled_frame(trend, variables, terms)
+  written_frame(formula$spec$trend, fit_sites(formula$spec))
 }
 
 #' @rdname ppm_selection
 #' @export
-model.matrix.gpp_ppm <- function(object, ...) {
-  frame <- stats::model.frame(object, ...)
+model.matrix.gpp_ppm <- function(object, ..., Q = NULL) {
+  check_no_dots(...)
   spec <- object$spec
-  trend <- spec$trend
   scene <- spec_scene(spec)
-  x <- cbind(
-    stats::model.matrix(attr(frame, "terms"), frame, contrasts.arg = trend$contrasts),
-    if (!is.null(trend$smooths)) smooth_basis(trend, trend_variables(trend, fit_sites(spec))),
-    as_dense(point_statistics(spec, scene, fit_sites(spec), spec$X$n)$statistic)
-  )
-  colnames(x) <- all_coef_names(spec)
-  x[, is_reported(spec), drop = FALSE]
+  if (is.null(Q)) {
+    return(user_design(spec, scene, fit_sites(spec), spec$X$n))
+  }
+  refuse_table(spec$trend, "The design at other points")
+  at <- check_marked_like(if (inherits(Q, "quad")) union.quad(Q) else Q, spec$setting, "Q")
+  is_own <- inherits(Q, "quad") && identical(as_sites(Q$data, spec$setting), spec_sites(spec))
+  user_design(spec, scene, as_sites(at, spec$setting), is_own * spec$X$n)
 }
 
 #' @rdname ppm_selection

@@ -22,9 +22,11 @@
 #'
 #' @param object,x Fitted model.
 #' @param ... For `update()`, the changes. Otherwise it must be empty.
-#' @param type `"lambda"` or `"cif"` for the conditional intensity; `"trend"`; or
-#'   `"types"`, for a matrix of each type's chance at each data point.
+#' @param type `"lambda"` or `"cif"` for the conditional intensity; `"link"` for its log;
+#'   `"trend"`; or `"types"`, for a matrix of each type's chance at each data point.
 #' @param dataonly Flag.
+#' @param new.coef Coefficients to use in place of the fitted ones.
+#' @param warn,use.internal Flags that have no effect.
 #' @param evaluate Flag: `FALSE` returns a call that would do the update.
 #' @return As for the generics.
 #' @inherit ppm references
@@ -46,8 +48,9 @@ coef.gpp_ppm <- function(object, ...) {
 
 #' @rdname ppm_methods
 #' @export
-logLik.gpp_ppm <- function(object, ...) {
+logLik.gpp_ppm <- function(object, ..., warn = TRUE) {
   check_no_dots(...)
+  check_flag(warn)
   object <- check_any_fit(object)
   refuse_random(object, "The likelihood", "the effects are not integrated out of it. Use anova()")
   fits <- pattern_fits(object)
@@ -64,8 +67,12 @@ logLik.gpp_ppm <- function(object, ...) {
 
 #' @rdname ppm_methods
 #' @export
-fitted.gpp_ppm <- function(object, ..., type = "lambda", dataonly = FALSE) {
+fitted.gpp_ppm <- function(object, ..., type = "lambda", dataonly = FALSE, new.coef = NULL) {
   check_no_dots(...)
+  object <- with_new_coef(object, new.coef)
+  if (identical(type, "link")) {
+    return(log(fitted.gpp_ppm(object, dataonly = dataonly)))
+  }
   type <- check_choice(type, c("lambda", "cif", "trend", "types"))
   spec <- object$spec
   if (type == "types" || is_conditional(spec)) {

@@ -4,8 +4,11 @@
 #' @export
 plot.gpp_ppm <- function(x, ngrid = NULL, trend = TRUE, cif = TRUE,
                          how = "image", superimpose = TRUE, covariates = NULL,
-                         ...) {
-  invisible(plot_fits(list(x), ngrid, trend, cif, how, superimpose, covariates, ...)[[1]])
+                         ..., se = FALSE, pause = FALSE, plot.it = TRUE) {
+  invisible(plot_fits(
+    list(x), ngrid, trend, cif, how, superimpose, covariates, ...,
+    se = se, pause = pause, plot.it = plot.it
+  )[[1]])
 }
 
 # More panels than this cannot be read, so only the commonest types are shown.
@@ -15,17 +18,23 @@ most_panels <- 24
 #' @return Unseen, a list of each one's images.
 #' @noRd
 plot_fits <- function(fits, ngrid = NULL, trend = TRUE, cif = TRUE, how = "image",
-                      superimpose = TRUE, covariates = NULL, ...) {
+                      superimpose = TRUE, covariates = NULL, ..., se = FALSE, pause = FALSE,
+                      plot.it = TRUE) {
+  check_flag(pause)
   how <- vapply(how, check_choice, "", c("image", "contour", "persp"), "how")
   check_flag(superimpose)
   kinds <- plotted_types(fits[[1]], check_flag(trend), check_flag(cif))
   if (is_conditional(fits[[1]]$spec)) {
     names(kinds) <- c(trend = "Chance", cif = "Chance, given neighbours")[kinds]
   }
+  if (check_flag(se)) kinds <- c(kinds, "Standard error of the trend" = "se")
   ngrid <- ngrid %||% if (identical(unname(how), "persp")) 48 else 192
   types <- shown_types(fits, most_panels %/% (length(fits) * length(kinds) * length(how)))
   images <- lapply(fits, function(fit) {
     lapply(kinds, function(type) {
+      if (type == "se") {
+        return(stats::predict(fit, ngrid = ngrid, covariates = covariates, se = TRUE)$se)
+      }
       stats::predict(fit, ngrid = ngrid, type = type, covariates = covariates)
     })
   })
@@ -33,7 +42,7 @@ plot_fits <- function(fits, ngrid = NULL, trend = TRUE, cif = TRUE, how = "image
   shown <- Map(
     surface_panels, unname(fits), images, prefixes, MoreArgs = list(how = how, types = types)
   )
-  plot_surfaces(do.call(c, shown), superimpose, ...)
+  if (check_flag(plot.it)) plot_surfaces(do.call(c, shown), superimpose, ...)
   invisible(lapply(images, stats::setNames, kinds))
 }
 

@@ -14,7 +14,7 @@
 #' factors, `poly()`, `bs()` and `ns()`. With `use.gam = TRUE` it may use
 #' mgcv's `s()`, `te()`, `ti()` and `t2()`, whose smoothness is chosen by REML.
 #' A window or flag given as `by` is a factor, with a centred smooth for each side;
-#' `by = as.numeric(W)` gives one smooth, inside `W`.
+#' `by = as.numeric(W)` gives one smooth, inside `W`. A `.` stands for every covariate in `data`.
 #'
 #' Where a covariate is `NA`, both the points and the area are left out, with a
 #' warning. A level of a factor that occurs nowhere in the window is dropped. The
@@ -115,7 +115,8 @@
 #' @param Q A formula `X ~ trend`, a point pattern or a [quadscheme()].
 #' @param trend One-sided formula for the log trend. After a formula in `Q`,
 #'   the second argument is the interaction.
-#' @param interaction An interaction such as [Strauss()] or [Hybrid()].
+#' @param interaction An interaction such as [Strauss()] or [Hybrid()]. One that needs no argument,
+#'   such as `Hardcore`, needs no brackets.
 #' @param ... Must be empty.
 #' @param data,covariates Two names for one thing: a named list of covariates; a
 #'   [gis] raster or layer of polygons; or a data frame with a row for each point
@@ -124,7 +125,9 @@
 #' @param covfunargs Named list of further arguments for covariate functions.
 #' @param correction String: the edge correction.
 #' @param rbord Number: the width of the border. By default the [reach()].
-#' @param subset Window: fit only within it, given the points outside.
+#' @param subset Fit only within this part of the window, given the points outside: a window, a
+#'   logical image, or a condition on the coordinates and covariates such as `x < 50 & elev > 130`.
+#'   The edge of a condition is traced as those of a trend are. Where it is `NA`, it does not hold.
 #' @param nd One or two whole numbers: the grid of dummy points.
 #' @param tol Positive number: the integration error allowed.
 #' @param use.gam Flag: allow smooth terms.
@@ -146,8 +149,14 @@
 #'   By default the interaction, if it has coefficients.
 #' @param lambda Positive numbers: the strengths of the penalty to choose from. By
 #'   default, a path from all shrunk to hardly any.
+#' @param eps One or two positive numbers: in place of `nd`, the greatest spacing of the dummy
+#'   points. As in spatstat, the grid has at least 32 a side.
+#' @param clipwin Window: drop the data outside it before fitting, and correct for its edge.
+#' @param project Flag: another name for `emend`.
+#' @param forcefit,gcontrol A flag, and a list as from [stats::glm.control()]. They have no effect:
+#'   every model is fitted in the same way, and to convergence.
 #' @return A fitted model: see [ppm_methods], [predict.gpp_ppm()] and [rmh()].
-#'   Its entry `maxlogpl` is the log pseudolikelihood at the estimate.
+#'   Its entry `maxlogpl` is the log pseudolikelihood at the estimate; [ppm_fields] has the others.
 #' @references Baddeley, A. and Turner, R. (2000) Practical maximum
 #'   pseudolikelihood for spatial point patterns. *Australian and New Zealand
 #'   Journal of Statistics* 42, 283-322.
@@ -172,7 +181,8 @@ ppm <- function(Q, trend = ~1, interaction = Poisson(), ..., data = NULL,
                 rbord = NULL, subset = NULL, nd = NULL, tol = 0.05,
                 use.gam = FALSE, emend = FALSE, mark_range = NULL,
                 method = "mpl", nsim = NULL, nrmh = NULL, test_functions = NULL,
-                penalty = NULL, penalise = NULL, lambda = NULL) {
+                penalty = NULL, penalise = NULL, lambda = NULL, eps = NULL, clipwin = NULL,
+                project = NULL, forcefit = FALSE, gcontrol = list()) {
   fit_model(read_ppm_call(environment()))
 }
 
@@ -185,8 +195,10 @@ ppm_args <- `body<-`(ppm, value = quote(read_ppm_call(environment())))
 read_ppm_call <- function(frame) {
   eval(quote(check_no_dots(...)), frame)
   is_given <- function(name) !eval(call("missing", as.name(name)), frame)
-  names <- setdiff(names(formals(ppm)), c("Q", "...", "trend", "data", "covariates"))
+  names <- setdiff(names(formals(ppm)), c("Q", "...", "trend", "data", "covariates", "subset"))
   args <- lapply(stats::setNames(nm = names), get, frame)
+  subset <- if (is_given("subset")) read_subset(eval(quote(rlang::enquo0(subset)), frame))
+  args["subset"] <- list(subset)
   if (!is.null(frame$data) && !is.null(frame$covariates)) {
     fail("Give {.arg data} or {.arg covariates}, not both.")
   }
@@ -234,15 +246,19 @@ check_ppm_args <- function(args) {
   if (!inherits(args$formula, "formula") || length(args$formula) != 2) {
     fail_argument(args$formula, "trend", "a formula with no left side")
   }
+  args <- with_synonyms_read(args)
+  args$formula <- with_dot_expanded(args$formula, dot_covariates(args$data))
   args$interaction <- check_interaction(args$interaction, "interaction")
   args$data <- check_covariates(args$data, used = all.vars(args$formula))
   args$correction <- check_correction_name(args$correction)
   if (!is.null(args$rbord)) check_number(args$rbord, min = 0, arg = "rbord")
-  if (!is.null(args$subset)) args$subset <- as.owin(args$subset)
   if (!is.null(args$nd) && inherits(args$Q, "quad")) {
     fail("Give {.arg nd} or a quadrature scheme, not both.")
   }
   check_positive(args$tol, "tol")
+  if (!is.null(args$subset)) {
+    args["subset"] <- list(subset_window(args$subset, data_points(args$Q), args))
+  }
   check_flag(args$emend, "emend")
   if (!check_flag(args$use.gam, "use.gam") &&
     length(smooth_labels(args$formula)) > 0) {

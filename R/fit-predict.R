@@ -5,7 +5,8 @@ mapped_mark_slices <- 24
 #' Predict from a fitted model, and plot it
 #'
 #' Evaluates the fitted trend \eqn{\exp\{\hat\phi \cdot B(u)\}}, or the fitted
-#' conditional intensity given a pattern, on a grid or at given locations.
+#' conditional intensity given a pattern, on a grid or at given locations; or gives the
+#' expected number of points in regions.
 #'
 #' The trend is the intensity only in a Poisson model. A pixel has the value at its
 #' centre, with numeric marks averaged over; the default grid warns if it misses much.
@@ -16,19 +17,36 @@ mapped_mark_slices <- 24
 #' trend alone, or with `type = "cif"` given the neighbours too. Locations without
 #' marks get a matrix, with a column for each type.
 #'
+#' @section Counts:
+#' `type = "count"` gives \eqn{\mu = \int_B \lambda(u) du} for a window \eqn{B}, or for each tile of
+#' a tessellation, summed over any types. It applies to Poisson, cluster and Cox models. No grid is
+#' used: the integral is exact for a trend made of images and polygons, and is otherwise refined
+#' until its error is below the fit's `tol` standard errors, or draws a warning.
+#'
+#' A prediction interval is for the count in a new, independent pattern. It has the quantiles of the
+#' negative binomial law with mean \eqn{\mu} and variance \eqn{\mu + se^2}. For a [kppm()] the
+#' variance also has \eqn{\int_B \int_B \lambda(u) \lambda(v) (g - 1) du dv}, with the cluster
+#' parameters taken as known.
+#'
 #' @param object,x Fitted model.
-#' @param window Window for the grid; by default that of the data.
-#' @param ngrid One or two whole numbers: the rows and columns of the grid.
+#' @param window Window for the grid or the count; by default that of the data. For counts it may
+#'   be a tessellation.
+#' @param ngrid,dimyx One or two whole numbers: the rows and columns of the grid.
+#' @param eps One or two positive numbers: instead, the width and height of its pixels.
+#' @param correction String: the edge correction of the conditional intensity; by default the fit's.
+#' @param check,repair,pause Flags that have no effect.
+#' @param plot.it Flag: `FALSE` only returns the images.
 #' @param locations Point pattern, or list or data frame of `x`, `y` and any
 #'   `marks`; or a mask, whose pixels are then the grid.
 #' @param covariates Named list or data frame that replaces some covariates.
 #' @param type `"trend"`; `"cif"` or `"lambda"`, the conditional intensity; or,
-#'   for a Poisson model, `"intensity"`.
+#'   for a Poisson model, `"intensity"` or `"count"`.
 #' @param X Point pattern on which to condition; by default the data.
 #' @param new.coef Coefficients to use in place of the fitted ones.
-#' @param se Flag: also give the standard error, from [vcov.gpp_ppm()].
+#' @param se Flag: also give the standard error, from [vcov.gpp_ppm()]. `plot()` shows that of the
+#'   trend.
 #' @param interval,level `"confidence"` also gives an interval of that level,
-#'   symmetric on the log scale.
+#'   symmetric on the log scale. `"prediction"` is for counts.
 #' @param trend,cif Flags: what to plot. A Poisson model has only a trend.
 #' @param how Any of `"image"`, `"contour"` and `"persp"`.
 #' @param superimpose Flag: draw the data on images and contours.
@@ -38,30 +56,43 @@ mapped_mark_slices <- 24
 #'   a list of them for a multitype model. With `se` or `interval` it gives a
 #'   data frame or list of `estimate`, `se`, `lower` and `upper`. `plot()` returns
 #'   its images unseen.
+#'
+#'   Counts are a vector, or with `interval` the limits: a matrix with a row for each tile. With
+#'   `se` they are the first entry of a list, and `se` is the second.
 #' @references Baddeley, A. and Turner, R. (2006) Modelling spatial point
 #'   patterns in R. In *Case Studies in Spatial Point Process Modeling*, 23-74.
 #'   Springer, section 6.3.
 #' @examples
 #' fit <- ppm(swedishpines ~ polynom(x, y, 2), Strauss(7))
 #' predict(fit, locations = data.frame(x = c(10, 50), y = 50), type = "cif")
+#' predict(ppm(swedishpines ~ x), square(40), type = "count", interval = "prediction")
 #' plot(fit)
 #' plot(fit, cif = FALSE, how = "persp")
 #' @export
 predict.gpp_ppm <- function(object, window = NULL, ngrid = NULL,
                             locations = NULL, covariates = NULL,
                             type = "trend", ..., X = NULL, new.coef = NULL,
-                            se = FALSE, interval = c("none", "confidence"), level = 0.95) {
+                            se = FALSE, interval = c("none", "confidence", "prediction"),
+                            level = 0.95, dimyx = NULL, eps = NULL, correction = NULL,
+                            check = TRUE, repair = TRUE) {
   check_no_dots(...)
+  check_flag(check)
+  check_flag(repair)
   fit <- with_new_coef(check_fit(object), new.coef)
   spec <- fit$spec
   type <- check_prediction_type(type, spec, X)
-  interval <- check_choice(interval, c("none", "confidence"))
+  interval <- check_interval(interval, type)
   is_uncertain <- check_flag(se) || interval != "none"
-  fit$spec$trend <- swap_covariates(spec$trend, covariates, spec$X$window)
-  scene <- if (type == "cif") {
-    given <- if (is.null(X)) spec$X else check_marked_like(X, spec$setting, "X")
-    local_scene(spec$interaction, spec$setting, as_sites(given, spec$setting), spec$correction)
+  ngrid <- prediction_grid(window %||% spec$X$window, ngrid, dimyx, eps)
+  trend <- swap_covariates(spec$trend, covariates, spec$X$window)
+  if (type == "count") {
+    if (!is.null(c(ngrid, locations))) {
+      fail("A count is for a {.arg window}, and is integrated without a grid or {.arg locations}.")
+    }
+    return(predicted_counts(fit, trend, window, se, interval, level))
   }
+  fit$spec$trend <- trend
+  scene <- if (type == "cif") prediction_scene(spec, X, correction)
   if (is_conditional(spec)) {
     if (is_uncertain) fail("The chances of the types have no {.arg se} or {.arg interval} here.")
     return(predicted_chances(fit, chance_sites(spec$setting, window, ngrid, locations), scene))
@@ -82,6 +113,36 @@ predict.gpp_ppm <- function(object, window = NULL, ngrid = NULL,
   }
   fit$spec <- spec
   uncertain_prediction(fit, value, design$x, where, se, if (interval != "none") level)
+}
+
+check_interval <- function(interval, type) {
+  # The default of earlier versions, which a caller may pass on whole.
+  if (identical(interval, c("none", "confidence"))) interval <- "none"
+  interval <- check_choice(interval, c("none", "confidence", "prediction"))
+  if (interval == "prediction" && type != "count") {
+    fail("A prediction interval applies only to {.code type = \"count\"}.")
+  }
+  interval
+}
+
+#' The rows and columns that one of three arguments asks for, or `NULL`
+#' @noRd
+prediction_grid <- function(window, ngrid, dimyx, eps) {
+  if (sum(lengths(list(ngrid, dimyx, eps)) > 0) > 1) {
+    fail("Give only one of {.arg ngrid}, {.arg dimyx} and {.arg eps}.")
+  }
+  if (is.null(eps)) ngrid %||% dimyx else grid_dim(window_frame(as.owin(window)), NULL, eps)
+}
+
+#' The scene of the pattern `X`, or of the data, until `env` exits
+#' @noRd
+prediction_scene <- function(spec, X, correction, env = parent.frame()) {
+  given <- if (is.null(X)) spec$X else check_marked_like(X, spec$setting, "X")
+  correction <- check_correction_name(correction %||% spec$correction)
+  if (correction %in% c("periodic", "translate", "isotropic")) {
+    check_correction(spec$interaction, correction, spec$X$window)
+  }
+  local_scene(spec$interaction, spec$setting, as_sites(given, spec$setting), correction, env)
 }
 
 #' As `prediction_sites()`, but locations with no marks are given back as they are
@@ -158,16 +219,18 @@ row_variances <- function(x, covariance) {
 }
 
 check_prediction_type <- function(type, spec, X) {
-  type <- check_choice(type, c("trend", "cif", "lambda", "intensity"))
-  if (type == "intensity") check_intensity(spec, "The intensity")
-  if (type == "intensity" && !is_poisson(spec$interaction)) {
+  if (identical(type, "c")) type <- "cif"
+  type <- check_choice(type, c("trend", "cif", "lambda", "intensity", "count"))
+  is_mean <- type %in% c("intensity", "count")
+  if (is_mean) check_intensity(spec, paste("The", type))
+  if (is_mean && !is_poisson(spec$interaction)) {
     fail(c(
-      "The intensity of a Gibbs model has no closed form.",
+      "The {if (type == 'count') 'expected count' else type} of a Gibbs model has no closed form.",
       i = "Use {.val trend} or {.val cif}, or average over {.fn simulate}."
     ))
   }
-  type <- if (type %in% c("cif", "lambda")) "cif" else "trend"
-  if (!is.null(X) && type == "trend") {
+  type <- switch(type, lambda = "cif", intensity = "trend", type)
+  if (!is.null(X) && type != "cif") {
     fail("{.arg X} applies only to the conditional intensity.")
   }
   type

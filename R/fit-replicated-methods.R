@@ -21,9 +21,10 @@
 #' @param which Names or numbers of the patterns. `plot()` shows the first four by default.
 #' @param ... For `update()` the changes, and for `anova()` more fits. Otherwise passed to the
 #'   method for one pattern.
+#' @param locations As for [predict.gpp_ppm()]; or a list of patterns, one for each that is chosen.
 #' @param nsim,seed As for [simulate.gpp_ppm()].
-#' @param test `"Chisq"`, or `"none"` or `NULL` to leave out the p-values. With `random` or
-#'   `subject` the tests are F, which may be named too.
+#' @param test `"Chisq"`; `"Rao"`, for the score test of [anova.gpp_ppm()]; or `"none"` or `NULL` to
+#'   leave out the p-values. With `random` or `subject` the tests are F, which may be named too.
 #' @param evaluate Flag: `FALSE` returns a call that would do the update.
 #' @return As for the generics.
 #' @inherit mppm references
@@ -164,11 +165,17 @@ labels.gpp_mppm <- function(object, ...) labels.gpp_ppm(object, ...)
 
 #' @rdname mppm_methods
 #' @export
-predict.gpp_mppm <- function(object, ..., which = NULL) {
+predict.gpp_mppm <- function(object, ..., which = NULL, locations = NULL) {
   if ("new.coef" %in% ...names()) fail("Give {.arg new.coef} for one pattern, from {.fn subfits}.")
   fit <- check_any_fit(object)
   fits <- if (any(c("se", "interval") %in% ...names())) with_covariances(fit) else fit$fits
-  each <- lapply(chosen_fits(fits, which), stats::predict, ...)
+  fits <- chosen_fits(fits, which)
+  each <- if (is_patterns(locations)) {
+    locations <- per_pattern(unclass(locations), length(fits), "locations")
+    Map(function(own, at) stats::predict(own, ..., locations = at), fits, locations)
+  } else {
+    lapply(fits, stats::predict, ..., locations = locations)
+  }
   if (inherits(each[[1]], "im")) new_panels(each) else each
 }
 
@@ -215,14 +222,16 @@ check_own_strengths <- function(fits) {
 #' @export
 plot.gpp_mppm <- function(x, ..., which = NULL) {
   most_shown <- 4
-  fits <- chosen_fits(check_format(x)$fits, which %||% seq_len(min(most_shown, length(x$fits))))
+  x <- check_any_fit(x)
+  fits <- if (isTRUE(list(...)[["se"]])) with_covariances(x) else x$fits
+  fits <- chosen_fits(fits, which %||% seq_len(min(most_shown, length(x$fits))))
   plot_fits(fits, ...)
 }
 
 #' @rdname mppm_methods
 #' @export
 update.gpp_mppm <- function(object, ..., evaluate = TRUE) {
-  changes <- read_changes(list(...), parent.frame())
+  changes <- read_changes(listed_arguments(...), parent.frame())
   if (!check_flag(evaluate)) {
     return(update_call(update.gpp_mppm, object, changes, parent.frame()))
   }

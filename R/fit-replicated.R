@@ -21,6 +21,7 @@
 #' other estimates are not affected. `Y ~ 0 + id:marks` gives the levels themselves.
 #'
 #' @param formula Formula `Y ~ trend`, where `Y` is a list of point patterns or of [quadscheme()]s.
+#'   A `.` stands for every column of `data` but the patterns and those that group them.
 #' @param data List or data frame whose columns have an entry for each pattern: patterns, numbers,
 #'   factors, images or functions; or vectors with a value for each point of a scheme. Or just a
 #'   list of patterns, under any name that the formula uses.
@@ -28,8 +29,9 @@
 #'   coefficients differ between patterns.
 #' @param interaction,correction,rbord,tol,covfunargs,nd,use.gam,emend,mark_range As in [ppm()]. A
 #'   hard core that is left to the data is estimated for each pattern.
-#' @param method,nsim,nrmh,test_functions,penalty,penalise,lambda As in [ppm()].
-#' @param subset Window, or a list of one for each pattern: fit only within it.
+#' @param method,nsim,nrmh,test_functions,penalty,penalise,lambda,eps,forcefit,gcontrol As in
+#'   [ppm()].
+#' @param subset Window or condition, as in [ppm()]; or a list of a window for each pattern.
 #' @param random Formula such as `~ 1 | id`: what varies at random between groups of patterns. See
 #'   [mppm_random].
 #' @param subject String: `"id"` or a column of `data`. Standard errors and tests then take its
@@ -56,10 +58,13 @@ mppm <- function(formula, data = NULL, interaction = Poisson(), iformula = ~1,
                  correction = "border", rbord = NULL, tol = 0.05, ..., covfunargs = list(),
                  subset = NULL, nd = NULL, use.gam = FALSE, emend = FALSE, mark_range = NULL,
                  method = "mpl", nsim = NULL, nrmh = NULL, test_functions = NULL, penalty = NULL,
-                 penalise = NULL, lambda = NULL, random = NULL, subject = NULL) {
+                 penalise = NULL, lambda = NULL, random = NULL, subject = NULL, eps = NULL,
+                 forcefit = FALSE, gcontrol = list()) {
   check_no_dots(...)
   call <- list(iformula = iformula, random = random, subject = subject)
-  each <- pattern_args(formula, data, mget(shared_names()), grouping_columns(call))
+  shared <- mget(setdiff(shared_names(), "subset"))
+  shared$subset <- read_subset(rlang::enquo0(subset))
+  each <- pattern_args(formula, data, shared, grouping_columns(call))
   fit_models(each, c(call, list(response = deparse1(formula[[2]]))))
 }
 
@@ -91,6 +96,7 @@ pattern_args <- function(formula, data, shared, grouping = NULL) {
     fail("Give random effects as an argument, such as {.code random = ~ 1 | id}, and not in
           {.arg formula}.")
   }
+  formula <- with_dot_expanded(formula, dot_columns(study$columns, grouping))
   used <- c(all.vars(formula), grouping)
   patterns <- alike_patterns(study$patterns)
   shared$has_mark_range <- !is.null(shared$mark_range)

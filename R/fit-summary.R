@@ -44,8 +44,10 @@ coef_table <- function(estimate, covariance, df = NULL) {
 
 #' @rdname vcov.gpp_ppm
 #' @export
-summary.gpp_ppm <- function(object, ...) {
+summary.gpp_ppm <- function(object, ..., quick = FALSE, fine = FALSE) {
   check_no_dots(...)
+  check_flag(quick)
+  check_flag(fine)
   rough <- NULL
   covariance <- withCallingHandlers(covariance_if_any(object), gpp_warning_singular = function(w) {
     rough <<- unname(cli::ansi_strip(w$message[1]))

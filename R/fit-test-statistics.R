@@ -76,13 +76,25 @@ adjusted_ratio <- function(fit, inner, null, is_trend) {
   if (is.null(null[["variance"]]) || ratio == 0) {
     return(ratio)
   }
+  naive <- score_statistic(fit, inner, null[c("score", "information")])
+  ratio * score_statistic(fit, inner, null) / naive
+}
+
+#' Rao's statistic: the squared length of the Newton step from the null, in the added directions
+#'
+#' If `null` has the score's `variance`, the length is measured by the sandwich.
+#' @inheritParams adjusted_ratio
+#' @noRd
+score_statistic <- function(fit, inner, null) {
   inverse <- tcrossprod(covariance_root(list(free = inner$free, information = null$information)))
-  covariance <- sandwich_among(
-    sandwich_parts(list(slope = null$information, variance = null$variance), inner$free),
-    seq_along(inner$free), study_names(fit_study(fit))
-  )
+  covariance <- if (!is.null(null[["variance"]])) {
+    sandwich_among(
+      sandwich_parts(list(slope = null$information, variance = null$variance), inner$free),
+      seq_along(inner$free), study_names(fit_study(fit))
+    )
+  }
   step <- crossprod(inner$added, inverse %*% null$score)
-  ratio * quadratic_form(step, inner$added, covariance) / quadratic_form(step, inner$added, inverse)
+  quadratic_form(step, inner$added, covariance %||% inverse)
 }
 
 #' What stands for the test between two fits if no chi-squared law holds; or `NULL` if one does

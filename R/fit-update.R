@@ -2,8 +2,9 @@
 
 #' @rdname ppm_methods
 #' @export
-update.gpp_ppm <- function(object, ..., evaluate = TRUE) {
-  changes <- read_changes(list(...), parent.frame())
+update.gpp_ppm <- function(object, ..., evaluate = TRUE, use.internal = TRUE) {
+  check_flag(use.internal)
+  changes <- read_changes(listed_arguments(...), parent.frame())
   if (!check_flag(evaluate)) {
     return(update_call(update.gpp_ppm, object, changes, parent.frame()))
   }
@@ -82,10 +83,12 @@ with_covfunargs_in_use <- function(args) {
 # Settings that belonged to what is being replaced.
 without_outdated <- function(args, changes) {
   if (!is.null(changes$Q)) args$label <- "X"
-  if (inherits(changes$Q, "quad")) args$nd <- NULL
+  if (!is.null(args[["eps"]]) || "eps" %in% names(changes)) args$nd <- NULL
+  if ("nd" %in% names(changes)) args$eps <- NULL
+  if (inherits(changes$Q, "quad")) args[c("nd", "eps")] <- NULL
   if (!is.null(changes$correction) && !identical(changes$correction, "border")) args$rbord <- NULL
   if (!is.null(changes$method)) args[c("nsim", "nrmh", "test_functions")] <- NULL
-  if (identical(changes$method, "conditional")) args$nd <- NULL
+  if (identical(changes$method, "conditional")) args[c("nd", "eps")] <- NULL
   if ("penalty" %in% names(changes)) args$lambda <- NULL
   if ("penalty" %in% names(changes) && !isTRUE(changes$penalty != "none")) args$penalise <- NULL
   args

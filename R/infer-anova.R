@@ -13,6 +13,10 @@
 #' and Hessian covariances. For `method = "mle"` or `"ho"` the likelihood ratio
 #' comes from path sampling; for `"logi"` or `"tf"` the test is Wald's.
 #'
+#' `test = "Rao"` gives the score test, \eqn{d^T V^{-1} d}, which needs only the smaller model's
+#' estimate. For a Poisson model \eqn{V} is \eqn{H^{-1}}, and that is the usual
+#' \eqn{U^T H^{-1} U} for the score \eqn{U}. It applies to `method = "mpl"` and `"conditional"`.
+#'
 #' The models are nested if the larger's design spans the smaller's, however they
 #' are written, and `Df` is the difference in rank. A class without points can be
 #' tested by a likelihood or pseudolikelihood ratio. What acts only in a class or
@@ -31,7 +35,7 @@
 #' that differ in hard core or have a [search_range()], use [plr_test()].
 #'
 #' @param object,... Fitted models.
-#' @param test `"Chisq"`, or `"none"` or `NULL` to leave out the p-values.
+#' @param test `"Chisq"`; `"Rao"` or `"score"`; or `"none"` or `NULL` to leave out the p-values.
 #' @return An analysis of deviance table.
 #' @references Baddeley, A., Turner, R. and Rubak, E. (2016) Adjusted composite
 #'   likelihood ratio test for spatial Gibbs point processes. *Journal of
@@ -42,9 +46,13 @@
 #' anova(poisson, strauss, update(strauss, ~ x + y))
 #' @export
 anova.gpp_ppm <- function(object, ..., test = "Chisq") {
-  test <- check_test(test)
+  is_score <- is_score_test(test)
+  test <- is_score || check_test(test)
   fits <- if (...length() == 0) term_sequence(object) else list(object, ...)
   check_comparable(fits)
+  if (is_score) {
+    return(rao_table(fits))
+  }
   tests <- test_table(Map(compare_fits, fits[-length(fits)], fits[-1]))
   table <- data.frame(Npar = vapply(fits, model_df, 0), Df = tests$df, Deviance = tests$statistic)
   if (test) table[["Pr(>Chi)"]] <- tests$p
@@ -59,12 +67,16 @@ anova.gpp_ppm <- function(object, ..., test = "Chisq") {
 #' @rdname mppm_methods
 #' @export
 anova.gpp_mppm <- function(object, ..., test = "Chisq") {
-  test <- check_test(test, object)
+  is_score <- is_score_test(test)
+  test <- is_score || check_test(test, object)
   fits <- if (...length() == 0) term_sequence(object) else list(object, ...)
   fits <- lapply(fits, check_any_fit, "...")
   check_comparable(fits)
   if (...length() > 0) check_same_levels(fits)
   fits <- with_one_verdict(fits)
+  if (is_score) {
+    return(rao_table(fits))
+  }
   pairs <- Map(nested_studies, fits[-length(fits)], fits[-1])
   if (is_multilevel(object)) {
     table <- f_table(lapply(pairs, test_studies))

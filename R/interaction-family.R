@@ -154,7 +154,7 @@ check_interaction <- function(x, arg = deparse1(substitute(x))) {
   if (is.null(x)) {
     return(Poisson())
   }
-  if (is.function(x) && length(formals(x)) == 0) {
+  if (is.function(x) && (length(formals(x)) == 0 || is_bare_constructor(x))) {
     return(check_interaction(x(), arg))
   }
   if (inherits(x, "interact") && !inherits(x, "gpp_interaction")) {
@@ -167,6 +167,12 @@ check_interaction <- function(x, arg = deparse1(substitute(x))) {
     fail_argument(x, arg, "an interaction, such as Strauss(r)")
   }
   x
+}
+
+#' Whether a function is one of this package's, with a default for each of its arguments
+#' @noRd
+is_bare_constructor <- function(f) {
+  identical(environment(f), topenv()) && !any(vapply(formals(f), rlang::is_missing, NA))
 }
 
 #' An interaction with its coefficients

@@ -10,7 +10,7 @@
 #' component that is invalid alone may be valid beside a hard core: see
 #' [valid.ppm()].
 #'
-#' @param ... Interactions, optionally named.
+#' @param ... Interactions, optionally named. A fit from [ppm()] stands for its interaction.
 #' @return An interaction, for [ppm()].
 #' @references Baddeley, A., Turner, R., Mateu, J. and Bevan, A. (2013) Hybrids
 #'   of Gibbs point process models and their implementation. *Journal of
@@ -24,6 +24,7 @@ Hybrid <- function(...) {
   labels <- rlang::names2(parts)
   components <- list()
   for (i in seq_along(parts)) {
+    if (inherits(parts[[i]], "gpp_ppm")) parts[[i]] <- parts[[i]]$spec$interaction
     inner <- check_interaction(parts[[i]], paste0("..", i))$components
     own <- rlang::names2(inner)
     if (labels[i] != "" && length(inner) > 1) {

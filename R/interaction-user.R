@@ -18,6 +18,8 @@
 #'   finite and at least 0.
 #' @param name String: a name to print.
 #' @param par Anything: passed to `pot`.
+#' @param parnames Character: descriptions of the entries of `par`, which have no effect. They may
+#'   come fourth, as in spatstat.
 #' @param sat Number: the saturation \eqn{s}.
 #' @inheritParams Softcore
 #' @return An interaction, for [ppm()].
@@ -31,7 +33,9 @@
 #' ppm(redwood ~ 1, Saturated(ramp, par = 0.08, sat = 2))
 #' @export
 Pairwise <- function(pot, name = "user-defined pairwise", par = NULL,
-                     bound = 0.001) {
+                     bound = 0.001, parnames = NULL) {
+  # spatstat has `parnames` in the place of `bound`.
+  if (is.character(bound) && is.null(parnames) && !is.null(par)) bound <- formals(Pairwise)$bound
   new_interaction("pairwise", pot = pot, name = name, par = par, bound = bound)
 }
 

@@ -206,6 +206,13 @@ counted_window <- function(spec, theta) {
       return(W)
     }
   }
+  outlined_cells(mesh, chosen, W)
+}
+
+#' The part of `W` that some cells of its mesh cover
+#' @param chosen Logical: one for each cell.
+#' @noRd
+outlined_cells <- function(mesh, chosen, W) {
   frame <- window_frame(W)
   hair <- 1e-9 * frame_diameter(frame) + 16 * cpp_tie_slack(frame)
   rings <- with_geos(cpp_outline_cells(mesh, chosen, hair, new_runner()))

@@ -122,6 +122,10 @@ in_domain <- function(spec, at) {
   if (is.null(spec$subset)) {
     return(inside)
   }
+  condition <- subset_condition(spec$subset)
+  if (!is.null(condition) && length(at$x) > 0) {
+    return(inside & condition_holds(condition, at))
+  }
   inside & window_covers(spec$subset, at$x, at$y)
 }
 

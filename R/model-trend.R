@@ -166,6 +166,7 @@ log_trend <- function(trend, theta, sites, table = trend$table) {
 #' The same trend with other values of some covariates
 #' @noRd
 swap_covariates <- function(trend, data, window) {
+  fitted <- trend
   data <- check_covariates(data, "covariates")
   known <- c(names(trend$covariates), names(trend$table))
   given <- as.list(data)[intersect(names(data), known)]
@@ -186,6 +187,7 @@ swap_covariates <- function(trend, data, window) {
   )
   trend$table <- c(trend$table, given[!spatial])
   trend$partition <- NULL
+  check_covariate_kinds(trend, fitted, names(given), window)
   trend
 }
 

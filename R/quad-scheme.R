@@ -77,12 +77,7 @@ counting_weights <- function(points, size) {
   frame <- window_frame(W)
   boxes <- even_boxes(frame, size[1], size[2])
   areas <- cpp_box_areas(window_edges(W), boxes)
-  # A point on the line between two cells belongs to the lower.
-  index <- function(at, range, n) {
-    clamp(ceiling((at - range[1]) / diff(range) * n - 1e-9), 1, n)
-  }
-  cell <- index(points$x, frame[1:2], size[1]) +
-    size[1] * (index(points$y, frame[3:4], size[2]) - 1)
+  cell <- counting_cells(points, size)
   count <- tabulate(cell, length(areas))
   w <- areas[cell] / count[cell]
   empty <- which(count == 0 & areas > 0)
@@ -96,6 +91,16 @@ counting_weights <- function(points, size) {
     w[heirs] <- w[heirs] + gained
   }
   w
+}
+
+#' The cell of a grid that holds each point; one on the line between two belongs to the lower
+#' @noRd
+counting_cells <- function(points, size) {
+  frame <- window_frame(points$window)
+  index <- function(at, range, n) {
+    clamp(ceiling((at - range[1]) / diff(range) * n - 1e-9), 1, n)
+  }
+  index(points$x, frame[1:2], size[1]) + size[1] * (index(points$y, frame[3:4], size[2]) - 1)
 }
 
 new_quad <- function(data, all, w, types) {

@@ -10,7 +10,7 @@ Hybrid(...)
 Poisson()
 }
 \arguments{
-\item{...}{Interactions, optionally named.}
+\item{...}{Interactions, optionally named. A fit from \code{\link[=ppm]{ppm()}} stands for its interaction.}
 }
 \value{
 An interaction, for \code{\link[=ppm]{ppm()}}.

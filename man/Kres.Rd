@@ -16,11 +16,13 @@ Gres(object, r = NULL, ..., rmax = NULL, correction = NULL, tol = NULL)
 Gcom(object, r = NULL, ..., rmax = NULL, correction = NULL, tol = NULL)
 }
 \arguments{
-\item{object}{Fitted model.}
+\item{object}{Fitted model; or a pattern or quadrature scheme, to which one is first fitted.}
 
 \item{r}{Increasing distances.}
 
-\item{...}{Must be empty.}
+\item{...}{With a pattern, arguments of \code{\link[=ppm]{ppm()}} such as \code{trend}, \code{interaction} and \code{rbord}, with
+\code{ppmcorrection} for its \code{correction}; or \code{model}, a fit to be updated with the pattern.
+Otherwise it must be empty.}
 
 \item{rmax}{Instead of \code{r}, the largest of 101 distances.}
 

@@ -5,7 +5,13 @@
 \alias{Saturated}
 \title{Interactions with a potential written in R}
 \usage{
-Pairwise(pot, name = "user-defined pairwise", par = NULL, bound = 0.001)
+Pairwise(
+  pot,
+  name = "user-defined pairwise",
+  par = NULL,
+  bound = 0.001,
+  parnames = NULL
+)
 
 Saturated(
   pot,
@@ -26,6 +32,9 @@ finite and at least 0.}
 \item{par}{Anything: passed to \code{pot}.}
 
 \item{bound}{Positive number: the error allowed for the cut-off.}
+
+\item{parnames}{Character: descriptions of the entries of \code{par}, which have no effect. They may
+come fourth, as in spatstat.}
 
 \item{sat}{Number: the saturation \eqn{s}.}
 }

@@ -9,7 +9,7 @@
 \arguments{
 \item{object, ...}{Fitted models.}
 
-\item{test}{\code{"Chisq"}, or \code{"none"} or \code{NULL} to leave out the p-values.}
+\item{test}{\code{"Chisq"}; \code{"Rao"} or \code{"score"}; or \code{"none"} or \code{NULL} to leave out the p-values.}
 }
 \value{
 An analysis of deviance table.
@@ -28,6 +28,10 @@ For a pseudolikelihood that is too liberal, so the statistic is multiplied by
 model in the added directions, and \eqn{V} and \eqn{H^{-1}} are its sandwich
 and Hessian covariances. For \code{method = "mle"} or \code{"ho"} the likelihood ratio
 comes from path sampling; for \code{"logi"} or \code{"tf"} the test is Wald's.
+
+\code{test = "Rao"} gives the score test, \eqn{d^T V^{-1} d}, which needs only the smaller model's
+estimate. For a Poisson model \eqn{V} is \eqn{H^{-1}}, and that is the usual
+\eqn{U^T H^{-1} U} for the score \eqn{U}. It applies to \code{method = "mpl"} and \code{"conditional"}.
 
 The models are nested if the larger's design spans the smaller's, however they
 are written, and \code{Df} is the difference in rank. A class without points can be

@@ -12,7 +12,8 @@ lurking(
   ...,
   plot.it = TRUE,
   covname = NULL,
-  tol = NULL
+  tol = NULL,
+  cumulative = TRUE
 )
 
 parres(
@@ -22,19 +23,21 @@ parres(
   bw = NULL,
   adjust = 1,
   covname = NULL,
-  tol = NULL
+  tol = NULL,
+  subregion = NULL
 )
 }
 \arguments{
-\item{object, model}{Fitted model.}
+\item{object, model}{Fitted model. \code{lurking()} also takes a pattern, as \code{\link[=Kres]{Kres()}} does.}
 
 \item{covariate}{An image; a function of \verb{(x, y)}; or the name of one of the
 model's covariates, \code{"x"}, \code{"y"} or numeric \code{"marks"}, as a string or an
-\code{expression()}. Where it is \code{NA}, points and area are left out with a warning.}
+\code{expression()}. Where it is \code{NA}, points and area are left out with a warning.
+For \code{parres()} it is by default the model's only covariate.}
 
 \item{type}{\code{"raw"}, \code{"pearson"} or \code{"inverse"}.}
 
-\item{...}{Must be empty.}
+\item{...}{With a pattern, as for \code{\link[=Kres]{Kres()}}. Otherwise it must be empty.}
 
 \item{plot.it}{Flag: plot the result, and return it unseen.}
 
@@ -42,10 +45,15 @@ model's covariates, \code{"x"}, \code{"y"} or numeric \code{"marks"}, as a strin
 
 \item{tol}{Positive number: the integration error allowed; by default the fit's.}
 
+\item{cumulative}{Flag: \code{FALSE} gives the slope of the cumulative residual, smoothed with the
+default kernel of \code{parres()}, and with bands like its own.}
+
 \item{bw}{Number: the standard deviation of the kernel. By default it is
 \code{\link[stats:bandwidth]{stats::bw.nrd0()}} of the covariate at the data points. It is at least 1/512 of the range.}
 
 \item{adjust}{Number that multiplies it.}
+
+\item{subregion}{Window: use only the residuals within it.}
 }
 \value{
 A table for \code{\link[=plot.gpp_fv]{plot.gpp_fv()}}. That of \code{lurking()} has the residual

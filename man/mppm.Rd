@@ -30,13 +30,17 @@ mppm(
   penalise = NULL,
   lambda = NULL,
   random = NULL,
-  subject = NULL
+  subject = NULL,
+  eps = NULL,
+  forcefit = FALSE,
+  gcontrol = list()
 )
 }
 \arguments{
 \item{object}{Result of \code{mppm()}.}
 
-\item{formula}{Formula \code{Y ~ trend}, where \code{Y} is a list of point patterns or of \code{\link[=quadscheme]{quadscheme()}}s.}
+\item{formula}{Formula \code{Y ~ trend}, where \code{Y} is a list of point patterns or of \code{\link[=quadscheme]{quadscheme()}}s.
+A \code{.} stands for every column of \code{data} but the patterns and those that group them.}
 
 \item{data}{List or data frame whose columns have an entry for each pattern: patterns, numbers,
 factors, images or functions; or vectors with a value for each point of a scheme. Or just a
@@ -50,9 +54,10 @@ coefficients differ between patterns.}
 
 \item{...}{Must be empty.}
 
-\item{subset}{Window, or a list of one for each pattern: fit only within it.}
+\item{subset}{Window or condition, as in \code{\link[=ppm]{ppm()}}; or a list of a window for each pattern.}
 
-\item{method, nsim, nrmh, test_functions, penalty, penalise, lambda}{As in \code{\link[=ppm]{ppm()}}.}
+\item{method, nsim, nrmh, test_functions, penalty, penalise, lambda, eps, forcefit, gcontrol}{As in
+\code{\link[=ppm]{ppm()}}.}
 
 \item{random}{Formula such as \code{~ 1 | id}: what varies at random between groups of patterns. See
 \link{mppm_random}.}

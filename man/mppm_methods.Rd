@@ -11,7 +11,7 @@
 \alias{anova.gpp_mppm}
 \title{Methods for fits to several patterns}
 \usage{
-\method{predict}{gpp_mppm}(object, ..., which = NULL)
+\method{predict}{gpp_mppm}(object, ..., which = NULL, locations = NULL)
 
 \method{fitted}{gpp_mppm}(object, ..., which = NULL)
 
@@ -33,12 +33,14 @@ method for one pattern.}
 
 \item{which}{Names or numbers of the patterns. \code{plot()} shows the first four by default.}
 
+\item{locations}{As for \code{\link[=predict.gpp_ppm]{predict.gpp_ppm()}}; or a list of patterns, one for each that is chosen.}
+
 \item{nsim, seed}{As for \code{\link[=simulate.gpp_ppm]{simulate.gpp_ppm()}}.}
 
 \item{evaluate}{Flag: \code{FALSE} returns a call that would do the update.}
 
-\item{test}{\code{"Chisq"}, or \code{"none"} or \code{NULL} to leave out the p-values. With \code{random} or
-\code{subject} the tests are F, which may be named too.}
+\item{test}{\code{"Chisq"}; \code{"Rao"}, for the score test of \code{\link[=anova.gpp_ppm]{anova.gpp_ppm()}}; or \code{"none"} or \code{NULL} to
+leave out the p-values. With \code{random} or \code{subject} the tests are F, which may be named too.}
 }
 \value{
 As for the generics.

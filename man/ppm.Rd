@@ -26,7 +26,12 @@ ppm(
   test_functions = NULL,
   penalty = NULL,
   penalise = NULL,
-  lambda = NULL
+  lambda = NULL,
+  eps = NULL,
+  clipwin = NULL,
+  project = NULL,
+  forcefit = FALSE,
+  gcontrol = list()
 )
 }
 \arguments{
@@ -35,7 +40,8 @@ ppm(
 \item{trend}{One-sided formula for the log trend. After a formula in \code{Q},
 the second argument is the interaction.}
 
-\item{interaction}{An interaction such as \code{\link[=Strauss]{Strauss()}} or \code{\link[=Hybrid]{Hybrid()}}.}
+\item{interaction}{An interaction such as \code{\link[=Strauss]{Strauss()}} or \code{\link[=Hybrid]{Hybrid()}}. One that needs no argument,
+such as \code{Hardcore}, needs no brackets.}
 
 \item{...}{Must be empty.}
 
@@ -50,7 +56,9 @@ environment.}
 
 \item{rbord}{Number: the width of the border. By default the \code{\link[=reach]{reach()}}.}
 
-\item{subset}{Window: fit only within it, given the points outside.}
+\item{subset}{Fit only within this part of the window, given the points outside: a window, a
+logical image, or a condition on the coordinates and covariates such as \code{x < 50 & elev > 130}.
+The edge of a condition is traced as those of a trend are. Where it is \code{NA}, it does not hold.}
 
 \item{nd}{One or two whole numbers: the grid of dummy points.}
 
@@ -84,10 +92,20 @@ By default the interaction, if it has coefficients.}
 
 \item{lambda}{Positive numbers: the strengths of the penalty to choose from. By
 default, a path from all shrunk to hardly any.}
+
+\item{eps}{One or two positive numbers: in place of \code{nd}, the greatest spacing of the dummy
+points. As in spatstat, the grid has at least 32 a side.}
+
+\item{clipwin}{Window: drop the data outside it before fitting, and correct for its edge.}
+
+\item{project}{Flag: another name for \code{emend}.}
+
+\item{forcefit, gcontrol}{A flag, and a list as from \code{\link[stats:glm.control]{stats::glm.control()}}. They have no effect:
+every model is fitted in the same way, and to convergence.}
 }
 \value{
 A fitted model: see \link{ppm_methods}, \code{\link[=predict.gpp_ppm]{predict.gpp_ppm()}} and \code{\link[=rmh]{rmh()}}.
-Its entry \code{maxlogpl} is the log pseudolikelihood at the estimate.
+Its entry \code{maxlogpl} is the log pseudolikelihood at the estimate; \link{ppm_fields} has the others.
 }
 \description{
 Fits the model whose conditional intensity at \eqn{u}, given the points
@@ -105,7 +123,7 @@ windows and tessellations; and \code{\link[=polynom]{polynom()}}, \code{\link[=h
 factors, \code{poly()}, \code{bs()} and \code{ns()}. With \code{use.gam = TRUE} it may use
 mgcv's \code{s()}, \code{te()}, \code{ti()} and \code{t2()}, whose smoothness is chosen by REML.
 A window or flag given as \code{by} is a factor, with a centred smooth for each side;
-\code{by = as.numeric(W)} gives one smooth, inside \code{W}.
+\code{by = as.numeric(W)} gives one smooth, inside \code{W}. A \code{.} stands for every covariate in \code{data}.
 
 Where a covariate is \code{NA}, both the points and the area are left out, with a
 warning. A level of a factor that occurs nowhere in the window is dropped. The

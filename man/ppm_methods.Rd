@@ -11,23 +11,27 @@
 \usage{
 \method{coef}{gpp_ppm}(object, ...)
 
-\method{logLik}{gpp_ppm}(object, ...)
+\method{logLik}{gpp_ppm}(object, ..., warn = TRUE)
 
-\method{fitted}{gpp_ppm}(object, ..., type = "lambda", dataonly = FALSE)
+\method{fitted}{gpp_ppm}(object, ..., type = "lambda", dataonly = FALSE, new.coef = NULL)
 
 \method{print}{gpp_ppm}(x, ...)
 
-\method{update}{gpp_ppm}(object, ..., evaluate = TRUE)
+\method{update}{gpp_ppm}(object, ..., evaluate = TRUE, use.internal = TRUE)
 }
 \arguments{
 \item{object, x}{Fitted model.}
 
 \item{...}{For \code{update()}, the changes. Otherwise it must be empty.}
 
-\item{type}{\code{"lambda"} or \code{"cif"} for the conditional intensity; \code{"trend"}; or
-\code{"types"}, for a matrix of each type's chance at each data point.}
+\item{warn, use.internal}{Flags that have no effect.}
+
+\item{type}{\code{"lambda"} or \code{"cif"} for the conditional intensity; \code{"link"} for its log;
+\code{"trend"}; or \code{"types"}, for a matrix of each type's chance at each data point.}
 
 \item{dataonly}{Flag.}
+
+\item{new.coef}{Coefficients to use in place of the fitted ones.}
 
 \item{evaluate}{Flag: \code{FALSE} returns a call that would do the update.}
 }

@@ -25,7 +25,7 @@
 
 \method{model.frame}{gpp_ppm}(formula, ...)
 
-\method{model.matrix}{gpp_ppm}(object, ...)
+\method{model.matrix}{gpp_ppm}(object, ..., Q = NULL)
 
 \method{extractAIC}{gpp_ppm}(fit, scale = 0, k = 2, ...)
 
@@ -49,6 +49,8 @@
 \item{...}{For \code{AIC()} and \code{BIC()}, more fits. Otherwise it must be empty.}
 
 \item{object, x, fit, formula}{Fitted model.}
+
+\item{Q}{Pattern or quadrature scheme: other points at which to give the design, given the data.}
 
 \item{scale, use.fallback, trace, env}{For the generics' callers. \code{scale} must be 0.}
 

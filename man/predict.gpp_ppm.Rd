@@ -13,7 +13,10 @@
   how = "image",
   superimpose = TRUE,
   covariates = NULL,
-  ...
+  ...,
+  se = FALSE,
+  pause = FALSE,
+  plot.it = TRUE
 )
 
 \method{predict}{gpp_ppm}(
@@ -27,12 +30,17 @@
   X = NULL,
   new.coef = NULL,
   se = FALSE,
-  interval = c("none", "confidence"),
-  level = 0.95
+  interval = c("none", "confidence", "prediction"),
+  level = 0.95,
+  dimyx = NULL,
+  eps = NULL,
+  correction = NULL,
+  check = TRUE,
+  repair = TRUE
 )
 }
 \arguments{
-\item{ngrid}{One or two whole numbers: the rows and columns of the grid.}
+\item{ngrid, dimyx}{One or two whole numbers: the rows and columns of the grid.}
 
 \item{trend, cif}{Flags: what to plot. A Poisson model has only a trend.}
 
@@ -45,34 +53,48 @@
 \item{...}{For \code{plot()}, passed to the plotting function. Otherwise it must
 be empty.}
 
+\item{se}{Flag: also give the standard error, from \code{\link[=vcov.gpp_ppm]{vcov.gpp_ppm()}}. \code{plot()} shows that of the
+trend.}
+
+\item{plot.it}{Flag: \code{FALSE} only returns the images.}
+
 \item{object, x}{Fitted model.}
 
-\item{window}{Window for the grid; by default that of the data.}
+\item{window}{Window for the grid or the count; by default that of the data. For counts it may
+be a tessellation.}
 
 \item{locations}{Point pattern, or list or data frame of \code{x}, \code{y} and any
 \code{marks}; or a mask, whose pixels are then the grid.}
 
 \item{type}{\code{"trend"}; \code{"cif"} or \code{"lambda"}, the conditional intensity; or,
-for a Poisson model, \code{"intensity"}.}
+for a Poisson model, \code{"intensity"} or \code{"count"}.}
 
 \item{X}{Point pattern on which to condition; by default the data.}
 
 \item{new.coef}{Coefficients to use in place of the fitted ones.}
 
-\item{se}{Flag: also give the standard error, from \code{\link[=vcov.gpp_ppm]{vcov.gpp_ppm()}}.}
-
 \item{interval, level}{\code{"confidence"} also gives an interval of that level,
-symmetric on the log scale.}
+symmetric on the log scale. \code{"prediction"} is for counts.}
+
+\item{eps}{One or two positive numbers: instead, the width and height of its pixels.}
+
+\item{correction}{String: the edge correction of the conditional intensity; by default the fit's.}
+
+\item{check, repair, pause}{Flags that have no effect.}
 }
 \value{
 \code{predict()} gives a vector at \code{locations}, and otherwise an image, or
 a list of them for a multitype model. With \code{se} or \code{interval} it gives a
 data frame or list of \code{estimate}, \code{se}, \code{lower} and \code{upper}. \code{plot()} returns
 its images unseen.
+
+Counts are a vector, or with \code{interval} the limits: a matrix with a row for each tile. With
+\code{se} they are the first entry of a list, and \code{se} is the second.
 }
 \description{
 Evaluates the fitted trend \eqn{\exp\{\hat\phi \cdot B(u)\}}, or the fitted
-conditional intensity given a pattern, on a grid or at given locations.
+conditional intensity given a pattern, on a grid or at given locations; or gives the
+expected number of points in regions.
 }
 \details{
 The trend is the intensity only in a Poisson model. A pixel has the value at its
@@ -84,9 +106,23 @@ After \code{method = "conditional"} the values are the chances of the types: fro
 trend alone, or with \code{type = "cif"} given the neighbours too. Locations without
 marks get a matrix, with a column for each type.
 }
+\section{Counts}{
+
+\code{type = "count"} gives \eqn{\mu = \int_B \lambda(u) du} for a window \eqn{B}, or for each tile of
+a tessellation, summed over any types. It applies to Poisson, cluster and Cox models. No grid is
+used: the integral is exact for a trend made of images and polygons, and is otherwise refined
+until its error is below the fit's \code{tol} standard errors, or draws a warning.
+
+A prediction interval is for the count in a new, independent pattern. It has the quantiles of the
+negative binomial law with mean \eqn{\mu} and variance \eqn{\mu + se^2}. For a \code{\link[=kppm]{kppm()}} the
+variance also has \eqn{\int_B \int_B \lambda(u) \lambda(v) (g - 1) du dv}, with the cluster
+parameters taken as known.
+}
+
 \examples{
 fit <- ppm(swedishpines ~ polynom(x, y, 2), Strauss(7))
 predict(fit, locations = data.frame(x = c(10, 50), y = 50), type = "cif")
+predict(ppm(swedishpines ~ x), square(40), type = "count", interval = "prediction")
 plot(fit)
 plot(fit, cif = FALSE, how = "persp")
 }

@@ -16,14 +16,16 @@ psstT(object, r = NULL, ..., rmax = NULL, tol = NULL)
 psstA(object, r = NULL, ..., rmax = NULL, tol = NULL)
 }
 \arguments{
-\item{object}{Fitted model.}
+\item{object}{Fitted model; or a pattern or quadrature scheme, to which one is first fitted.}
 
 \item{fun}{Function of a pattern and \code{r}, such as \code{\link[=Kest]{Kest()}}, that gives a table
 or a number for each distance. Increments that are \code{NA} count as zero.}
 
 \item{r}{Increasing distances.}
 
-\item{...}{Must be empty.}
+\item{...}{With a pattern, arguments of \code{\link[=ppm]{ppm()}} such as \code{trend}, \code{interaction} and \code{rbord}, with
+\code{ppmcorrection} for its \code{correction}; or \code{model}, a fit to be updated with the pattern.
+Otherwise it must be empty.}
 
 \item{rmax}{Instead of \code{r}, the largest distance.}
 

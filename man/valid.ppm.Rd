@@ -2,10 +2,13 @@
 % Please edit documentation in R/fit-facts.R
 \name{valid.ppm}
 \alias{valid.ppm}
+\alias{valid}
 \alias{emend}
 \title{Check or mend the validity of a fitted model}
 \usage{
 valid.ppm(object)
+
+valid(object)
 
 emend(object)
 }
@@ -13,7 +16,7 @@ emend(object)
 \item{object}{Fitted model.}
 }
 \value{
-\code{valid.ppm()} gives a flag, and \code{emend()} a valid fitted model.
+\code{valid.ppm()} and \code{valid()} give a flag, and \code{emend()} a valid fitted model.
 }
 \description{
 The pseudolikelihood can be greatest at coefficients for which no point

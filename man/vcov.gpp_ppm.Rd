@@ -6,20 +6,30 @@
 \alias{summary.gpp_ppm}
 \title{Covariance and standard errors of a fit}
 \usage{
-\method{vcov}{gpp_ppm}(object, ..., what = c("vcov", "corr"), hessian = FALSE)
+\method{vcov}{gpp_ppm}(
+  object,
+  ...,
+  what = c("vcov", "corr"),
+  hessian = FALSE,
+  fine = FALSE,
+  verbose = TRUE
+)
 
 \method{confint}{gpp_ppm}(object, parm = NULL, level = 0.95, ...)
 
-\method{summary}{gpp_ppm}(object, ...)
+\method{summary}{gpp_ppm}(object, ..., quick = FALSE, fine = FALSE)
 }
 \arguments{
 \item{object}{Fitted model.}
 
 \item{...}{Must be empty.}
 
-\item{what}{\code{"vcov"}, or \code{"corr"} for the correlation matrix.}
+\item{what}{\code{"vcov"}; \code{"corr"} for the correlation matrix; or \code{"fisher"} for the inverse of the
+covariance, which is the Fisher information of a likelihood and Godambe's of any other.}
 
 \item{hessian}{Flag: return the inverse Hessian.}
+
+\item{fine, verbose, quick}{Flags that have no effect.}
 
 \item{parm}{Names or numbers of coefficients; by default all.}
 
