@@ -277,6 +277,18 @@ cpp_relabel <- function(problem, seeds, job) {
     .Call(`_gibbspp_cpp_relabel`, problem, seeds, job)
 }
 
+cpp_gauss_means <- function(points, weights, values, targets, absent, job) {
+    .Call(`_gibbspp_cpp_gauss_means`, points, weights, values, targets, absent, job)
+}
+
+cpp_compact_sums <- function(points, weights, targets, absent, power, job) {
+    .Call(`_gibbspp_cpp_compact_sums`, points, weights, targets, absent, power, job)
+}
+
+cpp_compact_mass <- function(edges, targets, power, job) {
+    .Call(`_gibbspp_cpp_compact_mass`, edges, targets, power, job)
+}
+
 cpp_sparse_times <- function(x, y, job) {
     .Call(`_gibbspp_cpp_sparse_times`, x, y, job)
 }

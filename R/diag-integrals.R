@@ -96,6 +96,8 @@ integrate_domain <- function(open, reduce, scaled, within = NULL, most = node_bu
   if (!is.null(within)) {
     spec$domain <- intersect.owin(spec$domain, within)
     spec$subset <- intersect.owin(spec$subset, within)
+    # The first plan grows with the points that count, so a small part costs little.
+    spec$used <- spec$used & window_covers(within, spec$X$x, spec$X$y)
   }
   pass <- function(scheme) {
     reduce_batches(scheme_batches(scheme, scheme$tiles$lines), reduce = reduce, function(tiles) {

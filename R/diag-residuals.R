@@ -15,7 +15,8 @@
 #' residual's standard deviation to first order. A fit to a quadrature scheme
 #' uses that scheme.
 #'
-#' `integral.msr()` gives \eqn{R(B)}, integrating afresh over \eqn{B}.
+#' `integral.msr()` gives \eqn{R(B)}, integrating afresh over \eqn{B}. See
+#' [measure_methods] for sums and parts of measures.
 #' `Smooth.msr()` gives the smoothed residual field
 #' \eqn{\int k(u - v) R(dv) / \int k(u - v) dv}, with a Gaussian kernel \eqn{k}.
 #' Both add over the marks. For smoothing and for `as.data.frame()` the
@@ -28,10 +29,15 @@
 #' @param new.coef Coefficients to use in place of the fitted ones.
 #' @param tol Positive number: the integration error allowed; by default the fit's.
 #' @param x,f,X Result of `residuals()`.
-#' @param domain Window \eqn{B}; by default everything.
+#' @param domain Window \eqn{B}, by default everything; or a tessellation, for a
+#'   value or a row for each tile.
+#' @param weight Image or function of `(x, y)` to integrate against the measure.
 #' @param sigma Number: the standard deviation of the kernel. The default is a
 #'   tenth of the frame's shorter side.
 #' @param dimyx One or two whole numbers: the rows and columns of pixels.
+#' @param eps Instead, the largest side of a pixel.
+#' @param edge Flag: divide by the kernel's mass in the domain.
+#' @param drop Flag: `FALSE` gives a list even of one image.
 #' @param main Title.
 #' @param row.names,optional As for [as.data.frame()].
 #' @return `residuals()` gives a measure. `plot()` shows its atoms as circles on
@@ -57,24 +63,34 @@ residuals.gpp_ppm <- function(object, type = "raw", ..., new.coef = NULL, tol = 
   check_no_dots(...)
   type <- check_residual_type(type, "score")
   open <- open_fit(with_new_coef(check_fit(object), new.coef), tol, designs = type == "score")
-  cells <- 256^2 * max(1, length(open$spec$setting$types))
-  sums <- integrate_residuals(open, type, extra = function(nodes, values) {
+  found <- residual_cells(open, type)
+  atoms <- residual_function(open$spec, open$data, type)
+  structure(list(
+    fit = open$fit, type = type, tol = open$tol, error = found$error,
+    atoms = list(sites = open$data$sites, values = atoms), cells = found$cells,
+    format = format_version
+  ), class = "gpp_msr")
+}
+
+#' The continuous part of the residuals, gathered into `cells`, and its `error`
+#' @param counts Function of a batch of nodes: whether each counts.
+#' @inheritParams integrate_domain
+#' @noRd
+residual_cells <- function(open, type, within = NULL, counts = function(nodes) TRUE) {
+  spec <- open$spec
+  if (!is.null(within)) spec$domain <- intersect.owin(spec$domain, within)
+  cells <- 256^2 * max(1, length(spec$setting$types))
+  sums <- integrate_residuals(open, type, within, factor = counts, extra = function(nodes, values) {
     at <- nodes$sites
-    moments <- nodes$weight * cbind(1 + 0 * at$x, at$x, at$y)
-    list(cells = group_sums(cbind(moments, values), residual_cell(open$spec, at), cells))
+    moments <- counts(nodes) * nodes$weight * cbind(1 + 0 * at$x, at$x, at$y)
+    list(cells = group_sums(cbind(moments, values), residual_cell(spec, at), cells))
   })
   full <- which(sums$cells[, 1] > 0)
   centre <- function(k) sums$cells[full, k] / sums$cells[full, 1]
-  atoms <- residual_function(open$spec, open$data, type)
-  structure(list(
-    fit = open$fit, type = type, tol = open$tol, error = sums$worst,
-    atoms = list(sites = open$data$sites, values = atoms),
-    cells = list(
-      sites = list(x = centre(2), y = centre(3), mark = (full - 1) %/% 256^2),
-      values = -sums$cells[full, -(1:3), drop = FALSE]
-    ),
-    format = format_version
-  ), class = "gpp_msr")
+  list(error = sums$worst, cells = list(
+    sites = list(x = centre(2), y = centre(3), mark = (full - 1) %/% 256^2),
+    values = -sums$cells[full, -(1:3), drop = FALSE]
+  ))
 }
 
 check_residual_type <- function(type, more = NULL) {
@@ -110,10 +126,12 @@ residual_function <- function(spec, nodes, type) {
 
 #' The integral of h against the intensity, in `first`
 #' @param extra Function of a batch and its masses, giving more arrays to add up.
+#' @param factor Function of a batch, giving what multiplies h at each node.
 #' @noRd
-integrate_residuals <- function(open, type, within = NULL, extra = function(nodes, values) NULL) {
+integrate_residuals <- function(open, type, within = NULL, extra = function(nodes, values) NULL,
+                                factor = function(nodes) 1) {
   reduce <- function(nodes) {
-    h <- residual_function(open$spec, nodes, type)
+    h <- factor(nodes) * residual_function(open$spec, nodes, type)
     values <- nodes$mass * h
     c(
       list(first = group_sums(values, nodes$group, nodes$groups), second = colSums(values * h)),
@@ -130,33 +148,41 @@ check_measure <- function(x, arg = deparse1(substitute(x))) {
 
 #' @rdname residuals.gpp_ppm
 #' @export
-integral.msr <- function(f, domain = NULL) {
-  atoms <- check_measure(f)$atoms
-  if (is.null(domain)) {
-    return(colSums(atoms$values) + colSums(f$cells$values))
+integral.msr <- function(f, domain = NULL, weight = NULL) {
+  terms <- measure_terms(check_measure(f))
+  is_tiled <- inherits(domain, "tess")
+  if (!is.null(domain)) domain <- if (is_tiled) domain_tiles(domain) else measured_window(domain)
+  totals <- Reduce(`+`, lapply(terms, term_integrals, domain, weight))
+  dimnames(totals) <- list(if (is_tiled) names(domain), measure_columns(f))
+  if (!is_tiled) {
+    return(stats::setNames(c(totals), colnames(totals)))
   }
-  domain <- as.owin(domain)
-  inside <- window_covers(domain, atoms$sites$x, atoms$sites$y)
-  total <- colSums(atoms$values[inside, , drop = FALSE])
-  if (is_empty_window(intersect.owin(f$fit$spec$domain, domain))) {
-    return(total)
-  }
-  open <- open_fit(f$fit, f$tol, designs = f$type == "score")
-  total - integrate_residuals(open, f$type, domain)$first
+  if (ncol(totals) == 1) stats::setNames(c(totals), names(domain)) else totals
+}
+
+# A logical image stands for where it is true, and any other for where it has values.
+measured_window <- function(W) {
+  if (inherits(W, "im") && is.logical(W$v)) true_pixels(W) else as.owin(W)
 }
 
 #' @rdname residuals.gpp_ppm
 #' @export
-Smooth.msr <- function(X, sigma = NULL, dimyx = NULL) {
-  W <- check_measure(X)$fit$spec$domain
-  sigma <- residual_bandwidth(X$fit, sigma)
-  sites <- join_sites(X$atoms$sites, X$cells$sites)
-  values <- rbind(X$atoms$values, X$cells$values)
+Smooth.msr <- function(X, sigma = NULL, dimyx = NULL, eps = NULL, edge = TRUE, drop = TRUE) {
+  W <- check_measure_domain(check_measure(X))
+  sigma <- residual_bandwidth(measure_terms(X)[[1]]$base$fit, sigma)
+  masses <- measure_masses(X)
+  sites <- join_sites(masses$atoms$sites, masses$cells$sites)
+  values <- rbind(masses$atoms$values, masses$cells$values)
   images <- lapply(seq_len(ncol(values)), function(k) {
-    structure(smooth_points(sites, values[, k], W, sigma, dimyx = dimyx), sigma = sigma)
+    field <- smooth_points(sites, values[, k], W, sigma, edge, dimyx = dimyx, eps = eps)
+    structure(field, sigma = sigma)
   })
-  if (X$type == "score") new_panels(stats::setNames(images, colnames(values))) else images[[1]]
+  is_list <- !check_flag(drop) || is_vector_measure(X)
+  if (is_list) new_panels(stats::setNames(images, colnames(values))) else images[[1]]
 }
+
+# Score residuals have named columns even if there is one, until that one is chosen.
+is_vector_measure <- function(x) identical(x[["type"]], "score") || length(measure_columns(x)) > 1
 
 residual_bandwidth <- function(fit, sigma) {
   check_positive(sigma %||% (shorter_side(window_frame(fit$window)) / 10), "sigma")
@@ -166,16 +192,21 @@ residual_title <- function(type) {
   paste0(toupper(substr(type, 1, 1)), substring(type, 2), " residuals")
 }
 
+measure_title <- function(x) {
+  scales <- vapply(measure_terms(x), `[[`, 0, "scale")
+  paste0(residual_title(measure_type(x)), if (length(scales) > 1 || scales != 1) ", combined")
+}
+
 #' @export
 print.gpp_msr <- function(x, ...) {
   check_no_dots(...)
+  masses <- measure_masses(x)
   writeLines(sprintf(
-    "%s: %s, less a density over an area of %s", residual_title(x$type),
-    counted(nrow(x$atoms$values), "atom"), figures(area(x$fit$spec$domain))
+    "%s: %s, less a density over an area of %s", measure_title(x),
+    counted(nrow(masses$atoms$values), "atom"), figures(area(measure_domain(x)))
   ))
-  print(cbind(
-    atoms = colSums(x$atoms$values), density = colSums(x$cells$values), total = integral.msr(x)
-  ), digits = 4)
+  totals <- cbind(atoms = colSums(masses$atoms$values), density = colSums(masses$cells$values))
+  print(cbind(totals, total = rowSums(totals)), digits = 4)
   invisible(x)
 }
 
@@ -183,51 +214,29 @@ print.gpp_msr <- function(x, ...) {
 #' @export
 as.data.frame.gpp_msr <- function(x, row.names = NULL, optional = FALSE, ...) {
   check_no_dots(...)
-  setting <- x$fit$spec$setting
-  sites <- join_sites(x$atoms$sites, x$cells$sites)
-  atom <- seq_along(sites$x) <= nrow(x$atoms$values)
+  setting <- measure_setting(x)
+  masses <- measure_masses(x)
+  sites <- join_sites(masses$atoms$sites, masses$cells$sites)
+  atom <- seq_along(sites$x) <= nrow(masses$atoms$values)
   if (!is.null(setting$mark_range)) sites$mark[!atom] <- NA
   columns <- sites[c("x", "y")]
   columns$marks <- site_marks(sites, setting)
-  values <- rbind(x$atoms$values, x$cells$values)
-  if (x$type == "score") colnames(values) <- paste0("score.", colnames(values))
+  values <- rbind(masses$atoms$values, masses$cells$values)
+  if (measure_type(x) == "score") colnames(values) <- paste0("score.", colnames(values))
   data.frame(columns, atom = atom, values, row.names = row.names, check.names = FALSE)
-}
-
-#' The density of the measure, added over marks: an image for each column
-#' @noRd
-measure_density <- function(x) {
-  spec <- x$fit$spec
-  grid <- natural_grid(spec$domain, 192)
-  at <- list(x = grid$x[grid$inside], y = grid$y[grid$inside])
-  if (length(spec$trend$table) > 0) {
-    # Tabled covariates are known only at the points of the scheme.
-    sigma <- sqrt(area(spec$domain) / length(x$cells$sites$x))
-    values <- apply(x$cells$values, 2, smooth_at, points = x$cells$sites, W = spec$domain,
-      sigma = sigma, at = at
-    )
-  } else {
-    marks <- mark_nodes(spec$setting, 8)
-    rows <- site_rows(spec, spec_scene(spec), cross_sites(at, marks))
-    rows$lambda <- row_intensity(rows, x$fit$theta)
-    if (x$type == "score") rows <- dense_rows(rows)
-    share <- if (is.null(spec$setting$mark_range)) 1 else 1 / length(marks)
-    values <- -share * rows$lambda * residual_function(spec, rows, x$type)
-    values <- group_sums(values, rep(seq_along(at$x), length(marks)), length(at$x))
-  }
-  lapply(seq_len(ncol(values)), function(k) fill_im(grid, values[, k]))
 }
 
 #' @rdname residuals.gpp_ppm
 #' @export
 plot.gpp_msr <- function(x, main = NULL, ...) {
   images <- measure_density(x)
-  titles <- if (x$type == "score") colnames(x$atoms$values) else residual_title(x$type)
+  titles <- if (measure_type(x) == "score") measure_columns(x) else measure_title(x)
+  atoms <- measure_masses(x, "atoms")$atoms
   drawn <- 0
   draw <- function(image, ...) {
     drawn <<- drawn + 1
     plot(image, ...)
-    draw_atoms(x$atoms$sites, x$atoms$values[, drawn])
+    draw_atoms(atoms$sites, atoms$values[, drawn])
   }
   draw_panels(new_panels(images), draw, main, titles, NULL, NULL, ...)
   invisible(x)

@@ -114,8 +114,7 @@ bw.diggle <- function(X, ..., correction = "good", hmax = NULL, nr = 512, warn =
 bw.ppl <- function(X, ..., srange = NULL, ns = 16, sigma = NULL, shortcut = TRUE, warn = TRUE) {
   check_no_dots(...)
   X <- check_some_pairs(X)
-  if (!is.null(sigma) && !is.null(srange)) fail("Give {.arg sigma} or {.arg srange}, not both.")
-  sigma <- sort(vapply(sigma %||% bandwidth_ladder(X, srange, ns), check_positive, 0, "sigma"))
+  sigma <- trial_bandwidths(X, sigma, srange, ns)
   check_flag(shortcut)
   cv <- run_tasks(sigma, label = "Cross-validating", function(s) {
     total <- if (shortcut) 0 else mean(density.gpp_ppp(X, s)) * area(X$window)
@@ -125,6 +124,21 @@ bw.ppl <- function(X, ..., srange = NULL, ns = 16, sigma = NULL, shortcut = TRUE
     X$window,
     warn = warn
   )
+}
+
+#' The pattern with its points in vertical strips, so that neighbours are close in memory
+#' @noRd
+in_strips <- function(X) {
+  strip <- floor((X$x - X$window$xrange[1]) / diff(X$window$xrange) * sqrt(X$n) / strip_spacings)
+  points_at(X, order(strip, X$y))
+}
+
+# The width of a strip, in spacings of the points.
+strip_spacings <- 4
+
+trial_bandwidths <- function(X, sigma, srange, ns) {
+  if (!is.null(sigma) && !is.null(srange)) fail("Give {.arg sigma} or {.arg srange}, not both.")
+  sort(vapply(sigma %||% bandwidth_ladder(X, srange, ns), check_positive, 0, "sigma"))
 }
 
 bandwidth_ladder <- function(X, srange, ns) {

@@ -2,11 +2,12 @@
 
 #' Kernel estimate of the intensity
 #'
-#' Smooths the points with a Gaussian kernel \eqn{k}:
+#' Smooths the points with a kernel \eqn{k}, by default Gaussian:
 #' \deqn{\hat\lambda(u) = \frac{1}{e(u)} \sum_i w_i k(u - x_i),}
 #' where \eqn{e(u)} is the mass in the window of the kernel centred at \eqn{u}.
 #' Diggle's correction divides each term by \eqn{e(x_i)} instead, so that the
-#' estimate integrates to the total weight. `ksmooth.ppp()` is an older name.
+#' estimate integrates to the total weight. `density.ppp()` is the same function
+#' under its full name, and `ksmooth.ppp()` is an older name.
 #'
 #' The points are not moved to pixel centres, nor the window to pixels: sums and
 #' edge corrections are accurate to about nine digits of the kernel's peak. A
@@ -18,63 +19,131 @@
 #' five digits, divided by its area. A pixel on the boundary that is `NA`, as
 #' its centre is outside the window, gives its mass to the nearest that is not.
 #'
+#' The other kernels are in proportion to \eqn{(1 - d^2 / R^2)^p} within a
+#' distance \eqn{R = \sigma \sqrt{2 p + 4}}, where \eqn{p} is 0 for `"disc"`, 1
+#' for `"epanechnikov"` and 2 for `"quartic"`. Their sums and edge corrections
+#' are exact. If they are narrow, a pixel holds the mean over a finer grid, which
+#' has each point's mass to a few percent.
+#'
+#' The standard error is that of a Poisson process: the root of the sum of the
+#' squares of the terms in \eqn{\hat\lambda(u)}.
+#'
 #' @param x Point pattern. Its marks are not used.
 #' @param sigma The standard deviation of the kernel: one number, two for x and
 #'   y, or a function such as [bw.diggle()] that chooses it. The default is an
-#'   eighth of the shorter side of the frame.
-#' @param ... For `ksmooth.ppp()`, arguments of `density()`. Otherwise it must
-#'   be empty.
-#' @param weights Numeric: a weight for each point.
+#'   eighth of the shorter side of the frame. `Inf` gives a constant.
+#' @param ... For `density.ppp()`, `ksmooth.ppp()` and lists, arguments of
+#'   `density()`. Otherwise it must be empty.
+#' @param weights A number for each point; an image or a function of `(x, y)`; or
+#'   an [expression()] in `x`, `y` and the marks. A matrix or data frame gives an
+#'   estimate for each column. For a list of patterns, also a list of these.
 #' @param edge,diggle Flags: correct for the edge; do so in Diggle's way.
 #' @param varcov Instead of `sigma`, a 2 by 2 covariance matrix.
 #' @param at `"pixels"` or `"points"`.
 #' @param leaveoneout Flag: at each point, omit that point's own kernel.
 #' @param adjust Number that multiplies the bandwidth.
+#' @param se Flag: also give the standard error.
+#' @param wtype For the standard error, whether a weight is a `"value"` seen at
+#'   one point, or the `"multiplicity"` of coincident points.
+#' @param kernel `"gaussian"`, `"epanechnikov"`, `"quartic"` or `"disc"`.
+#' @param positive Flag: raise values of 0 or less to the least positive number.
+#' @param verbose Flag, accepted for spatstat's scripts. It has no effect, nor
+#'   have `dimyx` and `eps` at points.
 #' @inheritParams as.mask
 #' @return An image, or a value for each point, with the attribute `sigma` or
-#'   `varcov`. For a list of patterns from `split()`, a list of these.
+#'   `varcov`. For a list of patterns from `split()`, a list of these. With `se`,
+#'   a list of the `estimate` and its `SE`.
 #' @references Diggle, P. J. (1985) A kernel method for smoothing point process
 #'   data. *Applied Statistics*, 34, 138-147.
 #' @examples
 #' plot(density(redwood, 0.08))
 #' head(density(redwood, bw.ppl, at = "points"))
+#' plot(density.ppp(redwood, bw.scott, kernel = "quartic", se = TRUE)$SE)
 #' @importFrom stats density
 #' @export
 density.gpp_ppp <- function(x, sigma = NULL, ..., weights = NULL, edge = TRUE, varcov = NULL,
                             at = c("pixels", "points"), leaveoneout = TRUE, adjust = 1,
-                            diggle = FALSE, dimyx = NULL, eps = NULL) {
+                            diggle = FALSE, dimyx = NULL, eps = NULL, se = FALSE,
+                            wtype = c("value", "multiplicity"), kernel = "gaussian",
+                            positive = FALSE, verbose = TRUE) {
   check_no_dots(...)
+  check_flag(verbose)
   X <- check_pattern(x)
-  kernel <- read_bandwidth(X, sigma, varcov, adjust)
-  weights <- check_point_weights(weights, X$n)
-  if (check_flag(diggle) && !check_flag(edge)) fail("{.arg diggle} needs {.code edge = TRUE}.")
-  estimate <- if (check_choice(at, c("pixels", "points")) == "pixels") {
-    smooth_points(X, weights, X$window, kernel[[1]], edge, diggle, dimyx, eps)
-  } else {
-    if (!is.null(dimyx %||% eps)) fail("{.arg dimyx} and {.arg eps} apply only to pixels.")
-    smooth_at(X, weights, X$window, kernel[[1]], X, edge, diggle, check_flag(leaveoneout))
+  kernel <- read_kernel(X, sigma, varcov, adjust, kernel)
+  weights <- read_weight_columns(weights, X)
+  check_edge_flags(edge, diggle)
+  at <- check_choice(at, c("pixels", "points"))
+  smooth <- function(weights, exponent) {
+    if (at == "pixels") {
+      smooth_points(X, weights, X$window, kernel$sigma, edge, diggle, dimyx, eps, kernel$shape,
+        exponent
+      )
+    } else {
+      smooth_at(X, weights, X$window, kernel$sigma, X, edge, diggle, check_flag(leaveoneout),
+        kernel$shape, exponent
+      )
+    }
   }
-  attr(estimate, names(kernel)) <- kernel[[1]]
-  estimate
+  finish <- if (check_flag(positive)) made_positive else identity
+  estimate <- with_bandwidth(by_weight_column(weights, function(w) finish(smooth(w, 1))), kernel)
+  if (!check_flag(se)) {
+    return(estimate)
+  }
+  errors <- by_weight_column(weight_variances(weights, wtype), function(w) sqrt(smooth(w, 2)))
+  list(estimate = estimate, SE = errors)
 }
 
 #' @rdname density.gpp_ppp
 #' @export
-density.gpp_panels <- function(x, ...) {
-  estimates <- lapply(unclass(x), density.gpp_ppp, ...)
-  if (all(vapply(estimates, inherits, NA, "im"))) new_panels(estimates) else estimates
+density.gpp_panels <- function(x, ..., weights = NULL, se = FALSE) {
+  if (!is.list(weights) || is.data.frame(weights) || inherits(weights, "im")) {
+    weights <- rep(list(weights), length(x))
+  }
+  if (length(weights) != length(x)) {
+    fail("{.arg weights} has {length(weights)} entr{?y/ies} for {length(x)} pattern{?s}.")
+  }
+  each <- Map(function(X, w) density.gpp_ppp(X, ..., weights = w, se = se), unclass(x), weights)
+  if (!check_flag(se)) {
+    return(panels_if_images(each))
+  }
+  lapply(c(estimate = "estimate", SE = "SE"), function(part) {
+    panels_if_images(lapply(each, `[[`, part))
+  })
 }
+
+#' @rdname density.gpp_ppp
+#' @export density.ppp
+density.ppp <- function(x, sigma = NULL, ...) density.gpp_ppp(x, sigma, ...)
 
 #' @rdname density.gpp_ppp
 #' @export
 ksmooth.ppp <- function(x, sigma = NULL, ...) density.gpp_ppp(x, sigma, ...)
 
-check_point_weights <- function(weights, n) {
-  weights <- weights %||% 1
-  if (!is.numeric(weights) || !length(weights) %in% c(1, n) || !all(is.finite(weights))) {
-    fail_argument(weights, "weights", paste(n, "finite numbers"))
+panels_if_images <- function(items) {
+  if (all(vapply(items, inherits, NA, "im"))) new_panels(items) else items
+}
+
+#' `f` of each column of weights: one result, a list of images or a matrix
+#' @noRd
+by_weight_column <- function(weights, f) {
+  each <- lapply(seq_len(ncol(weights)), function(k) f(weights[, k]))
+  if (length(each) == 1) {
+    return(each[[1]])
   }
-  rep_len(as.double(weights), n)
+  names(each) <- colnames(weights)
+  if (inherits(each[[1]], "im")) new_panels(each) else do.call(cbind, each)
+}
+
+made_positive <- function(estimate) {
+  if (inherits(estimate, "im")) {
+    return(with_pixels(estimate, made_positive(pixel_values(estimate))))
+  }
+  pmax(estimate, .Machine$double.xmin)
+}
+
+check_edge_flags <- function(edge, diggle) {
+  check_flag(edge)
+  if (check_flag(diggle) && !edge) fail("{.arg diggle} needs {.code edge = TRUE}.")
 }
 
 #' The user's bandwidth
@@ -123,38 +192,73 @@ whitened_window <- function(W, sigma) {
 
 fail_extreme_bandwidth <- function() fail("The bandwidth is too extreme to compute with.")
 
-#' Gaussian smoothing of weighted points of `W`, at other locations in it
+#' Kernel smoothing of weighted points of `W`, at other locations in it
 #' @param points,at Lists of `x` and `y`.
 #' @param weights Numeric, of either sign: one for each point.
 #' @param sigma As in `whitening()`.
 #' @param leave_out Flag: `at` is `points`, and each omits itself.
+#' @param shape String: the kernel's name.
+#' @param exponent 1; or 2 for the variance, given the variances of the weights.
 #' @noRd
 smooth_at <- function(points, weights, W, sigma, at, edge = TRUE, diggle = FALSE,
-                      leave_out = FALSE) {
+                      leave_out = FALSE, shape = "gaussian", exponent = 1) {
   white <- whitened_window(W, sigma)
   runner <- new_runner("Smoothing")
   points <- white$place(points)
   at <- white$place(at)
-  if (check_flag(edge) && diggle) weights <- weights / cpp_gauss_mass(white$edges, points, runner)
-  sums <- cpp_gauss_sums(points, weights, at, leave_out, runner) * det(white$map) / (2 * pi)
+  mass <- function(centres) kernel_mass(shape, white$edges, centres, runner)^exponent
+  if (check_flag(edge) && diggle) weights <- weights / mass(points)
+  peak <- kernel_peak(shape) * det(white$map)
+  sums <- profile_sums(shape, points, weights, at, leave_out, exponent, runner) * peak^exponent
   if (all(weights >= 0)) sums <- pmax(sums, 0)
-  if (edge && !diggle) sums / cpp_gauss_mass(white$edges, at, runner) else sums
+  if (edge && !diggle) sums / mass(at) else sums
 }
 
 #' The same, as an image
 #' @noRd
 smooth_points <- function(points, weights, W, sigma, edge = TRUE, diggle = FALSE,
-                          dimyx = NULL, eps = NULL) {
+                          dimyx = NULL, eps = NULL, shape = "gaussian", exponent = 1) {
   grid <- natural_grid(W, dimyx, eps)
   raster <- raster_fields(lengths(grid[c("yrow", "xcol")]), window_frame(grid))
-  values <- if (is_narrow_kernel(sigma, raster)) {
-    masses <- pixel_masses(points, weights, W, sigma, raster, edge, diggle)
-    gather_inside(masses, grid) / (raster$xstep * raster$ystep)
-  } else {
+  at_centres <- function(grid) {
     at <- list(x = grid$x[grid$inside], y = grid$y[grid$inside])
-    smooth_at(points, weights, W, sigma, at, edge, diggle)
+    smooth_at(points, weights, W, sigma, at, edge, diggle, shape = shape, exponent = exponent)
   }
-  fill_im(grid, values)
+  if (!is_narrow_kernel(sigma, raster)) {
+    return(fill_im(grid, at_centres(grid)))
+  }
+  if (exponent != 1) fail_coarse_pixels("The standard error")
+  masses <- if (shape == "gaussian") {
+    pixel_masses(points, weights, W, sigma, raster, edge, diggle)
+  } else {
+    sampled_masses(at_centres, W, sigma, raster)
+  }
+  fill_im(grid, gather_inside(masses, grid) / (raster$xstep * raster$ystep))
+}
+
+fail_coarse_pixels <- function(what) {
+  fail(c(
+    "{what} needs smaller pixels, as the kernel is narrower than one.",
+    i = "Give a larger {.arg dimyx} or {.arg sigma}, or a smaller {.arg eps}."
+  ), "grid")
+}
+
+# A narrow compact kernel is sampled at this many places in a standard deviation, but at no more
+# than so many in all.
+samples_per_sd <- 3
+most_kernel_samples <- 2^24
+
+#' The integral of an estimate over each pixel, from a finer grid
+#' @param at_centres Function of a grid, giving the estimate at its inside pixels.
+#' @inheritParams is_narrow_kernel
+#' @noRd
+sampled_masses <- function(at_centres, W, sigma, raster) {
+  parts <- ceiling(samples_per_sd * norm(c(raster$xstep, raster$ystep) * whitening(sigma), "2"))
+  if (!isTRUE(prod(raster$dim) * parts^2 <= most_kernel_samples)) fail_coarse_pixels("This kernel")
+  fine <- pixel_grid(W, raster$dim * parts)
+  values <- replace(numeric(length(fine$inside)), fine$inside, at_centres(fine))
+  by_row <- array(colSums(matrix(values, parts)), c(raster$dim[1], parts, raster$dim[2]))
+  c(colSums(aperm(by_row, c(2, 1, 3)))) * raster$xstep * raster$ystep / parts^2
 }
 
 # The sum of a kernel over the centres of pixels misses its integral by 2 exp(-2 pi^2 s^2), where s

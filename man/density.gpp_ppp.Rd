@@ -3,6 +3,7 @@
 \name{density.gpp_ppp}
 \alias{density.gpp_ppp}
 \alias{density.gpp_panels}
+\alias{density.ppp}
 \alias{ksmooth.ppp}
 \title{Kernel estimate of the intensity}
 \usage{
@@ -18,10 +19,17 @@
   adjust = 1,
   diggle = FALSE,
   dimyx = NULL,
-  eps = NULL
+  eps = NULL,
+  se = FALSE,
+  wtype = c("value", "multiplicity"),
+  kernel = "gaussian",
+  positive = FALSE,
+  verbose = TRUE
 )
 
-\method{density}{gpp_panels}(x, ...)
+\method{density}{gpp_panels}(x, ..., weights = NULL, se = FALSE)
+
+\method{density}{ppp}(x, sigma = NULL, ...)
 
 ksmooth.ppp(x, sigma = NULL, ...)
 }
@@ -30,12 +38,14 @@ ksmooth.ppp(x, sigma = NULL, ...)
 
 \item{sigma}{The standard deviation of the kernel: one number, two for x and
 y, or a function such as \code{\link[=bw.diggle]{bw.diggle()}} that chooses it. The default is an
-eighth of the shorter side of the frame.}
+eighth of the shorter side of the frame. \code{Inf} gives a constant.}
 
-\item{...}{For \code{ksmooth.ppp()}, arguments of \code{density()}. Otherwise it must
-be empty.}
+\item{...}{For \code{density.ppp()}, \code{ksmooth.ppp()} and lists, arguments of
+\code{density()}. Otherwise it must be empty.}
 
-\item{weights}{Numeric: a weight for each point.}
+\item{weights}{A number for each point; an image or a function of \verb{(x, y)}; or
+an \code{\link[=expression]{expression()}} in \code{x}, \code{y} and the marks. A matrix or data frame gives an
+estimate for each column. For a list of patterns, also a list of these.}
 
 \item{edge, diggle}{Flags: correct for the edge; do so in Diggle's way.}
 
@@ -51,17 +61,31 @@ be empty.}
 whole numbers. The default is 128, but a mask keeps its pixels.}
 
 \item{eps}{The largest width and height of a pixel: one or two numbers.}
+
+\item{se}{Flag: also give the standard error.}
+
+\item{wtype}{For the standard error, whether a weight is a \code{"value"} seen at
+one point, or the \code{"multiplicity"} of coincident points.}
+
+\item{kernel}{\code{"gaussian"}, \code{"epanechnikov"}, \code{"quartic"} or \code{"disc"}.}
+
+\item{positive}{Flag: raise values of 0 or less to the least positive number.}
+
+\item{verbose}{Flag, accepted for spatstat's scripts. It has no effect, nor
+have \code{dimyx} and \code{eps} at points.}
 }
 \value{
 An image, or a value for each point, with the attribute \code{sigma} or
-\code{varcov}. For a list of patterns from \code{split()}, a list of these.
+\code{varcov}. For a list of patterns from \code{split()}, a list of these. With \code{se},
+a list of the \code{estimate} and its \code{SE}.
 }
 \description{
-Smooths the points with a Gaussian kernel \eqn{k}:
+Smooths the points with a kernel \eqn{k}, by default Gaussian:
 \deqn{\hat\lambda(u) = \frac{1}{e(u)} \sum_i w_i k(u - x_i),}
 where \eqn{e(u)} is the mass in the window of the kernel centred at \eqn{u}.
 Diggle's correction divides each term by \eqn{e(x_i)} instead, so that the
-estimate integrates to the total weight. \code{ksmooth.ppp()} is an older name.
+estimate integrates to the total weight. \code{density.ppp()} is the same function
+under its full name, and \code{ksmooth.ppp()} is an older name.
 }
 \details{
 The points are not moved to pixel centres, nor the window to pixels: sums and
@@ -73,10 +97,20 @@ deviation in some direction is below one pixel, the centres would miss its
 mass. Each pixel then holds the integral of the estimate over it, to about
 five digits, divided by its area. A pixel on the boundary that is \code{NA}, as
 its centre is outside the window, gives its mass to the nearest that is not.
+
+The other kernels are in proportion to \eqn{(1 - d^2 / R^2)^p} within a
+distance \eqn{R = \sigma \sqrt{2 p + 4}}, where \eqn{p} is 0 for \code{"disc"}, 1
+for \code{"epanechnikov"} and 2 for \code{"quartic"}. Their sums and edge corrections
+are exact. If they are narrow, a pixel holds the mean over a finer grid, which
+has each point's mass to a few percent.
+
+The standard error is that of a Poisson process: the root of the sum of the
+squares of the terms in \eqn{\hat\lambda(u)}.
 }
 \examples{
 plot(density(redwood, 0.08))
 head(density(redwood, bw.ppl, at = "points"))
+plot(density.ppp(redwood, bw.scott, kernel = "quartic", se = TRUE)$SE)
 }
 \references{
 Diggle, P. J. (1985) A kernel method for smoothing point process

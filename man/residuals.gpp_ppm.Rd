@@ -10,9 +10,9 @@
 \usage{
 \method{residuals}{gpp_ppm}(object, type = "raw", ..., new.coef = NULL, tol = NULL)
 
-integral.msr(f, domain = NULL)
+integral.msr(f, domain = NULL, weight = NULL)
 
-Smooth.msr(X, sigma = NULL, dimyx = NULL)
+Smooth.msr(X, sigma = NULL, dimyx = NULL, eps = NULL, edge = TRUE, drop = TRUE)
 
 \method{as.data.frame}{gpp_msr}(x, row.names = NULL, optional = FALSE, ...)
 
@@ -30,12 +30,21 @@ be empty.}
 
 \item{tol}{Positive number: the integration error allowed; by default the fit's.}
 
-\item{domain}{Window \eqn{B}; by default everything.}
+\item{domain}{Window \eqn{B}, by default everything; or a tessellation, for a
+value or a row for each tile.}
+
+\item{weight}{Image or function of \verb{(x, y)} to integrate against the measure.}
 
 \item{sigma}{Number: the standard deviation of the kernel. The default is a
 tenth of the frame's shorter side.}
 
 \item{dimyx}{One or two whole numbers: the rows and columns of pixels.}
+
+\item{eps}{Instead, the largest side of a pixel.}
+
+\item{edge}{Flag: divide by the kernel's mass in the domain.}
+
+\item{drop}{Flag: \code{FALSE} gives a list even of one image.}
 
 \item{x, f, X}{Result of \code{residuals()}.}
 
@@ -64,7 +73,8 @@ their error is below \code{tol} times the root of \eqn{\int h^2 \lambda}, the
 residual's standard deviation to first order. A fit to a quadrature scheme
 uses that scheme.
 
-\code{integral.msr()} gives \eqn{R(B)}, integrating afresh over \eqn{B}.
+\code{integral.msr()} gives \eqn{R(B)}, integrating afresh over \eqn{B}. See
+\link{measure_methods} for sums and parts of measures.
 \code{Smooth.msr()} gives the smoothed residual field
 \eqn{\int k(u - v) R(dv) / \int k(u - v) dv}, with a Gaussian kernel \eqn{k}.
 Both add over the marks. For smoothing and for \code{as.data.frame()} the

@@ -843,6 +843,49 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_gauss_means
+std::vector<double> cpp_gauss_means(const Rcpp::List& points, const std::vector<double>& weights, const std::vector<double>& values, const Rcpp::List& targets, const std::vector<int>& absent, const Rcpp::List& job);
+RcppExport SEXP _gibbspp_cpp_gauss_means(SEXP pointsSEXP, SEXP weightsSEXP, SEXP valuesSEXP, SEXP targetsSEXP, SEXP absentSEXP, SEXP jobSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type points(pointsSEXP);
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type weights(weightsSEXP);
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type values(valuesSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type targets(targetsSEXP);
+    Rcpp::traits::input_parameter< const std::vector<int>& >::type absent(absentSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type job(jobSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_gauss_means(points, weights, values, targets, absent, job));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_compact_sums
+std::vector<double> cpp_compact_sums(const Rcpp::List& points, const std::vector<double>& weights, const Rcpp::List& targets, const std::vector<int>& absent, int power, const Rcpp::List& job);
+RcppExport SEXP _gibbspp_cpp_compact_sums(SEXP pointsSEXP, SEXP weightsSEXP, SEXP targetsSEXP, SEXP absentSEXP, SEXP powerSEXP, SEXP jobSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type points(pointsSEXP);
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type weights(weightsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type targets(targetsSEXP);
+    Rcpp::traits::input_parameter< const std::vector<int>& >::type absent(absentSEXP);
+    Rcpp::traits::input_parameter< int >::type power(powerSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type job(jobSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_compact_sums(points, weights, targets, absent, power, job));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_compact_mass
+std::vector<double> cpp_compact_mass(const Rcpp::List& edges, const Rcpp::List& targets, int power, const Rcpp::List& job);
+RcppExport SEXP _gibbspp_cpp_compact_mass(SEXP edgesSEXP, SEXP targetsSEXP, SEXP powerSEXP, SEXP jobSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type edges(edgesSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type targets(targetsSEXP);
+    Rcpp::traits::input_parameter< int >::type power(powerSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type job(jobSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_compact_mass(edges, targets, power, job));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_sparse_times
 Rcpp::NumericMatrix cpp_sparse_times(const Rcpp::List& x, const Rcpp::NumericMatrix& y, const Rcpp::List& job);
 RcppExport SEXP _gibbspp_cpp_sparse_times(SEXP xSEXP, SEXP ySEXP, SEXP jobSEXP) {
@@ -1149,6 +1192,9 @@ static const R_CallMethodDef CallEntries[] = {
     {"_gibbspp_cpp_correlation_time", (DL_FUNC) &_gibbspp_cpp_correlation_time, 1},
     {"_gibbspp_cpp_use_wide", (DL_FUNC) &_gibbspp_cpp_use_wide, 1},
     {"_gibbspp_cpp_relabel", (DL_FUNC) &_gibbspp_cpp_relabel, 3},
+    {"_gibbspp_cpp_gauss_means", (DL_FUNC) &_gibbspp_cpp_gauss_means, 6},
+    {"_gibbspp_cpp_compact_sums", (DL_FUNC) &_gibbspp_cpp_compact_sums, 6},
+    {"_gibbspp_cpp_compact_mass", (DL_FUNC) &_gibbspp_cpp_compact_mass, 4},
     {"_gibbspp_cpp_sparse_times", (DL_FUNC) &_gibbspp_cpp_sparse_times, 3},
     {"_gibbspp_cpp_sparse_total", (DL_FUNC) &_gibbspp_cpp_sparse_total, 2},
     {"_gibbspp_cpp_sparse_cross", (DL_FUNC) &_gibbspp_cpp_sparse_cross, 4},
