@@ -65,6 +65,25 @@ check_choice <- function(x, choices, arg = deparse1(substitute(x))) {
   choices[found]
 }
 
+#' An argument that has two names; it is `NULL` under any that was not used
+#' @param name,other_name Strings.
+#' @noRd
+either_of <- function(value, other, name, other_name) {
+  if (!is.null(value) && !is.null(other)) {
+    fail("Give {.arg {name}} or {.arg {other_name}}, not both.")
+  }
+  value %||% other
+}
+
+#' The unnamed first of `...`, if there is one; anything else there is refused
+#' @noRd
+only_unnamed <- function(...) {
+  dots <- list(...)
+  has_first <- length(dots) > 0 && rlang::names2(dots)[1] == ""
+  do.call(check_no_dots, if (has_first) dots[-1] else dots, quote = TRUE)
+  if (has_first) dots[[1]]
+}
+
 #' Refuse anything in `...`
 #' @noRd
 check_no_dots <- function(...) {

@@ -119,7 +119,9 @@ checked_fit <- function(object) {
 dependence_range <- function(fit) {
   if (inherits(fit, "gpp_kppm")) {
     # Two points of a cluster are seldom more than a few scales apart.
-    return(2 * fit$clustpar[[2]])
+    # Half the pairs of a Cauchy cluster are within 3.5.
+    width <- pair_width(fit$family)
+    return(2 * fit$clustpar[[2]] * if (is.finite(width)) width else 2)
   }
   max(vapply(pattern_fits(fit), function(own) finite_reach(own$spec$interaction), 0))
 }

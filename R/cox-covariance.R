@@ -63,9 +63,11 @@ clustered_covariance <- function(trend, family, par, first = pair_sample_sizes[1
 #' A quarter are shorter, as on a line: that is how the pairs on a thin feature fall.
 #' @noRd
 cluster_steps <- function(family, par, W) {
-  # Steps end where the pair correlation is within this share of its fall to 1.
-  faded <- 1e-7
-  r <- ring_edges(min(frame_diameter(window_frame(W)), cluster_reach * par[[2]]))
+  # Steps end where the pair correlation is within this share of its fall to 1, if it has no
+  # long tail in which many pairs lie.
+  faded <- if (family$clusters %in% long_tailed_clusters) 0 else 1e-7
+  reach <- cluster_reach * pair_width(family) * par[[2]]
+  r <- ring_edges(min(frame_diameter(window_frame(W)), reach))
   excess <- pair_excess(family, par, r[-length(r)])
   excess <- excess[excess >= faded * excess[1]]
   r <- r[seq_len(length(excess) + 1)]

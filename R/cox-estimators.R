@@ -38,8 +38,13 @@ search_box <- function(objective, descend, lower, upper) {
 }
 
 fit_contrast <- function(trend, family, args) {
-  found <- least_contrast(trend, family, args)
-  sound <- correctable_range(trend$X$window, args$statargs$correction %||% "isotropic")
+  warn_of_thin_window(least_contrast(trend, family, args), trend$X$window, args)
+}
+
+#' @return `found`, a result of `least_contrast()`.
+#' @noRd
+warn_of_thin_window <- function(found, W, args) {
+  sound <- correctable_range(W, args$statargs$correction %||% "isotropic")
   if (found$range > sound) {
     caution(c(
       "The window is too thin for the edge correction beyond a distance of {figures(sound)}, and
@@ -53,22 +58,39 @@ fit_contrast <- function(trend, family, args) {
 least_contrast <- function(trend, family, args) {
   X <- trend$X
   inhomogeneous <- !is_stationary(trend$trend)
+  lambda <- if (inhomogeneous) exp(log_trend(trend$trend, trend$theta, cross_sites(X, 0)))
+  summary_contrast(contrast_summary(X, lambda, args, cluster_range(trend)), family, args)
+}
+
+#' The summary that a model is matched to
+#' @param lambda The intensity, as `Kinhom()` takes it; or `NULL` if it is constant.
+#' @param rmax Number: the default range. It is evaluated only if it is needed.
+#' @noRd
+contrast_summary <- function(X, lambda, args, rmax) {
+  inhomogeneous <- !is.null(lambda)
   name <- paste0(args$statistic, if (inhomogeneous) "inhom" else if (args$statistic == "K") "est")
   settings <- args$statargs
-  if (!any(c("r", "rmax") %in% names(settings))) {
-    settings$rmax <- args$rmax %||% cluster_range(trend)
-  }
+  if (!any(c("r", "rmax") %in% names(settings))) settings$rmax <- args$rmax %||% rmax
   settings$correction <- settings$correction %||% "isotropic"
   if (inhomogeneous) {
-    settings$lambda <- exp(log_trend(trend$trend, trend$theta, cross_sites(X, 0)))
+    settings$lambda <- lambda
     settings$renormalise <- settings$renormalise %||% FALSE
   }
-  estimate <- do.call(function(...) get(name)(X, ...), settings)
-  rmax <- min(args$rmax %||% Inf, max(estimate$r))
-  used <- estimate$r > 0 & estimate$r >= (args$rmin %||% 0) & estimate$r <= rmax &
+  do.call(function(...) get(name)(X, ...), settings)
+}
+
+contrast_rows <- function(estimate, args) {
+  r <- estimate[[1]]
+  used <- r > 0 & r >= (args$rmin %||% 0) & r <= (args$rmax %||% Inf) &
     is.finite(fv_values(estimate))
   if (sum(used) < 3) fail("There are too few distances between {.arg rmin} and {.arg rmax}.")
-  r <- estimate$r[used]
+  used
+}
+
+summary_contrast <- function(estimate, family, args) {
+  used <- contrast_rows(estimate, args)
+  rmax <- min(args$rmax %||% Inf, max(estimate[[1]]))
+  r <- estimate[[1]][used]
   unit <- if (args$statistic == "K") pi * rmax^2 else 1
   seen <- (pmax(fv_values(estimate)[used], 0) / unit)^args$q
   par <- minimise_clusters(function(par) {
@@ -125,6 +147,10 @@ warn_of_clusters <- function(found, family, X) {
       i = "Otherwise try a Poisson or Gibbs model, with {.fn ppm}."
     ), "no_clustering"))
   }
+  warn_of_bounds(found)
+}
+
+warn_of_bounds <- function(found) {
   stuck <- names(found$par)[attr(found$par, "at_bound") %||% FALSE]
   if (length(stuck) > 0) {
     caution(c(

@@ -12,18 +12,29 @@ least_scales <- 10
 # The integration error allowed in a pilot, in standard errors.
 pilot_tol <- 1
 
+# A Cauchy model needs every pair counted, which is refused for more points than this.
+most_joint_points <- 2e4
+
 #' An estimator, as in cox-estimators.R
 #' @noRd
 fit_joint <- function(trend, family, args) {
   if (is.null(trend$trend$constant)) fail("Method {.val joint} needs an intercept.")
+  width <- pair_width(family)
+  if (width == Inf && trend$X$n > most_joint_points) {
+    fail(c(
+      "With Cauchy clusters, method {.val joint} counts every pair, so it takes at most
+       {most_joint_points} points.",
+      i = "Use {.arg method} {.val palm} or {.val clik2}."
+    ), "limit")
+  }
   diameter <- frame_diameter(window_frame(trend$X$window))
   found <- joint_pilot(trend, family, args)
   start <- found$par
   repeat {
     range <- max(found$range, min(found$par[[2]], diameter))
-    reach <- min(max(pilot_scales * found$par[[2]], range), diameter)
+    reach <- min(max(pilot_scales * width * found$par[[2]], range), diameter)
     found <- joint_within(trend, family, reach, range, start)
-    if (reach == diameter || least_scales * found$par[[2]] < reach) break
+    if (reach == diameter || least_scales * width * found$par[[2]] < reach) break
     start <- NULL
   }
   warn_of_pairs(found, trend$tol)

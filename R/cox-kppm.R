@@ -5,8 +5,8 @@
 #' method says otherwise, \eqn{\phi} comes from the Poisson likelihood, converged
 #' as in [ppm()], and then the cluster parameters from the pairs.
 #'
-#' The models are those of [rThomas()], [rMatClust()], [rLGCP()] and
-#' [rshot_noise()]. For the Thomas model
+#' The models are those of [rThomas()], [rMatClust()], [rCauchy()], [rVarGamma()],
+#' [rLGCP()] and [rshot_noise()]; [pcfmodel()] gives their \eqn{g}. For the Thomas model
 #' \eqn{g(r) = 1 + \exp(-r^2 / 4\omega^2) / (4\pi\kappa\omega^2)}. The shot-noise
 #' model has gamma weights of unit scale, whose mean is `exp(intercept) / kappa`.
 #' A known probability of detection `p` enters as `offset(log(p))`.
@@ -20,13 +20,14 @@
 #' * `"joint"` estimates all the parameters from the likelihood of all pairs,
 #'   \eqn{\sum_{i \ne j} \log \rho_2(x_i, x_j) - \int\int \rho_2}. It gives
 #'   the maximum that an estimate from the close pairs leads to. There may be a
-#'   higher one at the scale of the window, which describes no clusters.
+#'   higher one at the scale of the window, which describes no clusters. With
+#'   Cauchy clusters no pair is too far apart to count, so it takes at most 20,000 points.
 #' * `"mle"` is Monte Carlo maximum likelihood, by data cloning: the sampler of
 #'   [sample_posterior()] runs with flat priors and `clones` copies of the hidden
 #'   centres or field. Its mean tends to the estimate as they grow in number, and
 #'   its covariance, times their number, to the inverse observed information. It
-#'   does not apply to the Matern cluster model. Unless `iter` is given, a cluster
-#'   model's chains have 500 draws, and are run again with up to 5000 while the
+#'   does not apply to Matern, Cauchy or variance gamma clusters. Unless `iter` is given, a
+#'   cluster model's chains have 500 draws, and are run again with up to 5000 while the
 #'   Monte Carlo error is above 0.05 standard errors.
 #'
 #' `vcov()` and `confint()` allow for the clustering. They are for the trend
@@ -52,12 +53,15 @@
 #' @param X A formula `X ~ trend`, or an unmarked point pattern.
 #' @param trend One-sided formula. After a formula in `X`, the next arguments are
 #'   `clusters` and `data`.
-#' @param clusters `"Thomas"`, `"MatClust"`, `"LGCP"` or `"ShotNoise"`.
+#' @param clusters `"Thomas"`, `"MatClust"`, `"Cauchy"`, `"VarGamma"`, `"LGCP"` or
+#'   `"ShotNoise"`.
 #' @param data,covariates,covfunargs As in [ppm()].
 #' @param ... For `"mle"`, any of `clones` (by default 6), `chains` (2), `iter`,
-#'   `warmup`, `dimyx` and `prior`, which may fix a parameter. For
-#'   `update()`, the changes; for `predict()`, `fitted()` and `residuals()`,
-#'   arguments of the methods for [ppm()]; for `simulate()`, `w`.
+#'   `warmup`, `dimyx` and `prior`, which may fix a parameter. A list `covmodel`
+#'   may hold `model` and `nu`; and `nu.ker`, or `nu.pcf` \eqn{= 2\nu + 1}, may stand
+#'   for `nu`. `nd`, `eps`, `startpar`, `control`, `algorithm`, `stabilize` and
+#'   `verbose` have no effect, as the integrals are converged and the whole range of
+#'   the parameters is searched.
 #' @param method String.
 #' @param statistic `"K"` or `"pcf"`.
 #' @param statargs List of further arguments of [Kest()], [pcf()] or their
@@ -67,9 +71,11 @@
 #'   raised to three times the distance within which the excess of pairs is
 #'   clearest, up to a quarter of the length.
 #' @param q,p Positive numbers: the exponents of the contrast.
-#' @param model,nu The covariance of a log Gaussian model; see [rLGCP()].
+#' @param model,nu The covariance of a log Gaussian model; see [rLGCP()]. For
+#'   `"VarGamma"`, `nu` is the index of the kernel, above -1/2 and by default -1/4.
 #' @param tol Positive number: the integration error allowed, in standard errors.
-#' @return A fit whose entry `clustpar` holds `kappa` or `var`, and `scale`. It
+#' @return A fit whose entry `clustpar` holds `kappa` or `var`, and `scale`; see
+#'   [kppm_entries] for the others, and [kppm_selection] to compare fits. It
 #'   has methods for `print()`, `summary()`, `coef()`, `vcov()`, `confint()`,
 #'   `predict()`, `fitted()`, `residuals()`, `plot()`, `simulate()` and `update()`,
 #'   and [envelope()] takes it.
@@ -93,7 +99,7 @@ kppm <- function(X, trend = ~1, clusters = "Thomas", data = NULL, ..., covariate
     c("clusters", "method", "statistic", "statargs", "rmin", "rmax", "q", "p", "model", "nu")
   )
   args$given <- intersect(names(args), names(match.call()))
-  args$sampler <- list(...)
+  args <- with_further_args(args, current_spellings(list(...)))
   first <- list(data = data, covariates = covariates, covfunargs = covfunargs, tol = tol)
   if (!inherits(X, "formula")) {
     first$trend <- trend
@@ -111,6 +117,32 @@ kppm <- function(X, trend = ~1, clusters = "Thomas", data = NULL, ..., covariate
   fit_cox(fit_model(poisson), args)
 }
 
+# Arguments of spatstat's that tune its quadrature or its optimiser.
+idle_kppm_args <- c("nd", "eps", "startpar", "control", "algorithm", "stabilize", "verbose")
+
+#' Further arguments of `kppm()`, with `model` and `nu` under those names, and none that is idle
+#' @param dots List.
+#' @noRd
+current_spellings <- function(dots) {
+  shape <- c(
+    check_entries(dots[["covmodel"]] %||% list(), c("model", "nu"), "covmodel"),
+    nu = dots[["nu.ker"]],
+    nu = if (!is.null(dots[["nu.pcf"]])) (check_positive(dots$nu.pcf, "nu.pcf") - 1) / 2
+  )
+  c(dots[!rlang::names2(dots) %in% c(idle_kppm_args, "covmodel", "nu.ker", "nu.pcf")], shape)
+}
+
+#' @param dots Result of `current_spellings()`.
+#' @noRd
+with_further_args <- function(args, dots) {
+  is_shape <- rlang::names2(dots) %in% c("model", "nu")
+  args$given <- c(args$given, names(dots)[is_shape])
+  if (anyDuplicated(args$given)) fail("{.arg {args$given[duplicated(args$given)]}} is given twice.")
+  args[names(dots)[is_shape]] <- dots[is_shape]
+  args$sampler <- dots[!is_shape]
+  args
+}
+
 check_kppm_args <- function(args) {
   args$clusters <- check_choice(args$clusters, cluster_names, "clusters")
   args$method <- check_choice(args$method, c("mincon", "clik2", "palm", "joint", "mle"), "method")
@@ -121,9 +153,10 @@ check_kppm_args <- function(args) {
   stray <- intersect(args$given, c(
     if (args$method != "mincon") c("statistic", "statargs", "rmin", "q", "p"),
     if (args$method %in% c("joint", "mle")) "rmax",
-    if (args$clusters != "LGCP") c("model", "nu")
+    if (args$clusters != "LGCP") c("model", if (args$clusters != "VarGamma") "nu")
   ))
   if (length(stray) > 0) fail("{.arg {stray}} do{?es/} not apply to this model and method.")
+  if (args$method == "mle") check_has_likelihood(args$clusters)
   sampler <- c("clones", "iter", "warmup", "chains", "dimyx", "prior")
   check_entries(args$sampler, if (args$method == "mle") sampler else character(), "...")
   args

@@ -39,19 +39,30 @@ formula.gpp_kppm <- function(x, ...) stats::formula(x$po, ...)
 nobs.gpp_kppm <- function(object, ...) stats::nobs(object$po, ...)
 
 #' @export
-update.gpp_kppm <- function(object, ...) {
-  changes <- list(...)
+terms.gpp_kppm <- function(x, ...) stats::terms(x$po, ...)
+
+#' @export
+labels.gpp_kppm <- function(object, ...) labels(object$po, ...)
+
+#' @export
+update.gpp_kppm <- function(object, ..., evaluate = TRUE) {
+  changes <- read_changes(current_spellings(list(...)), parent.frame())
+  if (!check_flag(evaluate)) {
+    is_step <- !identical(calling_frame(parent.frame()), parent.frame()) && length(changes) == 1
+    return(as.call(c(list(if (is_step) stepped_cox_fit else update.gpp_kppm, object), changes)))
+  }
   names <- rlang::names2(changes)
   names[names == "" & vapply(changes, is.character, NA)] <- "clusters"
   names[names == "X"] <- "Q"
   names(changes) <- names
-  first <- names %in% c("", "Q", "trend", "data", "covariates", "covfunargs", "tol")
+  first <- names %in% c("", "Q", "trend", "formula", "data", "covariates", "covfunargs", "tol")
   args <- object$args
   own <- !first & names %in% names(args)
   # Settings of the old model or method go with it.
   if (any(c("method", "clusters") %in% names)) args$given <- NULL
   if ("method" %in% names) args$sampler <- list()
   if ("model" %in% names) args["nu"] <- list(NULL)
+  if ("clusters" %in% names) args <- without_other_index(args, changes[["clusters"]])
   args[names[own]] <- changes[own]
   args$given <- union(args$given, names[own])
   args$sampler[names[!first & !own]] <- changes[!first & !own]
@@ -59,20 +70,11 @@ update.gpp_kppm <- function(object, ...) {
   fit_cox(po, args)
 }
 
-#' @export
-simulate.gpp_kppm <- function(object, nsim = 1, seed = NULL, ..., w = NULL, drop = FALSE) {
-  check_no_dots(...)
-  local_seed(seed)
-  model <- rmhmodel(check_format(object)$po, w = w)
-  family <- object$family
-  par <- object$clustpar
-  if (family$clusters == "LGCP") {
-    mu <- new_surface(model, exp(-par[[1]] / 2))
-    return(draw_lgcp(family, par, mu, NULL, NULL, FALSE, nsim, drop))
-  }
-  kernel <- list(kind = if (family$clusters == "MatClust") "disc" else "normal", scale = par[[2]])
-  if (family$clusters == "ShotNoise") kernel$shape <- family$level / par[[1]]
-  draw_clusters(par[[1]], kernel, new_surface(model, 1 / par[[1]]), nsim, drop)
+# The index of a variance gamma kernel and that of a Matern covariance have only a name in common.
+without_other_index <- function(args, clusters) {
+  is_gamma <- c(args$clusters, check_choice(clusters, cluster_names)) == "VarGamma"
+  if (is_gamma[1] != is_gamma[2]) args[c("model", "nu")] <- list("exponential", NULL)
+  args
 }
 
 #' @export
@@ -126,16 +128,25 @@ fitted_summary <- function(fit) {
   )
 }
 
+#' @rdname kppm_methods
 #' @export
-plot.gpp_kppm <- function(x, ..., what = c("intensity", "statistic")) {
+plot.gpp_kppm <- function(x, ..., what = c("intensity", "statistic"), pause = FALSE) {
   if (missing(what) && is_stationary(x$po$spec$trend)) what <- "statistic"
-  what <- vapply(what, check_choice, "", c("intensity", "statistic"), "what")
+  what <- vapply(what, check_choice, "", c("intensity", "statistic", "cluster"), "what")
   if (length(what) > 1) {
-    old <- graphics::par(mfrow = c(1, 2))
+    old <- graphics::par(mfrow = c(1, length(what)))
     on.exit(graphics::par(old))
   }
   if ("intensity" %in% what) draw_with(plot, list(x$po, main = "Fitted intensity"), ...)
   curves <- fitted_summary(x)
   if ("statistic" %in% what) draw_with(plot, list(curves, main = "Data and model"), ...)
+  if ("cluster" %in% what) draw_with(plot, list(kernel_image(x), main = "Cluster kernel"), ...)
   invisible(curves)
+}
+
+#' The kernel of a fit, out to twice the median distance of an offspring
+#' @noRd
+kernel_image <- function(fit) {
+  ends <- c(-2, 2) * kernel_radius(model_kernel(fit), 1 / 2)
+  as.im(clusterkernel(fit), owin(ends, ends))
 }

@@ -5,9 +5,7 @@
 #' @param flat Flag: make every default prior flat in its working parameter.
 #' @noRd
 cox_problem <- function(fit, dimyx, prior, clones = 1, flat = FALSE) {
-  if (fit$family$clusters == "MatClust") {
-    fail("The likelihood needs a smooth kernel: use the Thomas model in place of Matern's.")
-  }
+  check_has_likelihood(fit$family$clusters)
   po <- fit$po
   lgcp <- fit$family$clusters == "LGCP"
   constant <- po$spec$trend$constant %||% fail("The likelihood needs a trend with an intercept.")
@@ -41,6 +39,19 @@ cox_problem <- function(fit, dimyx, prior, clones = 1, flat = FALSE) {
   )
   compiled <- compile_grid(grid, trend, constant[estimated], clones)
   c(problem, (if (lgcp) lgcp_sampler else cluster_sampler)(fit, problem, grid, compiled, moving))
+}
+
+check_has_likelihood <- function(clusters) {
+  if (clusters == "MatClust") {
+    fail("The likelihood needs a smooth kernel: use the Thomas model in place of Matern's.")
+  }
+  if (clusters %in% long_tailed_clusters) {
+    fail(c(
+      "The likelihood and the posterior need a kernel of short reach, which {clusters} clusters
+       lack.",
+      i = "Fit them by {.arg method} {.val palm} or {.val clik2}, or use the Thomas model."
+    ))
+  }
 }
 
 # The default range of the scale, in diameters of the frame.

@@ -10,6 +10,13 @@
 #' radius; the weights \eqn{w_c} are 1. `rshot_noise()` has the normal kernel and
 #' gamma weights of mean 1. An image or function `mu` thins the offspring.
 #'
+#' Two kernels have long tails. With \eqn{s} the scale and \eqn{t = r / s}, that
+#' of `rCauchy()` is \eqn{(1 + t^2)^{-3/2} / (2\pi s^2)}, and that of `rVarGamma()`
+#' is \eqn{(t/2)^\nu K_\nu(t) / (2\pi s^2 \Gamma(\nu + 1))}. They are never cut
+#' short: each cluster is drawn from one of its points in the window, so its parent
+#' may lie anywhere. A `kappa` that varies must then be known and bounded over the
+#' whole plane. It warns if a parent falls off an image, or above the bound.
+#'
 #' No cluster is lost at the edge. With a normal kernel and constant `kappa`,
 #' exactly those parents are drawn that have offspring in the window's frame,
 #' however far away they lie. If `kappa` varies, parents are drawn within six
@@ -25,9 +32,22 @@
 #'   makes the mean sizes of the clusters gamma with unit scale.
 #' @param expand Positive number: no offspring is farther from its parent.
 #' @param rcluster Function of a parent's `x` and `y`, and `...`, that returns a
-#'   list of the `x` and `y` of its offspring.
+#'   list of the `x` and `y` of its offspring, or a point pattern, whose marks are kept.
 #' @param win Window.
-#' @param ... Passed to `rcluster`.
+#' @param nu Number above -1 and at most 20: the index of the kernel.
+#' @param ... For `rNeymanScott()` and `rPoissonCluster()`, passed to `rcluster`.
+#'   Otherwise any of:
+#'   * `n.cond`, `w.cond`: keep only patterns with that many points, in that
+#'     window if it is given. It stops if fewer than 1 in 10,000 have.
+#'   * `nonempty = FALSE`: list also the parents that have no offspring in the
+#'     window. `saveLambda = TRUE`: do so, and attach the random intensity as the
+#'     attribute `Lambda`. Neither is possible with long tails.
+#'   * `kappamax`: with long tails, a bound of `kappa`. By default it is sought
+#'     within the distance that holds 99% of the offspring.
+#'   * `algorithm`, `poisthresh`, `thresh`, `expand`, `mumax`, `saveparents`: no
+#'     effect, as there is no approximation to tune and the parents are always kept.
+#' @param sigma,r Older names for `scale`.
+#' @param nonempty,saveparents,kappamax,mumax No effect.
 #' @inheritParams rpoispp
 #' @return A point pattern, or a list of them. The attribute `parents` lists the
 #'   parents, and `parentid` gives that of each point.
@@ -37,39 +57,62 @@
 #'
 #'   Brix, A. and Kendall, W. S. (2002) Simulation of cluster point processes
 #'   without edge effects. *Advances in Applied Probability* 34, 267-280.
+#'
+#'   Jalilian, A., Guan, Y. and Waagepetersen, R. (2013) Decomposition of variance
+#'   for spatial Cox processes. *Scandinavian Journal of Statistics* 40, 119-137.
 #' @examples
 #' plot(rThomas(15, 0.03, function(x, y) 20 * x))
 #' rMatClust(15, 0.06, 10)
 #' rshot_noise(15, 0.03, 10)
+#' rCauchy(15, 0.02, 10, n.cond = 150)
+#' rVarGamma(15, 0.02, 10, nu = 0.5)
 #' ring <- function(x, y) list(x = x + cos(1:6) / 20, y = y + sin(1:6) / 20)
 #' plot(rNeymanScott(15, 0.05, ring))
 #' @export
-rThomas <- function(kappa, scale, mu, win = square(1), nsim = 1, drop = TRUE) {
-  draw_clusters(kappa, list(kind = "normal", scale = scale), given_surface(mu, win), nsim, drop)
+rThomas <- function(kappa, scale, mu, win = square(1), nsim = 1, drop = TRUE, ..., sigma = NULL) {
+  kernel <- new_kernel("Thomas", either_of(if (!missing(scale)) scale, sigma, "scale", "sigma"))
+  simulate_clusters(kappa, kernel, given_surface(mu, win), nsim, drop, list(...))
 }
 
 #' @rdname rThomas
 #' @export
-rMatClust <- function(kappa, scale, mu, win = square(1), nsim = 1, drop = TRUE) {
-  draw_clusters(kappa, list(kind = "disc", scale = scale), given_surface(mu, win), nsim, drop)
+rMatClust <- function(kappa, scale, mu, win = square(1), nsim = 1, drop = TRUE, ..., r = NULL) {
+  kernel <- new_kernel("MatClust", either_of(if (!missing(scale)) scale, r, "scale", "r"))
+  simulate_clusters(kappa, kernel, given_surface(mu, win), nsim, drop, list(...))
 }
 
 #' @rdname rThomas
 #' @export
-rshot_noise <- function(kappa, scale, mu, shape = mu, win = square(1), nsim = 1, drop = TRUE) {
-  kernel <- list(kind = "normal", scale = scale, shape = check_positive(shape))
-  draw_clusters(kappa, kernel, given_surface(mu, win), nsim, drop)
+rCauchy <- function(kappa, scale, mu, win = square(1), nsim = 1, drop = TRUE, ...) {
+  kernel <- new_kernel("Cauchy", scale)
+  simulate_clusters(kappa, kernel, given_surface(mu, win), nsim, drop, list(...))
 }
 
 #' @rdname rThomas
 #' @export
-rNeymanScott <- function(kappa, expand, rcluster, win = square(1), ..., nsim = 1, drop = TRUE) {
+rVarGamma <- function(kappa, scale, mu, nu = -1 / 4, win = square(1), nsim = 1, drop = TRUE, ...) {
+  kernel <- new_kernel("VarGamma", scale, check_gamma_index(nu))
+  simulate_clusters(kappa, kernel, given_surface(mu, win), nsim, drop, list(...))
+}
+
+#' @rdname rThomas
+#' @export
+rshot_noise <- function(kappa, scale, mu, shape = mu, win = square(1), nsim = 1, drop = TRUE, ...) {
+  kernel <- c(new_kernel("ShotNoise", scale), shape = check_positive(shape))
+  simulate_clusters(kappa, kernel, given_surface(mu, win), nsim, drop, list(...))
+}
+
+#' @rdname rThomas
+#' @export
+rNeymanScott <- function(kappa, expand, rcluster, win = square(1), ..., nsim = 1, drop = TRUE,
+                         nonempty = TRUE, saveparents = TRUE, kappamax = NULL, mumax = NULL) {
   W <- as.owin(win)
   if (!is.function(rcluster)) fail_argument(rcluster, "rcluster", "a function")
   draws <- rpoispp(kappa, win = grown_frame(W, check_positive(expand)), nsim = nsim, drop = FALSE)
   as_simulations(lapply(draws, function(parents) {
-    broods <- Map(function(x, y) read_locations(rcluster(x, y, ...)), parents$x, parents$y)
-    young <- list()
+    clusters <- Map(function(x, y) rcluster(x, y, ...), parents$x, parents$y)
+    broods <- lapply(clusters, read_locations)
+    young <- list(marks = brood_marks(clusters))
     young$x <- as.double(unlist(lapply(broods, `[[`, "x")))
     young$y <- as.double(unlist(lapply(broods, `[[`, "y")))
     young$parent <- rep(seq_len(parents$n), vapply(broods, function(b) length(b$x), 0))
@@ -83,8 +126,29 @@ rNeymanScott <- function(kappa, expand, rcluster, win = square(1), ..., nsim = 1
   }), drop)
 }
 
+#' @rdname rThomas
+#' @export
+rPoissonCluster <- function(kappa, expand, rcluster, win = square(1), ..., nsim = 1, drop = TRUE,
+                            saveparents = TRUE, kappamax = NULL) {
+  rNeymanScott(kappa, expand, with_arguments(rcluster, ...), win, nsim = nsim, drop = drop)
+}
+
+#' The marks of all the clusters, or `NULL`
+#' @param clusters List of what `rcluster` returned.
+#' @noRd
+brood_marks <- function(clusters) {
+  patterns <- Filter(function(cluster) inherits(cluster, "ppp") && cluster$n > 0, clusters)
+  marks <- lapply(patterns, function(X) X[["marks"]])
+  if (all(lengths(marks) == 0)) {
+    return(NULL)
+  }
+  if (any(lengths(marks) == 0)) fail("{.arg rcluster} gave marks to some clusters but not to all.")
+  do.call(if (is.data.frame(marks[[1]])) rbind else c, marks)
+}
+
 brood_pattern <- function(young, parents, W, kept) {
-  structure(new_ppp(young$x[kept], young$y[kept], W),
+  marks <- if (!is.null(young[["marks"]])) subset_marks(young$marks, kept)
+  structure(new_ppp(young$x[kept], young$y[kept], W, marks),
     parents = list(x = parents$x, y = parents$y), parentid = young$parent[kept]
   )
 }
@@ -97,15 +161,13 @@ most_brood_pixels <- 512
 
 kernel_reach <- function(kernel) kernel$scale * if (kernel$kind == "disc") 1 else normal_reach
 
-kernel_density <- function(kernel, squared_distance) {
-  t2 <- squared_distance / kernel$scale^2
-  (if (kernel$kind == "disc") t2 <= 1 else exp(-t2 / 2) / 2) / (pi * kernel$scale^2)
-}
-
 #' @param mu Result of `new_surface()`.
 #' @noRd
 draw_clusters <- function(kappa, kernel, mu, nsim, drop) {
-  check_positive(kernel$scale, "scale")
+  if (is_long_tailed(kernel)) {
+    draws <- clusters_by_leader(kappa, kernel, mu, check_count(nsim))
+    return(as_simulations(checked_patterns(draws), drop))
+  }
   home <- grown_frame(mu$window, kernel_reach(kernel))
   level <- parent_level(kappa, home)
   mu <- bounded_surface(mu, level)
@@ -140,7 +202,7 @@ parent_level <- function(kappa, home) {
 #' @return List of draws, as `checked_patterns()` takes them.
 #' @noRd
 clusters_by_bound <- function(kappa, kernel, mu, home, nsim) {
-  exact <- kernel$kind == "normal" && is.numeric(kappa)
+  exact <- kernel$kind == "normal" && is.numeric(kappa) && !isTRUE(kernel$every_parent)
   if (exact) {
     home <- grown_frame(mu$window, 0)
     kappa <- kappa * mu$bound

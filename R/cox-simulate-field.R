@@ -21,6 +21,7 @@
 #' @param dimyx,eps The grid, as in [as.mask()]. By default the pixels are square,
 #'   a fifth of the scale wide, with between 128 and 1024 along the longer side.
 #' @param saveLambda Flag: attach the random intensity as the attribute `Lambda`.
+#' @param n.cond,w.cond Whole number, and window: as in [rThomas()].
 #' @inheritParams rpoispp
 #' @return A point pattern, or a list of them.
 #' @references Moller, J., Syversveen, A. R. and Waagepetersen, R. P. (1998) Log
@@ -31,7 +32,8 @@
 #' plot(X, add = TRUE)
 #' @export
 rLGCP <- function(model = "exponential", mu = 0, param = NULL, ..., win = NULL, dimyx = NULL,
-                  eps = NULL, saveLambda = TRUE, nsim = 1, drop = TRUE) {
+                  eps = NULL, saveLambda = TRUE, nsim = 1, drop = TRUE, n.cond = NULL,
+                  w.cond = NULL) {
   param <- check_entries(c(as.list(param), list(...)), c("var", "scale", "nu"), "param")
   family <- new_cox_family("LGCP", model, param$nu)
   par <- c(check_number(param$var, min = 0, arg = "var"), check_positive(param$scale, "scale"))
@@ -39,7 +41,9 @@ rLGCP <- function(model = "exponential", mu = 0, param = NULL, ..., win = NULL, 
   if (!is_spatial(mu)) check_number(mu)
   surface <- if (is.function(mu)) function(x, y) exp(mu(x, y)) else exp(mu)
   surface <- given_surface(surface, win)
-  draw_lgcp(family, par, surface, dimyx, eps, check_flag(saveLambda), nsim, drop)
+  check_flag(saveLambda)
+  draw <- function(count) draw_lgcp(family, par, surface, dimyx, eps, saveLambda, count, FALSE)
+  as_simulations(draw_given_count(draw, nsim, n.cond, w.cond), drop)
 }
 
 #' A grid of nearly square pixels that resolves `detail`

@@ -134,10 +134,10 @@ comparison_notes <- function(fits, test) {
   strwrap(sprintf("Note: %s", notes), exdent = 2)
 }
 
-term_sequence <- function(fit) {
+term_sequence <- function(fit, refit = smaller_fit) {
   terms <- labels(fit)
   smaller <- lapply(seq_along(terms), function(k) {
-    smaller_fit(fit, paste("~ . -", paste(terms[k:length(terms)], collapse = " - ")))
+    refit(fit, paste("~ . -", paste(terms[k:length(terms)], collapse = " - ")))
   })
   c(smaller, list(fit))
 }

@@ -6,13 +6,17 @@ drop1.gpp_ppm <- function(object, scope = NULL, scale = 0, test = "none", k = 2,
                           ...) {
   check_no_dots(...)
   if (missing(test) && is_multilevel(object)) test <- "F"
+  single_terms(object, "-", terms_to_drop(object, scope), scale, test, k, parent.frame())
+}
+
+terms_to_drop <- function(object, scope) {
   scope <- scope %||% stats::drop.scope(object)
   if (!is.character(scope)) {
     scope <- labels(stats::terms(stats::update(stats::formula(object), scope)))
   }
   unknown <- setdiff(scope, labels(object))
   if (length(unknown) > 0) fail("The trend has no term {.val {unknown}}.")
-  single_terms(object, "-", scope, scale, test, k, parent.frame())
+  scope
 }
 
 #' @rdname ppm_selection
@@ -21,10 +25,14 @@ add1.gpp_ppm <- function(object, scope, scale = 0, test = "none", k = 2, trace =
   check_no_dots(...)
   if (missing(test) && is_multilevel(object)) test <- "F"
   from <- environment(scope) %||% calling_frame(parent.frame())
-  if (!is.character(scope)) {
-    scope <- stats::add.scope(object, stats::update(stats::formula(object), scope))
+  single_terms(object, "+", terms_to_add(object, scope), scale, test, k, from)
+}
+
+terms_to_add <- function(object, scope) {
+  if (is.character(scope)) {
+    return(scope)
   }
-  single_terms(object, "+", scope, scale, test, k, from)
+  stats::add.scope(object, stats::update(stats::formula(object), scope))
 }
 
 #' @export

@@ -39,11 +39,13 @@
 #' @param cif String; a vector of them, for a hybrid; or an interaction.
 #' @param par Named list or vector of parameters; for a hybrid, a list of those,
 #'   whose `beta` are multiplied. A multitype model has a `beta` for each type.
-#' @param w Window.
+#' @param w Window. Without one, [rmh()] needs its own `w`, or an `x.start`.
 #' @param trend Number, image or function of `(x, y)` and perhaps `marks`; or a
 #'   list of them, one for each type.
 #' @param types Character: the types, if there are any.
 #' @param mark_range Two numbers: the range of numeric marks, if there are any.
+#' @param newdata Named list that replaces some covariates of a fitted model.
+#' @param verbose No effect.
 #' @return A model.
 #' @references Baddeley, A., Turner, R., Mateu, J. and Bevan, A. (2013) Hybrids
 #'   of Gibbs point process models and their implementation. *Journal of
@@ -56,16 +58,21 @@
 #' rmhmodel(ppm(cells ~ 1, Strauss(0.1)), w = square(2))
 #' @export
 rmhmodel <- function(..., cif = NULL, par = NULL, w = NULL, trend = NULL,
-                     types = NULL, mark_range = NULL) {
+                     types = NULL, mark_range = NULL, newdata = NULL, verbose = TRUE) {
   given <- Filter(Negate(is.null), mget(model_entries))
-  if (...length() > 1 || any(rlang::names2(list(...)) != "")) check_no_dots(...)
-  base <- if (...length() == 1) ..1 else list()
+  base <- only_unnamed(...) %||% list()
+  if (!is.null(newdata) && !inherits(base, "gpp_ppm")) {
+    fail("New covariates apply only to a fitted model.")
+  }
   if (!is.object(base)) {
     check_entries(base, model_entries, "model")
     base[names(given)] <- given
-    return(listed_model(base))
+    return(if (lacks_window(base)) unplaced_model(base) else listed_model(base))
   }
   check_entries(given, "w", "...")
+  if (is_unplaced(base)) {
+    return(rmhmodel(base$parts, w = w))
+  }
   model <- if (inherits(base, "gpp_ppm")) fitted_model(check_fit(base)) else base
   if (!inherits(model, "gpp_rmhmodel")) {
     fail(c(
@@ -74,7 +81,32 @@ rmhmodel <- function(..., cif = NULL, par = NULL, w = NULL, trend = NULL,
     ))
   }
   if (!is.null(w)) model <- in_window(model, as.owin(w))
+  if (!is.null(newdata)) model <- with_covariates(model, newdata)
   check_format(model)
+}
+
+lacks_window <- function(parts) {
+  shapes <- if (is.object(parts$trend)) list(parts$trend) else as.list(c(parts$trend))
+  is.null(parts[["w"]]) && !any(vapply(lapply(shapes, as_covariate), inherits, NA, "im"))
+}
+
+#' A model that waits for its window. It is checked in the unit square, and keeps its `parts`.
+#' @noRd
+unplaced_model <- function(parts) {
+  model <- listed_model(replace(parts, "w", list(square(1))))
+  model$window <- NULL
+  replace(model, "parts", list(parts))
+}
+
+is_unplaced <- function(model) inherits(model, "gpp_rmhmodel") && is.null(model[["window"]])
+
+#' A fitted model with some of its covariates replaced
+#' @noRd
+with_covariates <- function(model, covariates) {
+  trend <- swap_covariates(model$trend$formula, covariates, model$window)
+  refuse_table(trend, "Simulation")
+  model$trend$formula <- trend
+  model
 }
 
 model_entries <- c("cif", "par", "w", "trend", "types", "mark_range")
@@ -128,7 +160,6 @@ listed_model <- function(parts) {
   if (!is.list(shapes) || is.object(shapes)) shapes <- list(shapes)
   shapes <- lapply(shapes, function(shape) detached(as_covariate(shape)))
   w <- parts$w %||% Find(function(shape) inherits(shape, "im"), shapes)
-  if (is.null(w)) fail("The model needs a window: give {.arg w}.")
   range <- parts$mark_range
   setting <- new_setting(
     as.owin(w), listed_types(parts$types, read, shapes),
@@ -250,7 +281,7 @@ print.gpp_rmhmodel <- function(x, ...) {
     paste("Model to simulate:", interaction_title(x$interaction), "process"),
     if (!is.null(x$setting$types)) paste("Types:", toString(x$setting$types)),
     paste("Trend:", trend), interaction_lines(x$interaction, x$psi),
-    paste("Window:", window_text(x$window))
+    paste("Window:", if (is_unplaced(x)) "none yet" else window_text(x$window))
   ))
   invisible(x)
 }

@@ -30,9 +30,9 @@
 #' @param q Probability of a death, given that it is not a shift.
 #' @param nrep Whole number of steps, or `NULL` to run until settled.
 #' @param expand The window in which to simulate before clipping: a factor of
-#'   area of at least 1, or a window. By default a stationary model gets a
-#'   margin of twice its reach. No margin is added to a fit with correction
-#'   `"none"`, or with `periodic`, `x.start`, `x.cond` or a fixed number.
+#'   area of at least 1, a window, or an [rmhexpand()]. By default a stationary
+#'   model gets a margin of twice its reach. No margin is added to a fit with
+#'   correction `"none"`, or with `periodic`, `x.start`, `x.cond` or a fixed number.
 #' @param periodic Flag: wrap the rectangle into a torus. By default, only for a
 #'   fit with the periodic correction.
 #' @param ptypes The probability of proposing each type. By default, its share
@@ -82,7 +82,7 @@ rmhcontrol <- function(..., p = NULL, q = NULL, nrep = NULL, expand = NULL,
     method = function(x, arg) check_choice(x, chain_methods, arg)
   )
   control$x.cond <- from_gis(control$x.cond)
-  control$expand <- from_gis(control$expand)
+  if (!inherits(control$expand, "gpp_rmhexpand")) control$expand <- from_gis(control$expand)
   for (name in intersect(names(control), names(checks))) {
     control[[name]] <- checks[[name]](control[[name]], arg = name)
   }
@@ -123,9 +123,7 @@ check_steps_count <- function(x, arg) {
 #' The named settings laid over a list in `...`, without those that are unset
 #' @noRd
 merge_settings <- function(named, arg, ...) {
-  if (...length() > 1 || any(rlang::names2(list(...)) != "")) check_no_dots(...)
-  base <- if (...length() == 1) ..1
-  settings <- check_entries(base %||% list(), names(named), arg)
+  settings <- check_entries(only_unnamed(...) %||% list(), names(named), arg)
   named <- Filter(Negate(is.null), named)
   settings[names(named)] <- named
   Filter(Negate(is.null), settings)

@@ -1,18 +1,19 @@
 # Where a simulation runs: its window, the margin about it, and the points that
 # are held fixed.
 
-#' @param expand Number, window or `NULL`.
+#' @param expand As `rmhexpand()` takes it.
 #' @param confined Flag: whether the default is not to expand.
 #' @param given What to condition on, or `NULL`.
 #' @return List of the `whole` window, the `free` part of it, the `fixed` sites,
 #'   and whether the result must be `clipped`.
 #' @noRd
 simulation_layout <- function(model, expand, confined = FALSE, given = NULL) {
-  W <- model$window
-  whole <- if (is.null(expand)) {
+  W <- model$window %||% fail("The model needs a window: give {.arg w}.")
+  rule <- rmhexpand(expand)
+  whole <- if (length(rule) == 0) {
     if (confined || !is.null(given)) W else with_margin(model)
   } else {
-    expanded_window(W, from_gis(expand))
+    expanded_window(W, rule)
   }
   layout <- list(
     whole = whole, free = whole, fixed = join_sites(),
@@ -43,11 +44,7 @@ with_margin <- function(model) {
   W <- model$window
   finite <- model$edge == "none" || !is_flat(model) ||
     is_tied_to_window(model$interaction)
-  margin <- if (finite) 0 else margin_width(model)
-  if (margin == 0) {
-    return(W)
-  }
-  if (W$type == "rectangle") grown_frame(W, margin) else dilation(W, margin, polygonal = TRUE)
+  margined_window(W, if (finite) 0 else margin_width(model))
 }
 
 # Twice the reach; for an infinite range, four spacings of the points.
@@ -56,22 +53,6 @@ margin_width <- function(model) {
   long <- min(4 * spacing, shorter_side(window_frame(model$window)))
   cut <- vapply(model$interaction$components, has_cutoff, NA)
   max(2 * finite_reach(model$interaction), if (any(cut)) long)
-}
-
-expanded_window <- function(W, expand) {
-  if (is.list(expand)) {
-    whole <- as.owin(expand)
-    if (area(setminus.owin(W, whole)) > 1e-9 * area(W)) {
-      fail("{.arg expand} must contain the model's window.")
-    }
-    return(whole)
-  }
-  if (check_number(expand, min = 1) == 1) {
-    return(W)
-  }
-  frame <- window_frame(W)
-  half <- rep(frame[c(2, 4)] - frame[c(1, 3)], each = 2) / 2
-  in_space(new_rectangle(frame + (sqrt(expand) - 1) * half * c(-1, 1)), W)
 }
 
 #' Points that the user gave, as sites, if they lie in `W`

@@ -21,8 +21,10 @@
 #' @param expand As in [rmhcontrol()]; also `TRUE` for its default, or `FALSE`
 #'   for none.
 #' @inheritParams rmh
-#' @param beta,gamma,kappa Numbers: see [Strauss()] and [DiggleGratton()].
-#' @param R,H,delta,rho Numbers: the interaction and hard core distances.
+#' @param beta,gamma,kappa Numbers: see [Strauss()], [Penttinen()] and [DiggleGratton()].
+#' @param R,H,delta,rho Numbers: the interaction and hard core distances. In
+#'   `rPenttinen()`, `R` is the radius of the discs. `rDGS()` is for [DiggleGatesStibbard()].
+#' @param w Window to simulate in, in place of the model's.
 #' @param W Window.
 #' @return A point pattern, or a list of them.
 #' @references Kendall, W. S. and Moller, J. (2000) Perfect simulation using
@@ -117,4 +119,16 @@ rDiggleGratton <- function(beta, delta, rho, kappa = 1, W = owin(),
                            expand = TRUE, nsim = 1, drop = TRUE) {
   par <- list(beta = beta, delta = delta, rho = rho, kappa = kappa)
   perfect_front("diggra", par, W, expand, nsim, drop)
+}
+
+#' @rdname rperfect
+#' @export
+rDGS <- function(beta, rho, W = owin(), expand = TRUE, nsim = 1, drop = TRUE) {
+  perfect_front("dgs", list(beta = beta, rho = rho), W, expand, nsim, drop)
+}
+
+#' @rdname rperfect
+#' @export
+rPenttinen <- function(beta, gamma = 1, R, W = owin(), expand = TRUE, nsim = 1, drop = TRUE) {
+  perfect_front("penttinen", list(beta = beta, gamma = gamma, r = R), W, expand, nsim, drop)
 }

@@ -3,7 +3,8 @@
 #' `rpoispp()` and `rmpoispp()` simulate Poisson processes: the number of points
 #' is Poisson with mean \eqn{\int_W \lambda(u) du}, and they are independent
 #' with density proportional to \eqn{\lambda}. `runifpoint()` and `rpoint()` fix
-#' the number. `rthin()` keeps each point independently with probability `P`.
+#' the number, as does `runifdisc()` in a [disc()].
+#' `rthin()` keeps each point independently with probability `P`.
 #'
 #' Numbers and images are simulated exactly. So is a function, by thinning, when
 #' its bound `lmax` or `fmax` is given. Otherwise it is tabulated as in [rmh()],
@@ -20,7 +21,12 @@
 #' @param X Point pattern.
 #' @param P The probability of keeping a point: a number, one for each point, an
 #'   image or a function of `(x, y)`.
-#' @param ... Further arguments of the function.
+#' @param ... Further arguments of the function; for `runifdisc()`, of [disc()].
+#' @param radius,centre Those of the disc.
+#' @param ex Point pattern to take the window from, and the intensity or the
+#'   number of points, unless they are given. Its marks are not used.
+#' @param forcewin,warnwin,giveup,warn,verbose No effect: a `win` that is given is
+#'   always used, and no point is given up.
 #' @param nsim Whole number: how many patterns.
 #' @param drop Flag: return a single pattern as itself, not in a list.
 #' @return A point pattern, or a list of them.
@@ -30,11 +36,17 @@
 #' @examples
 #' plot(rpoispp(function(x, y) 300 * x))
 #' plot(runifpoint(50, disc()))
+#' rpoispp(ex = cells)
 #' plot(rmpoispp(c(oak = 30, ash = 60)))
 #' rthin(rpoint(100, function(x, y) x + y), 0.5)
 #' @export
 rpoispp <- function(lambda, lmax = NULL, win = NULL, ..., nsim = 1,
-                    drop = TRUE) {
+                    drop = TRUE, ex = NULL, forcewin = TRUE, warnwin = TRUE) {
+  if (!is.null(ex)) {
+    ex <- check_pattern(ex)
+    if (missing(lambda)) lambda <- ex$n / area(ex$window)
+    win <- win %||% ex$window
+  }
   model <- poisson_model(list(with_arguments(lambda, ...)), win)
   draw_independent(model, NULL, lmax, nsim, drop)
 }
@@ -42,7 +54,7 @@ rpoispp <- function(lambda, lmax = NULL, win = NULL, ..., nsim = 1,
 #' @rdname rpoispp
 #' @export
 rmpoispp <- function(lambda, lmax = NULL, win = NULL, types = NULL, ...,
-                     nsim = 1, drop = TRUE) {
+                     nsim = 1, drop = TRUE, warnwin = TRUE) {
   if (is.function(lambda)) {
     if (is.null(types)) fail("With a function, give {.arg types} too.")
     f <- lambda
@@ -58,14 +70,26 @@ rmpoispp <- function(lambda, lmax = NULL, win = NULL, types = NULL, ...,
 
 #' @rdname rpoispp
 #' @export
-runifpoint <- function(n, win = NULL, nsim = 1, drop = TRUE) {
+runifpoint <- function(n, win = NULL, nsim = 1, drop = TRUE, ex = NULL, giveup = NULL,
+                       warn = TRUE) {
+  if (!is.null(ex)) {
+    ex <- check_pattern(ex)
+    if (missing(n)) n <- ex$n
+    win <- win %||% ex$window
+  }
   rpoint(n, 1, win = win, nsim = nsim, drop = drop)
 }
 
 #' @rdname rpoispp
 #' @export
+runifdisc <- function(n, radius = 1, centre = c(0, 0), ..., nsim = 1, drop = TRUE) {
+  runifpoint(n, disc(radius, centre, ...), nsim, drop)
+}
+
+#' @rdname rpoispp
+#' @export
 rpoint <- function(n, f = 1, fmax = NULL, win = NULL, ..., nsim = 1,
-                   drop = TRUE) {
+                   drop = TRUE, giveup = NULL, warn = TRUE, verbose = FALSE, forcewin = TRUE) {
   model <- poisson_model(list(with_arguments(f, ...)), win)
   draw_independent(model, check_count(n, min = 0), fmax, nsim, drop)
 }

@@ -36,11 +36,15 @@
 #' @param start,control Lists for [rmhstart()] and [rmhcontrol()].
 #' @param ... Further arguments of [rmhcontrol()], such as `nrep`. For
 #'   `simulate()`, arguments of `rmh()`. For `plot()`, graphical parameters.
-#' @param w Window to simulate in, in place of the model's.
+#' @param w,window Window to simulate in, in place of the model's. The covariates
+#'   must cover it.
+#' @param newdata,covariates Named list that replaces some covariates of a fit.
+#' @param singlerun Flag: take the patterns from one chain, every `nsave` steps
+#'   from step `nburn`. They are then dependent.
 #' @param new.coef Coefficients to use in place of a fit's own.
 #' @param project Flag: [emend()] an invalid fit instead of refusing it.
 #' @param saveinfo Flag: keep the trace and what is needed to continue.
-#' @param verbose Flag: show the progress of a long run.
+#' @param verbose,progress Flag: show the progress of a long run.
 #' @param snoop Flag: plot each saved state in turn, waiting for Enter in an
 #'   interactive session. By default these are the first 100 steps.
 #' @inheritParams rpoispp
@@ -68,9 +72,9 @@
 #' @export
 rmh <- function(model, start = NULL, control = NULL, ..., w = NULL, nsim = 1,
                 drop = TRUE, new.coef = NULL, project = FALSE, saveinfo = TRUE,
-                verbose = TRUE, snoop = FALSE) {
+                verbose = TRUE, snoop = FALSE, newdata = NULL) {
   if (inherits(model, "gpp_ppm") && is_conditional(model$spec)) {
-    check_relabelling(c(start, control, w, list(...)), project, snoop)
+    check_relabelling(c(start, control, w, newdata, list(...)), project, snoop)
     return(draw_types(with_new_coef(model, new.coef), nsim, drop))
   }
   start <- rmhstart(start)
@@ -78,13 +82,13 @@ rmh <- function(model, start = NULL, control = NULL, ..., w = NULL, nsim = 1,
   if (check_flag(snoop)) {
     control <- utils::modifyList(list(nrep = 100, nsave = 1), control)
   }
-  fit <- if (inherits(model, "gpp_ppm") && is.null(new.coef)) model
+  fit <- if (inherits(model, "gpp_ppm") && is.null(c(new.coef, newdata))) model
   resume <- if (inherits(model, "ppp")) chain_info(model, "model")
   if (is.null(resume)) {
     if (is_list_without_window(model)) w <- w %||% start$x.start[["window"]]
-    model <- model_to_simulate(model, w, new.coef, project)
+    model <- model_to_simulate(model, w, new.coef, project, newdata)
   } else {
-    control <- resumed_control(resume, control, c(start, w, new.coef))
+    control <- resumed_control(resume, control, c(start, w, new.coef, newdata))
     model <- resume$model
   }
   job <- chain_job(model, start, complete_control(control, model), resume)
@@ -99,10 +103,10 @@ rmh <- function(model, start = NULL, control = NULL, ..., w = NULL, nsim = 1,
 }
 
 is_list_without_window <- function(model) {
-  !is.object(model) && is.list(model) && is.null(model[["w"]])
+  is_unplaced(model) || !is.object(model) && is.list(model) && is.null(model[["w"]])
 }
 
-model_to_simulate <- function(model, w = NULL, new.coef = NULL, project = FALSE) {
+model_to_simulate <- function(model, w = NULL, new.coef = NULL, project = FALSE, newdata = NULL) {
   if (inherits(model, "gpp_ppm")) {
     if (check_flag(project) && length(fit_faults(model)) > 0) {
       model <- stats::update(model, emend = TRUE)
@@ -111,7 +115,7 @@ model_to_simulate <- function(model, w = NULL, new.coef = NULL, project = FALSE)
   } else if (!is.null(new.coef) || !isFALSE(project)) {
     fail("{.arg new.coef} and {.arg project} apply only to a fitted model.")
   }
-  rmhmodel(model, w = w)
+  rmhmodel(model, w = w, newdata = newdata)
 }
 
 chain_info <- function(X, arg) {
@@ -187,12 +191,41 @@ step_through <- function(states) {
 #' @rdname rmh
 #' @importFrom stats simulate
 #' @export
-simulate.gpp_ppm <- function(object, nsim = 1, seed = NULL, ..., drop = FALSE) {
+simulate.gpp_ppm <- function(object, nsim = 1, seed = NULL, ..., drop = FALSE, w = NULL,
+                             window = NULL, newdata = NULL, covariates = NULL, singlerun = FALSE,
+                             verbose = TRUE, progress = verbose) {
   local_seed(seed)
+  w <- either_of(w, window, "w", "window")
+  newdata <- either_of(newdata, covariates, "newdata", "covariates")
+  check_flag(verbose)
+  check_flag(progress)
   if (...length() == 0 && is_poisson(object$spec$interaction) && !is_conditional(object$spec)) {
-    return(draw_independent(fitted_model(object), NULL, NULL, nsim, drop))
+    return(draw_independent(rmhmodel(object, w = w, newdata = newdata), NULL, NULL, nsim, drop))
   }
-  rmh(object, ..., nsim = nsim, drop = drop)
+  run <- function(...) rmh(object, ..., w = w, newdata = newdata, verbose = progress)
+  if (check_flag(singlerun)) {
+    return(as_simulations(states_of_one_chain(run, check_count(nsim), ...), drop))
+  }
+  run(..., nsim = nsim, drop = drop)
+}
+
+#' `nsim` states of one chain, evenly spaced
+#' @param run Function: `rmh()` of the model.
+#' @noRd
+states_of_one_chain <- function(run, nsim, ..., control = NULL, nsave = NULL, nburn = NULL,
+                                nrep = NULL) {
+  control <- rmhcontrol(control, nsave = nsave, nburn = nburn, nrep = nrep)
+  nrep <- control[["nrep"]]
+  if (is.null(c(control$nsave, nrep))) fail("A single run needs {.arg nsave} or {.arg nrep}.")
+  gaps <- if (is.null(control$nburn)) nsim else max(nsim - 1, 1)
+  control$nsave <- control$nsave %||% floor((nrep - (control$nburn %||% 0)) / gaps)
+  span <- (nsim - 1) * control$nsave
+  control$nburn <- control$nburn %||% if (is.null(nrep)) control$nsave else nrep - span
+  control$nrep <- control$nburn + span
+  if (control$nsave < 1 || control$nburn < 0 || control$nrep > (nrep %||% Inf)) {
+    fail("{.arg nrep} is too few steps for {nsim} pattern{?s} at that spacing.")
+  }
+  unclass(attr(run(..., control = control), "saved"))
 }
 
 #' @rdname rmh

@@ -30,14 +30,17 @@ kppm(
 \item{trend}{One-sided formula. After a formula in \code{X}, the next arguments are
 \code{clusters} and \code{data}.}
 
-\item{clusters}{\code{"Thomas"}, \code{"MatClust"}, \code{"LGCP"} or \code{"ShotNoise"}.}
+\item{clusters}{\code{"Thomas"}, \code{"MatClust"}, \code{"Cauchy"}, \code{"VarGamma"}, \code{"LGCP"} or
+\code{"ShotNoise"}.}
 
 \item{data, covariates, covfunargs}{As in \code{\link[=ppm]{ppm()}}.}
 
 \item{...}{For \code{"mle"}, any of \code{clones} (by default 6), \code{chains} (2), \code{iter},
-\code{warmup}, \code{dimyx} and \code{prior}, which may fix a parameter. For
-\code{update()}, the changes; for \code{predict()}, \code{fitted()} and \code{residuals()},
-arguments of the methods for \code{\link[=ppm]{ppm()}}; for \code{simulate()}, \code{w}.}
+\code{warmup}, \code{dimyx} and \code{prior}, which may fix a parameter. A list \code{covmodel}
+may hold \code{model} and \code{nu}; and \code{nu.ker}, or \code{nu.pcf} \eqn{= 2\nu + 1}, may stand
+for \code{nu}. \code{nd}, \code{eps}, \code{startpar}, \code{control}, \code{algorithm}, \code{stabilize} and
+\code{verbose} have no effect, as the integrals are converged and the whole range of
+the parameters is searched.}
 
 \item{method}{String.}
 
@@ -53,12 +56,14 @@ clearest, up to a quarter of the length.}
 
 \item{q, p}{Positive numbers: the exponents of the contrast.}
 
-\item{model, nu}{The covariance of a log Gaussian model; see \code{\link[=rLGCP]{rLGCP()}}.}
+\item{model, nu}{The covariance of a log Gaussian model; see \code{\link[=rLGCP]{rLGCP()}}. For
+\code{"VarGamma"}, \code{nu} is the index of the kernel, above -1/2 and by default -1/4.}
 
 \item{tol}{Positive number: the integration error allowed, in standard errors.}
 }
 \value{
-A fit whose entry \code{clustpar} holds \code{kappa} or \code{var}, and \code{scale}. It
+A fit whose entry \code{clustpar} holds \code{kappa} or \code{var}, and \code{scale}; see
+\link{kppm_entries} for the others, and \link{kppm_selection} to compare fits. It
 has methods for \code{print()}, \code{summary()}, \code{coef()}, \code{vcov()}, \code{confint()},
 \code{predict()}, \code{fitted()}, \code{residuals()}, \code{plot()}, \code{simulate()} and \code{update()},
 and \code{\link[=envelope]{envelope()}} takes it.
@@ -70,8 +75,8 @@ method says otherwise, \eqn{\phi} comes from the Poisson likelihood, converged
 as in \code{\link[=ppm]{ppm()}}, and then the cluster parameters from the pairs.
 }
 \details{
-The models are those of \code{\link[=rThomas]{rThomas()}}, \code{\link[=rMatClust]{rMatClust()}}, \code{\link[=rLGCP]{rLGCP()}} and
-\code{\link[=rshot_noise]{rshot_noise()}}. For the Thomas model
+The models are those of \code{\link[=rThomas]{rThomas()}}, \code{\link[=rMatClust]{rMatClust()}}, \code{\link[=rCauchy]{rCauchy()}}, \code{\link[=rVarGamma]{rVarGamma()}},
+\code{\link[=rLGCP]{rLGCP()}} and \code{\link[=rshot_noise]{rshot_noise()}}; \code{\link[=pcfmodel]{pcfmodel()}} gives their \eqn{g}. For the Thomas model
 \eqn{g(r) = 1 + \exp(-r^2 / 4\omega^2) / (4\pi\kappa\omega^2)}. The shot-noise
 model has gamma weights of unit scale, whose mean is \code{exp(intercept) / kappa}.
 A known probability of detection \code{p} enters as \code{offset(log(p))}.
@@ -87,13 +92,14 @@ and \code{"palm"} their Palm likelihood.
 \item \code{"joint"} estimates all the parameters from the likelihood of all pairs,
 \eqn{\sum_{i \ne j} \log \rho_2(x_i, x_j) - \int\int \rho_2}. It gives
 the maximum that an estimate from the close pairs leads to. There may be a
-higher one at the scale of the window, which describes no clusters.
+higher one at the scale of the window, which describes no clusters. With
+Cauchy clusters no pair is too far apart to count, so it takes at most 20,000 points.
 \item \code{"mle"} is Monte Carlo maximum likelihood, by data cloning: the sampler of
 \code{\link[=sample_posterior]{sample_posterior()}} runs with flat priors and \code{clones} copies of the hidden
 centres or field. Its mean tends to the estimate as they grow in number, and
 its covariance, times their number, to the inverse observed information. It
-does not apply to the Matern cluster model. Unless \code{iter} is given, a cluster
-model's chains have 500 draws, and are run again with up to 5000 while the
+does not apply to Matern, Cauchy or variance gamma clusters. Unless \code{iter} is given, a
+cluster model's chains have 500 draws, and are run again with up to 5000 while the
 Monte Carlo error is above 0.05 standard errors.
 }
 

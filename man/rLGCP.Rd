@@ -14,7 +14,9 @@ rLGCP(
   eps = NULL,
   saveLambda = TRUE,
   nsim = 1,
-  drop = TRUE
+  drop = TRUE,
+  n.cond = NULL,
+  w.cond = NULL
 )
 }
 \arguments{
@@ -36,6 +38,8 @@ a fifth of the scale wide, with between 128 and 1024 along the longer side.}
 \item{nsim}{Whole number: how many patterns.}
 
 \item{drop}{Flag: return a single pattern as itself, not in a list.}
+
+\item{n.cond, w.cond}{Whole number, and window: as in \code{\link[=rThomas]{rThomas()}}.}
 }
 \value{
 A point pattern, or a list of them.

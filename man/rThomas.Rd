@@ -3,13 +3,47 @@
 \name{rThomas}
 \alias{rThomas}
 \alias{rMatClust}
+\alias{rCauchy}
+\alias{rVarGamma}
 \alias{rshot_noise}
 \alias{rNeymanScott}
+\alias{rPoissonCluster}
 \title{Simulate cluster processes}
 \usage{
-rThomas(kappa, scale, mu, win = square(1), nsim = 1, drop = TRUE)
+rThomas(
+  kappa,
+  scale,
+  mu,
+  win = square(1),
+  nsim = 1,
+  drop = TRUE,
+  ...,
+  sigma = NULL
+)
 
-rMatClust(kappa, scale, mu, win = square(1), nsim = 1, drop = TRUE)
+rMatClust(
+  kappa,
+  scale,
+  mu,
+  win = square(1),
+  nsim = 1,
+  drop = TRUE,
+  ...,
+  r = NULL
+)
+
+rCauchy(kappa, scale, mu, win = square(1), nsim = 1, drop = TRUE, ...)
+
+rVarGamma(
+  kappa,
+  scale,
+  mu,
+  nu = -1/4,
+  win = square(1),
+  nsim = 1,
+  drop = TRUE,
+  ...
+)
 
 rshot_noise(
   kappa,
@@ -18,7 +52,8 @@ rshot_noise(
   shape = mu,
   win = square(1),
   nsim = 1,
-  drop = TRUE
+  drop = TRUE,
+  ...
 )
 
 rNeymanScott(
@@ -28,7 +63,23 @@ rNeymanScott(
   win = square(1),
   ...,
   nsim = 1,
-  drop = TRUE
+  drop = TRUE,
+  nonempty = TRUE,
+  saveparents = TRUE,
+  kappamax = NULL,
+  mumax = NULL
+)
+
+rPoissonCluster(
+  kappa,
+  expand,
+  rcluster,
+  win = square(1),
+  ...,
+  nsim = 1,
+  drop = TRUE,
+  saveparents = TRUE,
+  kappamax = NULL
 )
 }
 \arguments{
@@ -43,15 +94,33 @@ parents, and the mean number of offspring.}
 
 \item{drop}{Flag: return a single pattern as itself, not in a list.}
 
+\item{...}{For \code{rNeymanScott()} and \code{rPoissonCluster()}, passed to \code{rcluster}.
+Otherwise any of:
+\itemize{
+\item \code{n.cond}, \code{w.cond}: keep only patterns with that many points, in that
+window if it is given. It stops if fewer than 1 in 10,000 have.
+\item \code{nonempty = FALSE}: list also the parents that have no offspring in the
+window. \code{saveLambda = TRUE}: do so, and attach the random intensity as the
+attribute \code{Lambda}. Neither is possible with long tails.
+\item \code{kappamax}: with long tails, a bound of \code{kappa}. By default it is sought
+within the distance that holds 99\% of the offspring.
+\item \code{algorithm}, \code{poisthresh}, \code{thresh}, \code{expand}, \code{mumax}, \code{saveparents}: no
+effect, as there is no approximation to tune and the parents are always kept.
+}}
+
+\item{sigma, r}{Older names for \code{scale}.}
+
+\item{nu}{Number above -1 and at most 20: the index of the kernel.}
+
 \item{shape}{Positive number: the shape of the gamma weights. The default
 makes the mean sizes of the clusters gamma with unit scale.}
 
 \item{expand}{Positive number: no offspring is farther from its parent.}
 
 \item{rcluster}{Function of a parent's \code{x} and \code{y}, and \code{...}, that returns a
-list of the \code{x} and \code{y} of its offspring.}
+list of the \code{x} and \code{y} of its offspring, or a point pattern, whose marks are kept.}
 
-\item{...}{Passed to \code{rcluster}.}
+\item{nonempty, saveparents, kappamax, mumax}{No effect.}
 }
 \value{
 A point pattern, or a list of them. The attribute \code{parents} lists the
@@ -69,6 +138,13 @@ deviation \code{scale}, and in \code{rMatClust()} it is uniform on a disc of tha
 radius; the weights \eqn{w_c} are 1. \code{rshot_noise()} has the normal kernel and
 gamma weights of mean 1. An image or function \code{mu} thins the offspring.
 
+Two kernels have long tails. With \eqn{s} the scale and \eqn{t = r / s}, that
+of \code{rCauchy()} is \eqn{(1 + t^2)^{-3/2} / (2\pi s^2)}, and that of \code{rVarGamma()}
+is \eqn{(t/2)^\nu K_\nu(t) / (2\pi s^2 \Gamma(\nu + 1))}. They are never cut
+short: each cluster is drawn from one of its points in the window, so its parent
+may lie anywhere. A \code{kappa} that varies must then be known and bounded over the
+whole plane. It warns if a parent falls off an image, or above the bound.
+
 No cluster is lost at the edge. With a normal kernel and constant \code{kappa},
 exactly those parents are drawn that have offspring in the window's frame,
 however far away they lie. If \code{kappa} varies, parents are drawn within six
@@ -81,6 +157,8 @@ features as in \code{\link[=rpoispp]{rpoispp()}}, and a warning says if a point 
 plot(rThomas(15, 0.03, function(x, y) 20 * x))
 rMatClust(15, 0.06, 10)
 rshot_noise(15, 0.03, 10)
+rCauchy(15, 0.02, 10, n.cond = 150)
+rVarGamma(15, 0.02, 10, nu = 0.5)
 ring <- function(x, y) list(x = x + cos(1:6) / 20, y = y + sin(1:6) / 20)
 plot(rNeymanScott(15, 0.05, ring))
 }
@@ -91,4 +169,7 @@ sections 4.2.2 and 9.1.
 
 Brix, A. and Kendall, W. S. (2002) Simulation of cluster point processes
 without edge effects. \emph{Advances in Applied Probability} 34, 267-280.
+
+Jalilian, A., Guan, Y. and Waagepetersen, R. (2013) Decomposition of variance
+for spatial Cox processes. \emph{Scandinavian Journal of Statistics} 40, 119-137.
 }

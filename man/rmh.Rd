@@ -19,10 +19,24 @@ rmh(
   project = FALSE,
   saveinfo = TRUE,
   verbose = TRUE,
-  snoop = FALSE
+  snoop = FALSE,
+  newdata = NULL
 )
 
-\method{simulate}{gpp_ppm}(object, nsim = 1, seed = NULL, ..., drop = FALSE)
+\method{simulate}{gpp_ppm}(
+  object,
+  nsim = 1,
+  seed = NULL,
+  ...,
+  drop = FALSE,
+  w = NULL,
+  window = NULL,
+  newdata = NULL,
+  covariates = NULL,
+  singlerun = FALSE,
+  verbose = TRUE,
+  progress = verbose
+)
 
 rmh_trace(X)
 
@@ -37,7 +51,8 @@ that \code{rmh()} returned continues its chain.}
 \item{...}{Further arguments of \code{\link[=rmhcontrol]{rmhcontrol()}}, such as \code{nrep}. For
 \code{simulate()}, arguments of \code{rmh()}. For \code{plot()}, graphical parameters.}
 
-\item{w}{Window to simulate in, in place of the model's.}
+\item{w, window}{Window to simulate in, in place of the model's. The covariates
+must cover it.}
 
 \item{nsim}{Whole number: how many patterns.}
 
@@ -49,14 +64,19 @@ that \code{rmh()} returned continues its chain.}
 
 \item{saveinfo}{Flag: keep the trace and what is needed to continue.}
 
-\item{verbose}{Flag: show the progress of a long run.}
+\item{verbose, progress}{Flag: show the progress of a long run.}
 
 \item{snoop}{Flag: plot each saved state in turn, waiting for Enter in an
 interactive session. By default these are the first 100 steps.}
 
+\item{newdata, covariates}{Named list that replaces some covariates of a fit.}
+
 \item{object}{Fitted model.}
 
 \item{seed}{\code{NULL}, or a seed for this call alone.}
+
+\item{singlerun}{Flag: take the patterns from one chain, every \code{nsave} steps
+from step \code{nburn}. They are then dependent.}
 
 \item{X}{Pattern that \code{rmh()} returned.}
 

@@ -36,9 +36,9 @@ rmhstart(..., n.start = NULL, x.start = NULL)
 \item{nrep}{Whole number of steps, or \code{NULL} to run until settled.}
 
 \item{expand}{The window in which to simulate before clipping: a factor of
-area of at least 1, or a window. By default a stationary model gets a
-margin of twice its reach. No margin is added to a fit with correction
-\code{"none"}, or with \code{periodic}, \code{x.start}, \code{x.cond} or a fixed number.}
+area of at least 1, a window, or an \code{\link[=rmhexpand]{rmhexpand()}}. By default a stationary
+model gets a margin of twice its reach. No margin is added to a fit with
+correction \code{"none"}, or with \code{periodic}, \code{x.start}, \code{x.cond} or a fixed number.}
 
 \item{periodic}{Flag: wrap the rectangle into a torus. By default, only for a
 fit with the periodic correction.}

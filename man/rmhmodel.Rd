@@ -11,7 +11,9 @@ rmhmodel(
   w = NULL,
   trend = NULL,
   types = NULL,
-  mark_range = NULL
+  mark_range = NULL,
+  newdata = NULL,
+  verbose = TRUE
 )
 }
 \arguments{
@@ -23,7 +25,7 @@ Those that are also given by name replace its own.}
 \item{par}{Named list or vector of parameters; for a hybrid, a list of those,
 whose \code{beta} are multiplied. A multitype model has a \code{beta} for each type.}
 
-\item{w}{Window.}
+\item{w}{Window. Without one, \code{\link[=rmh]{rmh()}} needs its own \code{w}, or an \code{x.start}.}
 
 \item{trend}{Number, image or function of \verb{(x, y)} and perhaps \code{marks}; or a
 list of them, one for each type.}
@@ -31,6 +33,10 @@ list of them, one for each type.}
 \item{types}{Character: the types, if there are any.}
 
 \item{mark_range}{Two numbers: the range of numeric marks, if there are any.}
+
+\item{newdata}{Named list that replaces some covariates of a fitted model.}
+
+\item{verbose}{No effect.}
 }
 \value{
 A model.

@@ -6,6 +6,8 @@
 \alias{rHardcore}
 \alias{rStraussHard}
 \alias{rDiggleGratton}
+\alias{rDGS}
+\alias{rPenttinen}
 \title{Simulate a Gibbs process exactly}
 \usage{
 rperfect(model, nsim = 1, expand = NULL, w = NULL, drop = TRUE)
@@ -43,6 +45,18 @@ rDiggleGratton(
   nsim = 1,
   drop = TRUE
 )
+
+rDGS(beta, rho, W = owin(), expand = TRUE, nsim = 1, drop = TRUE)
+
+rPenttinen(
+  beta,
+  gamma = 1,
+  R,
+  W = owin(),
+  expand = TRUE,
+  nsim = 1,
+  drop = TRUE
+)
 }
 \arguments{
 \item{model}{Fitted model, \code{rmhmodel} or list for \code{\link[=rmhmodel]{rmhmodel()}}.}
@@ -52,13 +66,12 @@ rDiggleGratton(
 \item{expand}{As in \code{\link[=rmhcontrol]{rmhcontrol()}}; also \code{TRUE} for its default, or \code{FALSE}
 for none.}
 
-\item{w}{Window to simulate in, in place of the model's.}
-
 \item{drop}{Flag: return a single pattern as itself, not in a list.}
 
-\item{beta, gamma, kappa}{Numbers: see \code{\link[=Strauss]{Strauss()}} and \code{\link[=DiggleGratton]{DiggleGratton()}}.}
+\item{beta, gamma, kappa}{Numbers: see \code{\link[=Strauss]{Strauss()}}, \code{\link[=Penttinen]{Penttinen()}} and \code{\link[=DiggleGratton]{DiggleGratton()}}.}
 
-\item{R, H, delta, rho}{Numbers: the interaction and hard core distances.}
+\item{R, H, delta, rho}{Numbers: the interaction and hard core distances. In
+\code{rPenttinen()}, \code{R} is the radius of the discs. \code{rDGS()} is for \code{\link[=DiggleGatesStibbard]{DiggleGatesStibbard()}}.}
 
 \item{W}{Window.}
 }

@@ -4,11 +4,22 @@
 \alias{rpoispp}
 \alias{rmpoispp}
 \alias{runifpoint}
+\alias{runifdisc}
 \alias{rpoint}
 \alias{rthin}
 \title{Poisson and binomial patterns, and thinning}
 \usage{
-rpoispp(lambda, lmax = NULL, win = NULL, ..., nsim = 1, drop = TRUE)
+rpoispp(
+  lambda,
+  lmax = NULL,
+  win = NULL,
+  ...,
+  nsim = 1,
+  drop = TRUE,
+  ex = NULL,
+  forcewin = TRUE,
+  warnwin = TRUE
+)
 
 rmpoispp(
   lambda,
@@ -17,12 +28,35 @@ rmpoispp(
   types = NULL,
   ...,
   nsim = 1,
-  drop = TRUE
+  drop = TRUE,
+  warnwin = TRUE
 )
 
-runifpoint(n, win = NULL, nsim = 1, drop = TRUE)
+runifpoint(
+  n,
+  win = NULL,
+  nsim = 1,
+  drop = TRUE,
+  ex = NULL,
+  giveup = NULL,
+  warn = TRUE
+)
 
-rpoint(n, f = 1, fmax = NULL, win = NULL, ..., nsim = 1, drop = TRUE)
+runifdisc(n, radius = 1, centre = c(0, 0), ..., nsim = 1, drop = TRUE)
+
+rpoint(
+  n,
+  f = 1,
+  fmax = NULL,
+  win = NULL,
+  ...,
+  nsim = 1,
+  drop = TRUE,
+  giveup = NULL,
+  warn = TRUE,
+  verbose = FALSE,
+  forcewin = TRUE
+)
 
 rthin(X, P, ..., nsim = 1, drop = TRUE)
 }
@@ -35,15 +69,23 @@ a vector or list with one for each type, or a function of \verb{(x, y, m)}.}
 \item{win}{Window. By default that for which an image was made, less any
 pixels that are \code{NA}; or else the unit square.}
 
-\item{...}{Further arguments of the function.}
+\item{...}{Further arguments of the function; for \code{runifdisc()}, of \code{\link[=disc]{disc()}}.}
 
 \item{nsim}{Whole number: how many patterns.}
 
 \item{drop}{Flag: return a single pattern as itself, not in a list.}
 
+\item{ex}{Point pattern to take the window from, and the intensity or the
+number of points, unless they are given. Its marks are not used.}
+
+\item{forcewin, warnwin, giveup, warn, verbose}{No effect: a \code{win} that is given is
+always used, and no point is given up.}
+
 \item{types}{Character: the types.}
 
 \item{n}{Whole number: the number of points.}
+
+\item{radius, centre}{Those of the disc.}
 
 \item{X}{Point pattern.}
 
@@ -57,7 +99,8 @@ A point pattern, or a list of them.
 \code{rpoispp()} and \code{rmpoispp()} simulate Poisson processes: the number of points
 is Poisson with mean \eqn{\int_W \lambda(u) du}, and they are independent
 with density proportional to \eqn{\lambda}. \code{runifpoint()} and \code{rpoint()} fix
-the number. \code{rthin()} keeps each point independently with probability \code{P}.
+the number, as does \code{runifdisc()} in a \code{\link[=disc]{disc()}}.
+\code{rthin()} keeps each point independently with probability \code{P}.
 }
 \details{
 Numbers and images are simulated exactly. So is a function, by thinning, when
@@ -68,6 +111,7 @@ than a 250th of the window.
 \examples{
 plot(rpoispp(function(x, y) 300 * x))
 plot(runifpoint(50, disc()))
+rpoispp(ex = cells)
 plot(rmpoispp(c(oak = 30, ash = 60)))
 rthin(rpoint(100, function(x, y) x + y), 0.5)
 }

@@ -86,7 +86,7 @@ test_that("no clustering, a bound and a stray argument are named", {
   expect_warning(kppm(cells ~ 1), "ppm", class = "gpp_warning_no_clustering")
   twins <- ppp(c(cells$x, cells$x + 1e-7), rep(cells$y, 2))
   expect_warning(kppm(twins ~ 1, method = "palm"), "scale", class = "gpp_warning_bound")
-  expect_error(kppm(redwood ~ 1, "Cauchy"), "must be one of")
+  expect_error(kppm(redwood ~ 1, "Laplace"), "must be one of")
   expect_error(kppm(redwood ~ 1, method = "palm", q = 1), "does not apply")
   expect_error(kppm(redwood ~ 1, foo = 1), "foo")
   expect_error(kppm(cells[1:2]), "three points")
