@@ -15,6 +15,7 @@ fail_argument <- function(x, arg, wanted) {
 check_number <- function(x, min = -Inf, max = Inf, above = FALSE,
                          whole = FALSE, finite = TRUE,
                          arg = deparse1(substitute(x))) {
+  refuse_unit(x, arg)
   ok <- is.numeric(x) && length(x) == 1 && !is.na(x) && all(
     is.finite(x) | !finite, x >= min, x <= max, x > min | !above,
     x == round(x) | !whole
@@ -23,6 +24,17 @@ check_number <- function(x, min = -Inf, max = Inf, above = FALSE,
     fail_argument(x, arg, number_wanted(min, max, above, whole))
   }
   as.numeric(x)
+}
+
+#' Refuse an object of the package units, whose unit would be lost
+#' @noRd
+refuse_unit <- function(x, arg) {
+  if (inherits(x, "units")) {
+    fail(c(
+      "{.arg {arg}} must be plain, with no unit.",
+      i = "If it is a length, give it as a number in the unit of the coordinates."
+    ), "units")
+  }
 }
 
 number_wanted <- function(min, max, above, whole) {

@@ -40,6 +40,9 @@ draw_seeds <- function(n) {
   halves[1, ] * 2^26 + halves[2, ]
 }
 
+# The cells or nodes that are handled at once. It bounds the memory of a pass, at any size.
+batch_size <- 2e5
+
 #' Split `1:n` into runs of at most `size`
 #' @return List of integer vectors.
 #' @noRd

@@ -83,7 +83,7 @@ predictive_check <- function(posterior, nsim = 99, level = 0.95, ..., rmax = NUL
   check_count(nsim)
   interval_ends(level)
   check_flag(verbose)
-  if (!is.null(rmax)) check_positive(rmax)
+  if (!is.null(rmax) && !has_unit(rmax)) check_positive(rmax)
   if (inherits(posterior, "gpp_posterior")) {
     return(posterior_check(check_format(posterior), nsim, level, verbose, ..., rmax = rmax))
   }

@@ -38,6 +38,7 @@ comparison_grid <- function(parts, range, rmax = NULL) {
     edges <- window_edges(part$window)
     shorter_side(c(range(edges$x0), range(edges$y0)))
   }))
+  if (has_unit(rmax)) rmax <- check_positive(plain_length(rmax, parts[[1]]$window), "rmax")
   usual <- min(side / 4, max(holding(l_neighbours), 2 * range))
   telling <- stats::median(each(function(part) {
     telling_distance(usual, part$window, length(part$data$x))

@@ -111,8 +111,8 @@ kppm <- function(X, trend = ~1, clusters = "Thomas", data = NULL, ..., covariate
     if (!missing(clusters)) first$data <- clusters
     args$clusters <- trend
   }
-  check_kppm_args(args)
   poisson <- do.call(function(...) ppm_args(X, ...), first)
+  check_kppm_args(with_plain_range(args, data_points(poisson$Q)))
   if (!inherits(X, "formula")) poisson$label <- data_label(substitute(X))
   fit_cox(fit_model(poisson), args)
 }
@@ -143,6 +143,11 @@ with_further_args <- function(args, dots) {
   args
 }
 
+with_plain_range <- function(args, X) {
+  for (name in c("rmin", "rmax")) args[name] <- list(plain_length(args[[name]], X, name))
+  args
+}
+
 check_kppm_args <- function(args) {
   args$clusters <- check_choice(args$clusters, cluster_names, "clusters")
   args$method <- check_choice(args$method, c("mincon", "clik2", "palm", "joint", "mle"), "method")
@@ -165,7 +170,7 @@ check_kppm_args <- function(args) {
 #' @param po The Poisson fit.
 #' @noRd
 fit_cox <- function(po, args) {
-  args <- check_kppm_args(args)
+  args <- check_kppm_args(with_plain_range(args, po$spec$X))
   if (!is.null(po$spec$X$marks) || !is.null(po$spec$quad)) {
     fail("A cluster model takes an unmarked point pattern; see {.fn unmark}.")
   }

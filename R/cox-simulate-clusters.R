@@ -70,35 +70,38 @@
 #' plot(rNeymanScott(15, 0.05, ring))
 #' @export
 rThomas <- function(kappa, scale, mu, win = square(1), nsim = 1, drop = TRUE, ..., sigma = NULL) {
-  kernel <- new_kernel("Thomas", either_of(if (!missing(scale)) scale, sigma, "scale", "sigma"))
+  scale <- either_of(if (!missing(scale)) scale, sigma, "scale", "sigma")
+  kernel <- new_kernel("Thomas", plain_length(scale, as.owin(win)))
   simulate_clusters(kappa, kernel, given_surface(mu, win), nsim, drop, list(...))
 }
 
 #' @rdname rThomas
 #' @export
 rMatClust <- function(kappa, scale, mu, win = square(1), nsim = 1, drop = TRUE, ..., r = NULL) {
-  kernel <- new_kernel("MatClust", either_of(if (!missing(scale)) scale, r, "scale", "r"))
+  scale <- either_of(if (!missing(scale)) scale, r, "scale", "r")
+  kernel <- new_kernel("MatClust", plain_length(scale, as.owin(win)))
   simulate_clusters(kappa, kernel, given_surface(mu, win), nsim, drop, list(...))
 }
 
 #' @rdname rThomas
 #' @export
 rCauchy <- function(kappa, scale, mu, win = square(1), nsim = 1, drop = TRUE, ...) {
-  kernel <- new_kernel("Cauchy", scale)
+  kernel <- new_kernel("Cauchy", plain_length(scale, as.owin(win)))
   simulate_clusters(kappa, kernel, given_surface(mu, win), nsim, drop, list(...))
 }
 
 #' @rdname rThomas
 #' @export
 rVarGamma <- function(kappa, scale, mu, nu = -1 / 4, win = square(1), nsim = 1, drop = TRUE, ...) {
-  kernel <- new_kernel("VarGamma", scale, check_gamma_index(nu))
+  kernel <- new_kernel("VarGamma", plain_length(scale, as.owin(win)), check_gamma_index(nu))
   simulate_clusters(kappa, kernel, given_surface(mu, win), nsim, drop, list(...))
 }
 
 #' @rdname rThomas
 #' @export
 rshot_noise <- function(kappa, scale, mu, shape = mu, win = square(1), nsim = 1, drop = TRUE, ...) {
-  kernel <- c(new_kernel("ShotNoise", scale), shape = check_positive(shape))
+  kernel <- new_kernel("ShotNoise", plain_length(scale, as.owin(win)))
+  kernel$shape <- check_positive(shape)
   simulate_clusters(kappa, kernel, given_surface(mu, win), nsim, drop, list(...))
 }
 
@@ -108,6 +111,7 @@ rNeymanScott <- function(kappa, expand, rcluster, win = square(1), ..., nsim = 1
                          nonempty = TRUE, saveparents = TRUE, kappamax = NULL, mumax = NULL) {
   W <- as.owin(win)
   if (!is.function(rcluster)) fail_argument(rcluster, "rcluster", "a function")
+  expand <- plain_length(expand, W)
   draws <- rpoispp(kappa, win = grown_frame(W, check_positive(expand)), nsim = nsim, drop = FALSE)
   as_simulations(lapply(draws, function(parents) {
     clusters <- Map(function(x, y) rcluster(x, y, ...), parents$x, parents$y)

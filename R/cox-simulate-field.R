@@ -53,7 +53,7 @@ rLGCP <- function(model = "exponential", mu = 0, param = NULL, ..., win = NULL, 
 detail_grid <- function(W, detail, sides, dimyx = NULL, eps = NULL) {
   frame <- window_frame(W)
   if (!is.null(dimyx) || !is.null(eps)) {
-    return(grid_dim(frame, dimyx, eps))
+    return(grid_dim(frame, dimyx, plain_length(eps, W)))
   }
   extent <- frame[c(4, 2)] - frame[c(3, 1)]
   across <- clamp(ceiling(max(extent) / detail - 1e-6), sides[1], sides[2])

@@ -121,7 +121,7 @@ adopt_example <- function(x) {
   if (inherits(x, c("ppp", "owin", "im", "psp"))) {
     as_spatial(x)
   } else if (inherits(x, "tess")) {
-    new_tess(lapply(x$tiles, as.owin), as.owin(x$window))
+    check_tess(x)
   } else if (inherits(x, "hyperframe")) {
     x <- unclass(x)
     adopt_example(c(x$df, x$hypercolumns, x$hyperatoms)[x$vname])

@@ -79,7 +79,7 @@ probe_distances <- function(spec, r, rmax, rule, count = 101, reach = 1) {
   if (is.null(r)) {
     usual <- min(default_rmax(W, spec$X$n, rule), 0.99 * half) / reach
     usual <- min(usual, default_rmax(W, spec$X$n))
-    r <- seq(0, check_positive(rmax %||% usual, "rmax"), length.out = count)
+    r <- seq(0, check_positive(plain_length(rmax, W) %||% usual, "rmax"), length.out = count)
     rmax <- NULL
   }
   r <- distance_grid(W, spec$X$n, r, rmax)

@@ -185,6 +185,7 @@ Smooth.msr <- function(X, sigma = NULL, dimyx = NULL, eps = NULL, edge = TRUE, d
 is_vector_measure <- function(x) identical(x[["type"]], "score") || length(measure_columns(x)) > 1
 
 residual_bandwidth <- function(fit, sigma) {
+  sigma <- plain_length(sigma, fit$window)
   check_positive(sigma %||% (shorter_side(window_frame(fit$window)) / 10), "sigma")
 }
 

@@ -28,7 +28,9 @@ build_part <- function(part, how) {
 method_scheme <- function(spec, scene, part, how) {
   switch(how$method,
     conditional = choice_scheme(spec, part$data$used),
-    logi = if (identical(part$earlier$kind, "dummies")) {
+    logi = if (is_logistic_quad(spec$quad)) {
+      given_dummy_scheme(spec)
+    } else if (identical(part$earlier$kind, "dummies")) {
       part$earlier
     } else {
       dummy_scheme(spec, how$nd)

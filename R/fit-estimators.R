@@ -15,11 +15,20 @@ check_method_args <- function(args) {
   if (length(stray) > 0) fail("{.arg {stray}} do{?es/} not apply to method {.val {method}}.")
   if (!is.null(args$nsim)) check_count(args$nsim, min = 20, arg = "nsim")
   if (!is.null(args$nrmh)) check_count(args$nrmh, arg = "nrmh")
-  if (method %in% c("logi", "conditional") && inherits(args$Q, "quad")) {
-    fail("Method {.val {method}} takes no dummy points of yours: give it the point pattern.")
-  }
+  check_method_scheme(method, args$Q)
   check_method_correction(method, args$correction)
   args
+}
+
+check_method_scheme <- function(method, Q) {
+  if (is_logistic_quad(Q)) {
+    if (method != "logi") fail("A logistic scheme needs {.code method = \"logi\"}.")
+  } else if (method %in% c("logi", "conditional") && inherits(Q, "quad")) {
+    fail(c(
+      "Method {.val {method}} takes no dummy points from {.fn quadscheme}.",
+      i = "Give it the point pattern{if (method == 'logi') ', or a quadscheme.logi()' else ''}."
+    ))
+  }
 }
 
 check_method_correction <- function(method, correction) {

@@ -85,7 +85,7 @@ reach <- function(x) {
   }
   if (is.list(x) && !is.null(x$interaction)) x <- x$interaction
   x <- check_interaction(x)
-  if (any(vapply(x$components, has_cutoff, NA))) Inf else working_reach(x)
+  if (any(vapply(x$components, has_cutoff, NA))) Inf else with_interaction_unit(working_reach(x), x)
 }
 
 #' Check or mend the validity of a fitted model

@@ -42,7 +42,8 @@ logistic_facts <- function(job, how) {
   coefs <- type_coefs(part$design$layout, job$theta)
   dummies <- sum_blocks(part$design, add = `+`, function(block) {
     odds <- dummy_odds(block, coefs)$odds
-    c(sum(odds / (1 + odds)), length(block$types) * sum(block$offset[block$rows$cell] > -Inf))
+    is_dummy <- block$offset[block$rows$cell] > -Inf & block$rows$weight > 0
+    c(sum(odds / (1 + odds)), length(block$types) * sum(is_dummy))
   })
   odds <- data_log_odds(part, job$theta)
   list(
@@ -62,6 +63,9 @@ most_dummy_work <- 2e9
 #' @noRd
 dummy_variance <- function(part, coefs, how) {
   spec <- part$spec
+  if (is_logistic_quad(spec$quad)) {
+    return(given_dummy_variance(part, coefs))
+  }
   layout <- part$design$layout
   scene <- spec_scene(spec)
   entries <- layout$types * (layout$basis + length(part$rows$x$value) / max(1, part$data$n))

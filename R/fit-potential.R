@@ -26,6 +26,7 @@ pair_potential <- function(fit, r = NULL, level = 0.95) {
   fit <- check_any_fit(fit)
   study <- fit_study(fit)
   spec <- check_potential_study(study)
+  r <- plain_length(r, spec$X)
   r <- check_steps(r %||% (search_radius(spec$interaction) * seq_len(curve_points) / curve_points))
   curves <- two_point_rows(spec, r)
   map <- for_each_term(curves$statistic, study)

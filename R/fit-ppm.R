@@ -112,7 +112,7 @@
 #' large values at which the steps ended, and a warning names them. They mean nothing,
 #' nor does `AIC()` after `method = "logi"`; [interaction_table()] has `NA` for them.
 #'
-#' @param Q A formula `X ~ trend`, a point pattern or a [quadscheme()].
+#' @param Q A formula `X ~ trend`, a point pattern, a [quadscheme()] or a [quadscheme.logi()].
 #' @param trend One-sided formula for the log trend. After a formula in `Q`,
 #'   the second argument is the interaction.
 #' @param interaction An interaction such as [Strauss()] or [Hybrid()]. One that needs no argument,
@@ -213,6 +213,7 @@ read_ppm_call <- function(frame) {
     if (is_given("trend")) args$interaction <- args$formula
     args <- with_formula(args, args$Q)
   }
+  if (is_logistic_quad(args$Q) && !is_given("method")) args$method <- "logi"
   check_ppm_args(args)
 }
 
@@ -251,6 +252,7 @@ check_ppm_args <- function(args) {
   args$interaction <- check_interaction(args$interaction, "interaction")
   args$data <- check_covariates(args$data, used = all.vars(args$formula))
   args$correction <- check_correction_name(args$correction)
+  args <- with_plain_lengths(args)
   if (!is.null(args$rbord)) check_number(args$rbord, min = 0, arg = "rbord")
   if (!is.null(args$nd) && inherits(args$Q, "quad")) {
     fail("Give {.arg nd} or a quadrature scheme, not both.")
@@ -265,6 +267,36 @@ check_ppm_args <- function(args) {
     fail("Smooth terms need {.code use.gam = TRUE}.")
   }
   check_penalty_args(check_method_args(args))
+}
+
+#' The arguments, with lengths that have units converted to the unit of the pattern
+#'
+#' What was `measured` is kept, for when `update()` brings a pattern in another unit.
+#' @noRd
+with_plain_lengths <- function(args) {
+  W <- data_points(args$Q)$window
+  plain <- list(
+    interaction = interaction_in_unit(args$interaction, W),
+    rbord = plain_length(args$rbord, W, "rbord")
+  )
+  for (name in names(plain)) {
+    if (!identical(plain[[name]], args[[name]])) {
+      args$measured[[name]] <- list(given = args[[name]], plain = plain[[name]])
+      args[[name]] <- plain[[name]]
+    }
+  }
+  args
+}
+
+#' The arguments, with the units that `with_plain_lengths()` took from those that still stand
+#' @noRd
+with_measured_lengths <- function(args) {
+  for (name in names(args[["measured"]])) {
+    own <- args$measured[[name]]
+    if (identical(args[[name]], own$plain)) args[[name]] <- own$given
+  }
+  args$measured <- NULL
+  args
 }
 
 args_spec <- function(args) {

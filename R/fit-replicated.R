@@ -183,7 +183,7 @@ read_study <- function(formula, data) {
   if (!inherits(formula, "formula") || length(formula) != 3) {
     fail_argument(formula, "formula", "a formula such as Y ~ x")
   }
-  if (inherits(data, "hyperframe")) data <- as.list(data)
+  if (inherits(data, "hyperframe")) data <- shown_columns(data)
   patterns <- if (is_patterns(data)) data else eval(formula[[2]], data, environment(formula))
   if (!is_patterns(patterns)) fail("The left side of {.arg formula} must be a list of patterns.")
   columns <- if (is_patterns(data)) list() else as.list(data)

@@ -26,6 +26,11 @@
 #' ppm(redwood ~ 1, Hybrid(Hardcore(), Geyer(search_range(0.03, 0.09), sat = 2)))
 #' @export
 search_range <- function(lower, upper) {
+  if (has_unit(lower) && has_unit(upper)) {
+    range <- search_range(in_metres(lower, "lower"), in_metres(upper, "upper"))
+    range$in_metres <- TRUE
+    return(range)
+  }
   lower <- check_number(lower)
   structure(
     list(lower = lower, upper = check_number(upper, min = lower, above = TRUE)),
@@ -36,7 +41,7 @@ search_range <- function(lower, upper) {
 #' @export
 print.gpp_search_range <- function(x, ...) {
   check_no_dots(...)
-  writeLines(paste("Search range:", parameter_text(x)))
+  writeLines(paste0("Search range: ", parameter_text(x), if (is_measured(x)) " metres"))
   invisible(x)
 }
 

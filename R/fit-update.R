@@ -83,6 +83,7 @@ with_covfunargs_in_use <- function(args) {
 # Settings that belonged to what is being replaced.
 without_outdated <- function(args, changes) {
   if (!is.null(changes$Q)) args$label <- "X"
+  args <- with_measured_lengths(args)
   if (!is.null(args[["eps"]]) || "eps" %in% names(changes)) args$nd <- NULL
   if ("nd" %in% names(changes)) args$eps <- NULL
   if (inherits(changes$Q, "quad")) args[c("nd", "eps")] <- NULL

@@ -1,8 +1,10 @@
 # Dirichlet tessellations.
 
-new_tess <- function(tiles, window) {
+#' @param ... The further fields of its `type`; see geom-tess.R.
+#' @noRd
+new_tess <- function(tiles, window, type = "tiled", ...) {
   structure(list(
-    type = "tiled", window = window, tiles = tiles, n = length(tiles),
+    type = type, window = window, tiles = tiles, n = length(tiles), ...,
     format = format_version
   ), class = c("gpp_tess", "tess"))
 }

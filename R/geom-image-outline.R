@@ -54,3 +54,43 @@ covered_part <- function(W, Z) {
   part <- intersect.owin(W, pixels_window(Z))
   if (fills_area(part, area(W))) W else part
 }
+
+#' An image that reaches the boundary of a window
+#'
+#' A pixel that straddles the boundary is NA if its centre is outside. It takes
+#' the value of a neighbour, so that the window is covered.
+#' @noRd
+mend_ragged_edge <- function(Z, window) {
+  if (!anyNA(Z$v)) {
+    return(Z)
+  }
+  stretches <- batches(Z$dim[2], ceiling(batch_size / Z$dim[1]))
+  ragged <- bind_columns(lapply(stretches, ragged_pixels, Z), c("pixel", "source"))
+  column <- (ragged$pixel - 1) %/% Z$dim[1] + 1
+  row <- (ragged$pixel - 1) %% Z$dim[1] + 1
+  outside <- !window_covers(window, Z$xcol[column], Z$yrow[row])
+  if (any(outside)) Z$v[ragged$pixel[outside]] <- Z$v[ragged$source[outside]]
+  Z
+}
+
+#' The NA pixels in some columns of an image that have a neighbour with a value
+#' @param columns Integer: consecutive columns.
+#' @return List of each such `pixel` and its neighbour, the `source`.
+#' @noRd
+ragged_pixels <- function(columns, Z) {
+  pixels <- (columns[1] - 1) * Z$dim[1] + seq_len(length(columns) * Z$dim[1])
+  gaps <- pixels[is.na(Z$v[pixels])]
+  row <- (gaps - 1) %% Z$dim[1] + 1
+  column <- (gaps - 1) %/% Z$dim[1] + 1
+  source <- rep(NA_real_, length(gaps))
+  # The later steps win, so a neighbour across a side comes before one across a corner.
+  for (step in list(c(1, 1), c(1, -1), c(1, 0), c(0, 1))) {
+    for (side in c(-1, 1)) {
+      near <- (clamp(column + side * step[2], 1, Z$dim[2]) - 1) * Z$dim[1] +
+        clamp(row + side * step[1], 1, Z$dim[1])
+      known <- !is.na(Z$v[near])
+      source[known] <- near[known]
+    }
+  }
+  list(pixel = gaps[!is.na(source)], source = source[!is.na(source)])
+}

@@ -31,6 +31,9 @@ with_pixels <- function(Z, values) {
 }
 
 pixel_matrix <- function(values, dim) {
+  if (identical(attributes(values), list(dim = dim)) && !is.character(values)) {
+    return(values)
+  }
   if (is.character(values)) {
     values <- factor(values)
   }

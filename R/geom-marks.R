@@ -32,7 +32,30 @@ as_marks <- function(marks, n) {
   if (length(marks) == n) marks else marks[rep(1L, n)]
 }
 
+#' The columns of a table, with those of any matrix or table among them set side by side
+#' @return Named list.
+#' @noRd
+flat_columns <- function(table) {
+  columns <- Map(function(column, name) {
+    if (length(dim(column)) < 2) {
+      return(stats::setNames(list(column), name))
+    }
+    inner <- if (is.data.frame(column)) flat_columns(column) else matrix_columns(column)
+    stats::setNames(inner, if (length(inner) == 1) name else sprintf("%s.%s", name, names(inner)))
+  }, table, names(table))
+  as.list(do.call(c, unname(columns)))
+}
+
+# An array has a column for each cell of its further dimensions.
+matrix_columns <- function(m) {
+  oldClass(m) <- setdiff(oldClass(m), "AsIs")
+  count <- prod(dim(m)[-1])
+  columns <- lapply(seq_len(count), function(k) m[(k - 1) * nrow(m) + seq_len(nrow(m))])
+  stats::setNames(columns, (if (is.matrix(m)) colnames(m)) %||% seq_len(count))
+}
+
 as_mark_table <- function(table, n) {
+  if (any(lengths(lapply(table, dim)) > 1)) table <- list2DF(flat_columns(table), nrow(table))
   if (ncol(table) == 0) {
     return(NULL)
   }

@@ -12,15 +12,27 @@ panel_names <- function(x) {
 }
 
 #' @export
-`[.gpp_panels` <- function(x, i) new_panels(unclass(x)[i])
+`[.gpp_panels` <- function(x, i) structure(unclass(x)[i], class = class(x))
 
 #' @export
 print.gpp_panels <- function(x, ...) {
   check_no_dots(...)
+  if (!are_all(x, c("ppp", "psp", "owin", "im", "tess"))) {
+    return(print_each(x))
+  }
   say_lines(x, c(
     paste0("List of ", length(x), ":"),
     sprintf("  %s  %s", format(panel_names(x)), vapply(x, headline, ""))
   ))
+}
+
+print_each <- function(x) {
+  labels <- panel_names(x)
+  for (i in seq_along(x)) {
+    writeLines(paste0(if (i > 1) "\n", labels[i], ":"))
+    print(adopted(x[[i]]))
+  }
+  invisible(x)
 }
 
 #' @export
@@ -80,26 +92,36 @@ draw_panels <- function(x, draw, main, titles, nrows, ncols, ...) {
   layout <- panel_layout(x, nrows, ncols)
   # One panel takes the next place in the user's own layout.
   if (length(x) == 1) {
-    draw(x[[1]], main = main %||% titles, ...)
+    draw(adopted(x[[1]]), main = main %||% titles, ...)
     return(invisible(x))
   }
-  old <- graphics::par(c("mfrow", "cex", "mar", "oma"))
-  on.exit(graphics::par(old))
-  graphics::par(
-    mfrow = layout, mar = c(1.5, 0.5, 2, 0.5),
-    oma = c(0, 0, if (is.null(main)) 0 else 2, 0)
-  )
+  local_panels(layout, main, has_axes = !are_all(x, spatial_classes))
   for (i in seq_along(x)) {
-    draw(x[[i]], main = titles[i], ...)
+    draw(adopted(x[[i]]), main = titles[i], ...)
   }
   graphics::title(main, outer = TRUE)
   invisible(x)
 }
 
+#' Divide the page into panels, until `env` exits
+#' @param layout The numbers of rows and columns.
+#' @param main The title of the page, or `NULL`.
+#' @param has_axes Flag: leave room for axes.
+#' @noRd
+local_panels <- function(layout, main, has_axes, env = parent.frame()) {
+  old <- graphics::par(c("mfrow", "cex", "mar", "oma"))
+  on_exit_of(env, function() graphics::par(old))
+  graphics::par(
+    mfrow = layout, mar = if (has_axes) c(4, 4, 2, 1) else c(1.5, 0.5, 2, 0.5),
+    oma = c(0, 0, if (is.null(main)) 0 else 2, 0)
+  )
+}
+
 panel_layout <- function(x, nrows, ncols) {
   n <- length(x)
   if (is.null(nrows) && is.null(ncols)) {
-    sides <- diff(window_frame(as.owin(x[[1]])))[c(1, 3)]
+    is_framed <- inherits(x[[1]], c("ppp", "psp", "owin", "im", "tess"))
+    sides <- if (is_framed) diff(window_frame(Frame(x[[1]])))[c(1, 3)] else c(1, 1)
     page <- graphics::par("din") / sides
     ncols <- which.max(pmin(page[1] / seq_len(n), page[2] / ceiling(n / 1:n)))
   }

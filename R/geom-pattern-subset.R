@@ -4,7 +4,8 @@
 #'
 #' `X[i]` selects points by number, or by the window or logical image that they
 #' lie in, which becomes the window of the result. `split()` gives a pattern
-#' for each type or tile, and `cut()` turns numbers into types.
+#' for each type or tile, and `cut()` turns numbers into types. The window of a
+#' tile's pattern is the part of the tile that lies in the window of `x`.
 #'
 #' @param x A point pattern.
 #' @param i A vector of positions, a logical vector, a window or a logical
@@ -13,7 +14,7 @@
 #' @param drop `TRUE` to forget the types that have no points.
 #' @param clip `TRUE` to cut the new window down to the old one.
 #' @param f,z A vector with a value for each point, the name of a column of
-#'   marks (or `"x"` or `"y"`), an image, or a result of [dirichlet()]. The
+#'   marks (or `"x"` or `"y"`), an image, a window or a [tess()]. The
 #'   default is the marks; for several columns, `f` is the first factor and `z`
 #'   the first column.
 #' @param un `TRUE` to remove the marks from the pieces. By default they are
@@ -103,7 +104,9 @@ point_values <- function(X, z, arg) {
     common_space(X$window, z)
     z <- lookup_im(z, X$x, X$y)
   } else if (inherits(z, "tess")) {
-    z <- tile_of(z, X)
+    z <- tile_of(tess_for_window(z, X$window, arg), X)
+  } else if (inherits(z, "owin")) {
+    z <- factor(inside.owin(X, w = z), c(FALSE, TRUE))
   } else if (rlang::is_string(z) && z %in% names(columns)) {
     z <- columns[[z]]
   }
@@ -124,16 +127,15 @@ split.gpp_ppp <- function(x, f = NULL, drop = FALSE, un = NULL, ...) {
     "The pattern has no types to split by.",
     i = "Give {.arg f}, or make types with {.fn cut}."
   ))
+  if (inherits(by, "tess")) by <- tess_for_window(by, x$window, "f")
   groups <- as.factor(point_values(x, by, "f"))
   if (anyNA(groups)) {
     fail("Some points are in no group: {some_of(which(is.na(groups)))}.")
   }
   if (un) x <- unmark(x)
   members <- split(seq_len(x$n), groups, drop = check_flag(drop))
-  new_panels(Map(function(i, name) {
-    W <- if (inherits(f, "tess")) as.owin(f$tiles[[name]]) else x$window
-    points_at(x, i, W)
-  }, members, names(members)))
+  windows <- if (inherits(by, "tess")) tiles_within(by, x$window)[names(members)]
+  new_panels(Map(function(i, W) points_at(x, i, W), members, windows %||% list(x$window)))
 }
 
 #' @rdname subsetting

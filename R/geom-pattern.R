@@ -47,13 +47,15 @@ new_ppp <- function(x, y, window, marks = NULL) {
 #' @export
 ppp <- function(x = numeric(), y = numeric(), ..., window = NULL, marks = NULL,
                 check = TRUE) {
-  at <- check_xy(x, y)
+  check_xy(x, y)
   if (is.null(window)) {
     window <- if (is_one_window(...)) as.owin(..1) else owin(...)
   } else {
     check_no_dots(...)
     window <- as.owin(window)
   }
+  window$units <- unit_for(window$units, list(x = x, y = y))
+  at <- check_xy(plain_length(x, window), plain_length(y, window))
   check_finite_points(at$x, at$y)
   if (check_flag(check)) {
     check_points_inside(window_covers(window, at$x, at$y), at)

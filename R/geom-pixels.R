@@ -29,6 +29,7 @@ same_raster <- function(a, b) {
 }
 
 check_one_or_two <- function(x, check, arg = deparse1(substitute(x))) {
+  refuse_unit(x, arg)
   if (!is.numeric(x) || !length(x) %in% 1:2) {
     fail_argument(x, arg, "one or two numbers")
   }
@@ -60,7 +61,7 @@ grid_dim <- function(frame, dimyx, eps) {
 pixel_grid <- function(W, dimyx = NULL, eps = NULL) {
   W <- as.owin(W)
   frame <- window_frame(W)
-  raster <- raster_fields(grid_dim(frame, dimyx, eps), frame)
+  raster <- raster_fields(grid_dim(frame, dimyx, plain_length(eps, W)), frame)
   x <- rep(raster$xcol, each = raster$dim[1])
   y <- rep(raster$yrow, times = raster$dim[2])
   list(

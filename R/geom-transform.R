@@ -58,7 +58,7 @@ map_axes <- function(X, fx, fy) {
 rescale <- function(X, s = NULL, unitname = NULL) {
   X <- as_spatial(X)
   units <- units_of(X)
-  s <- check_positive(s %||% (1 / units$multiplier), "s")
+  s <- check_positive(plain_length(s, units) %||% (1 / units$multiplier), "s")
   if (!is_unitless(units)) {
     units$multiplier <- signif(units$multiplier * s, 14)
   }
@@ -77,15 +77,15 @@ shift <- function(X, vec = c(0, 0), ..., origin = NULL) {
     if (!missing(vec)) fail("Give {.arg vec} or {.arg origin}, not both.")
     vec <- -locate_origin(origin, as.owin(X))
   }
-  vec <- check_location(vec)
+  vec <- check_location(plain_length(vec, X), "vec")
   map_axes(X, function(x) x + vec[1], function(y) y + vec[2])
 }
 
-locate_origin <- function(origin, W) {
+locate_origin <- function(origin, W, arg = "origin") {
   if (!is.character(origin)) {
-    return(check_location(origin))
+    return(check_location(plain_length(origin, W, arg), arg))
   }
-  switch(check_choice(origin, c("centroid", "midpoint", "bottomleft")),
+  switch(check_choice(origin, c("centroid", "midpoint", "bottomleft"), arg),
     centroid = window_centroid(W),
     midpoint = c(mean(W$xrange), mean(W$yrange)),
     bottomleft = c(W$xrange[1], W$yrange[1])

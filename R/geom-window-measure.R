@@ -86,8 +86,8 @@ inside.owin <- function(x, y = NULL, w) {
     fail("{.arg w} is missing: give the window as {.code w = }.")
   }
   x <- from_gis(x)
-  at <- read_locations(x, y)
   W <- shared_with(x, as.owin(w))
+  at <- read_locations(plain_length(x, W), plain_length(y, W))
   inside <- window_covers(W, at$x, at$y)
   inside[is.na(at$x) | is.na(at$y)] <- NA
   inside

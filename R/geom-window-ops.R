@@ -58,14 +58,16 @@ rectangle_or_empty <- function(frame, fallback) {
 #' @export
 erosion <- function(w, r, ..., polygonal = NULL) {
   check_no_dots(...)
-  buffer_window(as.owin(w), -check_number(r, min = 0), polygonal)
+  W <- as.owin(w)
+  buffer_window(W, -check_number(plain_length(r, W), min = 0, arg = "r"), polygonal)
 }
 
 #' @rdname erosion
 #' @export
 dilation <- function(w, r, ..., polygonal = NULL) {
   check_no_dots(...)
-  buffer_window(as.owin(w), check_number(r, min = 0), polygonal)
+  W <- as.owin(w)
+  buffer_window(W, check_number(plain_length(r, W), min = 0, arg = "r"), polygonal)
 }
 
 #' @param r Number: positive to dilate, negative to erode.

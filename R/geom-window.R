@@ -76,7 +76,11 @@ owin <- function(xrange = c(0, 1), yrange = c(0, 1), ..., poly = NULL,
   if (!is.null(poly) && !is.null(mask)) {
     fail("Give {.arg poly} or {.arg mask}, not both.")
   }
-  frame <- c(check_range(xrange), check_range(yrange))
+  units <- unit_for(unitname, list(xrange = xrange, yrange = yrange))
+  frame <- c(
+    check_range(plain_length(xrange, units), "xrange"),
+    check_range(plain_length(yrange, units), "yrange")
+  )
   given <- if (!missing(xrange)) frame
   W <- if (!is.null(poly)) {
     polygon_window(poly, given)
@@ -85,7 +89,7 @@ owin <- function(xrange = c(0, 1), yrange = c(0, 1), ..., poly = NULL,
   } else {
     new_rectangle(frame)
   }
-  W$units <- as_units(unitname)
+  W$units <- units
   W
 }
 
@@ -93,6 +97,8 @@ owin <- function(xrange = c(0, 1), yrange = c(0, 1), ..., poly = NULL,
 #' @param r The side of the square, or two numbers: its range on both axes.
 #' @export
 square <- function(r = 1, unitname = NULL) {
+  unitname <- unit_for(unitname, list(r = r))
+  r <- plain_length(r, unitname)
   side <- if (length(r) == 2) check_range(r) else c(0, check_positive(r))
   owin(side, side, unitname = unitname)
 }
@@ -106,8 +112,9 @@ square <- function(r = 1, unitname = NULL) {
 disc <- function(radius = 1, centre = c(0, 0), ..., mask = FALSE, npoly = 128,
                  unitname = NULL) {
   check_no_dots(...)
-  check_positive(radius)
-  centre <- check_location(centre)
+  unitname <- unit_for(unitname, list(radius = radius, centre = centre))
+  radius <- check_positive(plain_length(radius, unitname), "radius")
+  centre <- check_location(plain_length(centre, unitname), "centre")
   check_limit(check_count(npoly, min = 3), "points", "vertices")
   turn <- 2 * (seq_len(npoly) - 1) / npoly
   W <- new_polygon(list(list(
@@ -122,6 +129,7 @@ is_finite_pair <- function(x) {
 }
 
 check_range <- function(x, arg = deparse1(substitute(x))) {
+  refuse_unit(x, arg)
   if (!is_finite_pair(x) || x[1] >= x[2]) {
     fail_argument(x, arg, "two finite numbers in increasing order")
   }
@@ -130,6 +138,7 @@ check_range <- function(x, arg = deparse1(substitute(x))) {
 
 check_location <- function(x, arg = deparse1(substitute(x))) {
   value <- if (is.list(x)) c(x[["x"]], x[["y"]]) else x
+  refuse_unit(value, arg)
   if (!is_finite_pair(value)) {
     fail_argument(x, arg, "two finite numbers")
   }

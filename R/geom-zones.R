@@ -20,34 +20,12 @@ new_zones <- function(windows, values, space) {
 #' @noRd
 lookup_zones <- function(zones, x, y) zones$values[cpp_window_of(zones$edges, list(x = x, y = y))]
 
-#' A tessellation made of windows or rectangles, as zones
+#' The tiles of a tessellation, as zones
 #' @noRd
 tess_zones <- function(tess) {
-  tiles <- switch(tess$type,
-    tiled = lapply(tess$tiles, as.owin),
-    rect = rectangle_tiles(tess$xgrid, tess$ygrid),
-    fail("The tessellation must be made of windows, as from {.fn dirichlet}.")
-  )
+  tiles <- tess$tiles
   labels <- names(tiles) %||% seq_along(tiles)
   new_zones(tiles, factor(seq_along(tiles), labels = labels), as.owin(tess$window))
-}
-
-#' The rectangles between some breaks, named and ordered from the top left as spatstat has them
-#' @param x,y Numeric: the breaks.
-#' @noRd
-rectangle_tiles <- function(x, y) {
-  place <- expand.grid(column = seq_len(length(x) - 1), row = seq_len(length(y) - 1))
-  tiles <- Map(function(column, row) {
-    new_rectangle(c(x[column + 0:1], y[length(y) - row + 0:1]))
-  }, place$column, place$row)
-  stats::setNames(tiles, sprintf("Tile row %d, col %d", place$row, place$column))
-}
-
-#' The first tile that holds each point, as a factor
-#' @noRd
-tile_of <- function(tess, X) {
-  common_space(tess$window, X$window)
-  lookup_zones(tess_zones(tess), X$x, X$y)
 }
 
 #' One list of `x0`, `y0`, `x1` and `y1` from several

@@ -10,7 +10,7 @@ read_images <- function(study, formula, subject) {
   if (!inherits(formula, "formula") || length(formula) != 2) {
     fail_argument(formula, "formula", "a formula with no left side, such as ~ stage")
   }
-  if (inherits(study, "hyperframe")) study <- as.list(study)
+  if (inherits(study, "hyperframe")) study <- shown_columns(study)
   if (!is.list(study) || !is_patterns(study[["Y"]])) {
     fail(c(
       "{.arg study} must have a list of point patterns as its column {.field Y}.",

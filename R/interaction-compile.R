@@ -64,6 +64,7 @@ mark_nodes <- function(setting, slices) {
 #' @param X Pattern, or `NULL`.
 #' @noRd
 prepare_interaction <- function(interaction, setting, X = NULL) {
+  interaction <- interaction_in_unit(interaction, setting$window)
   for (i in seq_along(interaction$components)) {
     component <- interaction$components[[i]]
     if (any(vapply(component$par, inherits, NA, "gpp_search_range"))) {

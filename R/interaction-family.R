@@ -120,7 +120,7 @@ term_spec <- function(kind, ..., region = NULL) {
 #' @param ... Its named parameters.
 #' @noRd
 new_interaction <- function(family, ...) {
-  component <- list(family = family, par = list(...))
+  component <- component_in_metres(list(family = family, par = list(...)))
   component$par <- check_component(component)
   interaction_of(list(component))
 }
@@ -197,6 +197,7 @@ check_radius <- function(par, name = "r") {
 is_unset <- function(x) is.null(x) || (length(x) == 1 && is.na(x))
 
 check_steps <- function(r) {
+  refuse_unit(r, "r")
   if (!is.numeric(r) || length(r) == 0 || !all(is.finite(r) & r > 0)) {
     fail_argument(r, "r", "a vector of positive distances")
   }

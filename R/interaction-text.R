@@ -53,6 +53,7 @@ component_text <- function(component) {
   par <- Filter(function(x) !is.null(x) && !isFALSE(x), component$par)
   par <- par[!names(par) %in% c("pot", "par", "name", "tables", "bound", "nearest", "strengths")]
   title <- component$par$name %||% family_of(component)$title
+  if (is_in_metres(component)) title <- paste0(title, ", in metres")
   if (length(par) == 0) title else paste0(title, ": ", name_values(par))
 }
 

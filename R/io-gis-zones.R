@@ -7,7 +7,7 @@ polygon_attributes <- function(x) {
   need_package("sf", "Reading this object")
   kinds <- sf::st_geometry_type(x)[!sf::st_is_empty(x)]
   if (length(kinds) > 0 && all(kinds %in% c("POLYGON", "MULTIPOLYGON"))) {
-    Filter(is.atomic, as.list(sf::st_drop_geometry(x)))
+    Filter(is.atomic, flat_columns(sf::st_drop_geometry(x)))
   }
 }
 

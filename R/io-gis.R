@@ -212,7 +212,7 @@ features_segments <- function(shapes, table, W, space) {
 #' @param counts Integer: how many points or segments each feature has.
 #' @noRd
 feature_marks <- function(table, counts) {
-  columns <- lapply(table, function(v) if (inherits(v, "units")) as.double(v) else v)
+  columns <- lapply(flat_columns(table), function(v) if (inherits(v, "units")) as.double(v) else v)
   rows <- rep(seq_along(counts), counts)
   as_marks(list2DF(lapply(columns, `[`, rows)), length(rows))
 }

@@ -30,6 +30,21 @@ axis_columns <- function(names, wanted, axis) {
   which(name_key(bare) %in% coordinate_names[[axis]])
 }
 
+# Words that say a column is a place, and units, as `name_key()` leaves them.
+place_words <- "(cell|point|tree)?(centroid|center|centre|position|pos|location|loc|coordinate)"
+unit_words <- "\u00e2?[\u00b5\u03bcu]m|microns?|px|pixels?|[nmck]?m|ft"
+
+#' As `axis_columns()`, but failing those, names such as `Centroid X um` or `x_position`
+#' @noRd
+point_axis_columns <- function(names, wanted, axis) {
+  found <- axis_columns(names, wanted, axis)
+  if (length(found) > 0 || !is.null(wanted)) {
+    return(found)
+  }
+  pattern <- sprintf("^(%1$s%2$s|(cell)?%2$s%1$s)(%3$s)?$", place_words, axis, unit_words)
+  grep(pattern, name_key(names), perl = TRUE)
+}
+
 # Titles may take up this many rows.
 most_title_rows <- 200
 
@@ -59,7 +74,7 @@ named_layout <- function(top, i, wanted) {
   if (length(top[[i]]) < 2) {
     return(NULL)
   }
-  find <- wanted$axis_columns %||% axis_columns
+  find <- wanted$axis_columns %||% point_axis_columns
   x <- find(top[[i]], wanted$x, "x")
   y <- if (length(x) > 0) find(top[[i]], wanted$y, "y")
   if (length(y) > 0 && !startsWith(top[[i]][1], note_tag)) {
@@ -101,7 +116,7 @@ locate_table <- function(readings, wanted) {
   search <- function(wanted) {
     best_layout(lapply(seq_along(tops), function(k) {
       layout <- find_layout(tops[[k]], wanted)
-      if (!is.null(layout)) c(layout, reading = k)
+      if (!is.null(layout) && !is_misread(layout, tops[[k]], tops)) c(layout, reading = k)
     }))
   }
   layout <- if (!isFALSE(wanted$header) || is.numeric(wanted$x)) search(wanted)
@@ -113,6 +128,24 @@ locate_table <- function(readings, wanted) {
   top <- tops[[layout$reading]]
   names <- if (layout$header > 0) row_cells(top, layout$header)
   c(layout, list(top = top, names = names, read = readings[[layout$reading]]))
+}
+
+#' Whether a header was found only by splitting its names at their own blanks or punctuation
+#'
+#' Then the next line does not split as it does, while another separator splits the two alike.
+#' @param rows The one of `tops` in which the `layout` was found.
+#' @noRd
+is_misread <- function(layout, rows, tops) {
+  if (layout$header == 0 || layout$first > length(rows$line)) {
+    return(FALSE)
+  }
+  lines <- rows$line[c(layout$header, layout$first)]
+  splits_alike <- function(rows) {
+    widths <- rows$width[match(lines, rows$line)]
+    isTRUE(widths[1] > 1 && widths[1] == widths[2])
+  }
+  is_doubtful <- layout$score < 2 || rows$sep == " "
+  is_doubtful && !splits_alike(rows) && any(vapply(tops, splits_alike, NA))
 }
 
 # Two columns of numbers with no names can only be x and y.

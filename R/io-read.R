@@ -10,8 +10,8 @@
 #'   Windows-1252, which includes Latin-1, with a warning that shows a line to check.
 #' * **Separator.** Tabs, semicolons, commas, vertical bars or blanks.
 #' * **Header.** The row that names the coordinates: `x` and `y`, `easting` and `northing`, or
-#'   names such as `x_coord` and `X (m)`, in any case. Titles above it and empty rows are skipped.
-#'   Two columns of numbers need no header. Longitude and latitude are refused.
+#'   names such as `x_coord`, `X (m)` and `Centroid X um`, in any case. Titles above it and empty
+#'   rows are skipped. Two columns of numbers need no header. Longitude and latitude are refused.
 #' * **Numbers.** Decimal points or commas, and grouped thousands. If only values such as `1,234`
 #'   could tell which, the decimal mark must be the usual one: a comma in a file separated by
 #'   semicolons, and otherwise a point.

@@ -110,23 +110,38 @@ to_file <- function(file, work) {
   if (inherits(result, "condition")) refuse(result) else result
 }
 
+#' Text as a workbook stores it
+#'
+#' There `_x0041_` is the character of that code (ECMA-376, ST_Xstring). So an underscore that
+#' would start such an escape is escaped itself, as are the control characters that XML forbids.
+#' @noRd
+sheet_text <- function(text) {
+  text <- gsub("_(?=x[[:xdigit:]]{4})", "_x005F_", text, perl = TRUE)
+  odd <- grep("[\\x01-\\x08\\x0b-\\x1f]", text, perl = TRUE)
+  for (code in c(1:8, 11:31)) {
+    text[odd] <- gsub(intToUtf8(code), sprintf("_x%04X_", code), text[odd], fixed = TRUE)
+  }
+  text
+}
+
 write_workbook <- function(table, columns, file) {
   need_package("openxlsx", "Writing a workbook")
   typed <- Map(function(values, column) {
     native <- column$type %in% c("number", "integer", "logical") &&
       !any(is.infinite(values) | is.nan(values))
-    if (native) values else replace(column$cells, column$cells == "", NA)
+    if (native) values else replace(sheet_text(column$cells), column$cells == "", NA)
   }, table, columns)
   book <- openxlsx::createWorkbook(creator = "")
   openxlsx::addWorksheet(book, "points")
-  openxlsx::writeData(book, 1, list2DF(stats::setNames(typed, vapply(columns, `[[`, "", "name"))))
+  names(typed) <- sheet_text(vapply(columns, `[[`, "", "name"))
+  openxlsx::writeData(book, 1, list2DF(typed))
   notes <- Filter(length, lapply(columns, `[[`, "note"))
   if (max(lengths(notes), 0) > 16384 || nrow(table) >= 2^20) {
     fail("A sheet has no room for so many points or levels; write a {.file .csv} file.", "limit")
   }
   if (length(notes) > 0) openxlsx::addWorksheet(book, note_tag)
   for (i in seq_along(notes)) {
-    openxlsx::writeData(book, 2, rbind(notes[[i]]), startRow = i, colNames = FALSE)
+    openxlsx::writeData(book, 2, rbind(sheet_text(notes[[i]])), startRow = i, colNames = FALSE)
   }
   to_file(file, openxlsx::saveWorkbook(book, file, overwrite = TRUE))
 }

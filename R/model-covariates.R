@@ -68,11 +68,18 @@ as_covariate <- function(value) {
     adopt_im(value)
   } else if (inherits(value, "owin")) {
     as.owin(value)
-  } else if (inherits(value, "tess") && !inherits(value, "gpp_tess")) {
-    if (value$type == "image") adopt_im(value$image) else tess_zones(value)
+  } else if (inherits(value, "tess")) {
+    tess_covariate(value)
   } else {
     value
   }
+}
+
+tess_covariate <- function(x) {
+  if (x$type == "image") {
+    return(adopt_im(x$image))
+  }
+  if (x$type == "rect" || inherits(x, "gpp_tess")) check_tess(x) else tess_zones(check_tess(x))
 }
 
 constant_covariate <- function(value) structure(list(value = value), class = "gpp_constant")
@@ -125,44 +132,10 @@ covariate_space <- function(Z) {
 }
 
 #' Check a covariate's units, and mend an image's ragged edge
-#'
-#' A pixel that straddles the boundary is NA if its centre is outside. It takes
-#' the value of a neighbour, so that the window is covered.
 #' @noRd
 fit_to_window <- function(Z, window) {
   common_space(window, covariate_space(Z))
-  if (!inherits(Z, "im") || !anyNA(Z$v)) {
-    return(Z)
-  }
-  stretches <- batches(Z$dim[2], ceiling(batch_size / Z$dim[1]))
-  ragged <- bind_columns(lapply(stretches, ragged_pixels, Z), c("pixel", "source"))
-  column <- (ragged$pixel - 1) %/% Z$dim[1] + 1
-  row <- (ragged$pixel - 1) %% Z$dim[1] + 1
-  outside <- !window_covers(window, Z$xcol[column], Z$yrow[row])
-  if (any(outside)) Z$v[ragged$pixel[outside]] <- Z$v[ragged$source[outside]]
-  Z
-}
-
-#' The NA pixels in some columns of an image that have a neighbour with a value
-#' @param columns Integer: consecutive columns.
-#' @return List of each such `pixel` and its neighbour, the `source`.
-#' @noRd
-ragged_pixels <- function(columns, Z) {
-  pixels <- (columns[1] - 1) * Z$dim[1] + seq_len(length(columns) * Z$dim[1])
-  gaps <- pixels[is.na(Z$v[pixels])]
-  row <- (gaps - 1) %% Z$dim[1] + 1
-  column <- (gaps - 1) %/% Z$dim[1] + 1
-  source <- rep(NA_real_, length(gaps))
-  # The later steps win, so a neighbour across a side comes before one across a corner.
-  for (step in list(c(1, 1), c(1, -1), c(1, 0), c(0, 1))) {
-    for (side in c(-1, 1)) {
-      near <- (clamp(column + side * step[2], 1, Z$dim[2]) - 1) * Z$dim[1] +
-        clamp(row + side * step[1], 1, Z$dim[1])
-      known <- !is.na(Z$v[near])
-      source[known] <- near[known]
-    }
-  }
-  list(pixel = gaps[!is.na(source)], source = source[!is.na(source)])
+  if (inherits(Z, "im")) mend_ragged_edge(Z, window) else Z
 }
 
 #' One covariate at the locations `at`

@@ -4,9 +4,6 @@
 # A tile holds about this many pixels, few enough for its work to stay in the cache.
 tile_pixels <- 1000
 
-# The cells or nodes that are handled at once. It bounds the memory of a pass, at any size.
-batch_size <- 2e5
-
 #' @param smooth Flag: whether the trend also varies between its jumps.
 #' @param x,y Numeric: the sorted edges of any pixels.
 #' @param cuts List of `x0`, `y0`, `x1` and `y1`: the other edges, in any order.
@@ -57,7 +54,13 @@ covariate_partition <- function(Z) {
     edges <- function(range, count) seq(range[1], range[2], length.out = count + 1)
     return(new_partition(x = edges(Z$xrange, Z$dim[2]), y = edges(Z$yrange, Z$dim[1])))
   }
-  if (inherits(Z, "gpp_tess")) Z <- tess_zones(Z)
+  if (inherits(Z, "gpp_tess")) {
+    return(switch(Z$type,
+      rect = new_partition(x = Z$xgrid, y = Z$ygrid),
+      image = covariate_partition(Z$image),
+      covariate_partition(tess_zones(Z))
+    ))
+  }
   if (inherits(Z, "gpp_zones")) {
     return(new_partition(cuts = bind_segments(Z$edges)))
   }

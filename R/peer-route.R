@@ -142,7 +142,7 @@ foreign_classes <- c(
 )
 
 # As the first argument, so does any other class of spatstat's but these.
-shared_classes <- c("ppp", "owin", "im", "psp", "quad", "logiquad", "hyperframe")
+plain_data_classes <- c("ppp", "owin", "im", "psp", "quad", "logiquad", "hyperframe")
 
 has_foreign_object <- function(values) {
   is_foreign <- function(x) inherits(x, foreign_classes) && !startsWith(class(x)[1], "gpp_")
@@ -154,7 +154,7 @@ has_foreign_object <- function(values) {
 #' @noRd
 is_peer_container <- function(x) {
   for (class in oldClass(x)) {
-    if (startsWith(class, "gpp_") || class %in% shared_classes) break
+    if (startsWith(class, "gpp_") || class %in% plain_data_classes) break
     method <- baseenv()[[".__S3MethodsTable__."]][[paste0("print.", class)]]
     if (!is.null(method) && home_package(environment(method)) %in% peer_packages) {
       return(TRUE)

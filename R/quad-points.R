@@ -4,8 +4,9 @@
 # * "dummies": the random points of the logistic estimator.
 # * "choices": the data's locations, at each of which the conditional estimator compares the types.
 #
-# In the last two each site is `for_all` the types. A site that is a data point has its number in
-# `self`, and is not its own neighbour.
+# In the last two each site is `for_all` the types, unless the dummy points are the user's
+# (`given_dummy_scheme()`). A site that is a data point has its number in `self`, and is not its own
+# neighbour.
 
 #' The blocks of some points of a scheme, with no basis yet
 #' @inheritParams scheme_blocks

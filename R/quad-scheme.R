@@ -121,7 +121,10 @@ quad_of <- function(data, dummy, w) {
 }
 
 check_quad <- function(Q, arg = deparse1(substitute(Q))) {
-  if (!inherits(Q, "quad") || inherits(Q, "logiquad")) {
+  if (is_logistic_quad(Q)) {
+    return(check_logistic_quad(Q))
+  }
+  if (!inherits(Q, "quad")) {
     fail_argument(Q, arg, "a quadrature scheme from quadscheme()")
   }
   Q <- quad_of(check_pattern(Q$data), check_pattern(Q$dummy), as.vector(Q$w))
@@ -144,7 +147,7 @@ union.quad <- function(Q) {
 print.gpp_quad <- function(x, ...) {
   check_no_dots(...)
   writeLines(sprintf(
-    "Quadrature scheme: %s, %s, total weight %s",
+    "%s scheme: %s, %s, total weight %s", if (is_logistic_quad(x)) "Logistic" else "Quadrature",
     counted(x$data$n, "data point"), counted(x$dummy$n, "dummy point"),
     figures(sum(x$w))
   ))
@@ -167,7 +170,9 @@ as.data.frame.gpp_quad <- function(x, row.names = NULL, optional = FALSE, ...) {
 #' The same model, domain and dummy points, for another pattern in the window
 #' @noRd
 spec_with_data <- function(spec, X, nd = NULL) {
-  if (!is.null(spec$quad)) {
+  if (is_logistic_quad(spec$quad)) {
+    spec$quad <- logistic_quad(X, spec$quad$dummy, spec$quad$param)
+  } else if (!is.null(spec$quad)) {
     dummy <- if (is.null(nd)) distinct_dummies(spec$quad)
     spec$quad <- quadscheme(X, dummy, nd)
   }

@@ -95,7 +95,8 @@ rStrauss <- function(beta, gamma = 1, R = 0, W = owin(), expand = TRUE,
 #' @export
 rHardcore <- function(beta, R = 0, W = owin(), expand = TRUE, nsim = 1,
                       drop = TRUE) {
-  rStraussHard(beta, 1, 0, check_number(R, min = 0), W, expand, nsim, drop)
+  R <- check_number(plain_length(R, W), min = 0, arg = "R")
+  rStraussHard(beta, 1, 0, R, W, expand, nsim, drop)
 }
 
 #' @rdname rperfect
@@ -103,6 +104,8 @@ rHardcore <- function(beta, R = 0, W = owin(), expand = TRUE, nsim = 1,
 rStraussHard <- function(beta, gamma = 1, R = 0, H = 0, W = owin(),
                          expand = TRUE, nsim = 1, drop = TRUE) {
   log_strength(gamma)
+  R <- plain_length(R, W)
+  H <- plain_length(H, W)
   par <- list(
     poisson = list(beta = beta),
     hardcore = if (check_number(H, min = 0) > 0) list(hc = H),

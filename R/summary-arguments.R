@@ -54,6 +54,8 @@ default_rmax <- function(W, n, rule = "K") {
 #' @inheritParams default_rmax
 #' @noRd
 distance_grid <- function(W, n, r = NULL, rmax = NULL, rule = "K") {
+  r <- plain_length(r, W)
+  rmax <- plain_length(rmax, W)
   if (is.null(r)) {
     r <- seq(0, check_positive(rmax %||% default_rmax(W, n, rule), "rmax"), length.out = 513)
   } else if (!is.null(rmax) && !isTRUE(all.equal(r[length(r)], rmax))) {

@@ -93,6 +93,7 @@ check_some_pairs <- function(X) {
 bw.diggle <- function(X, ..., correction = "good", hmax = NULL, nr = 512, warn = TRUE) {
   check_no_dots(...)
   X <- check_some_pairs(X)
+  hmax <- plain_length(hmax, X)
   rmax <- if (is.null(hmax)) default_rmax(X$window, X$n) else 4 * check_positive(hmax)
   r <- seq(0, rmax, length.out = check_count(nr, 8))
   K <- fv_values(Kest(X, r = r, correction = correction))
@@ -138,7 +139,8 @@ strip_spacings <- 4
 
 trial_bandwidths <- function(X, sigma, srange, ns) {
   if (!is.null(sigma) && !is.null(srange)) fail("Give {.arg sigma} or {.arg srange}, not both.")
-  sort(vapply(sigma %||% bandwidth_ladder(X, srange, ns), check_positive, 0, "sigma"))
+  sigma <- plain_length(sigma, X) %||% bandwidth_ladder(X, plain_length(srange, X), ns)
+  sort(vapply(sigma, check_positive, 0, "sigma"))
 }
 
 bandwidth_ladder <- function(X, srange, ns) {

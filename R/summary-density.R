@@ -152,12 +152,13 @@ check_edge_flags <- function(edge, diggle) {
 read_bandwidth <- function(X, sigma, varcov, adjust = 1) {
   check_positive(adjust)
   if (is.null(varcov)) {
-    if (is.function(sigma)) sigma <- sigma(X)
+    sigma <- plain_length(if (is.function(sigma)) sigma(X) else sigma, X, "sigma")
     sigma <- sigma %||% (shorter_side(window_frame(X$window)) / 8)
     check_one_or_two(sigma, check_positive)
     return(list(sigma = adjust * as.vector(sigma)))
   }
   if (!is.null(sigma)) fail("Give {.arg sigma} or {.arg varcov}, not both.")
+  refuse_unit(varcov, "varcov")
   sound <- is.numeric(varcov) && identical(dim(varcov), c(2L, 2L)) &&
     isTRUE(all(is.finite(varcov), isSymmetric(unname(varcov)), varcov[1] > 0, det(varcov) > 0))
   if (!sound) fail_argument(varcov, "varcov", "a positive definite 2 by 2 matrix")

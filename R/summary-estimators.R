@@ -62,8 +62,8 @@ cusp_radius <- function(X, rmax = NULL, correction = "isotropic") {
 #' @export
 area_interaction_fg <- function(X, r, s = NULL) {
   X <- unmark(check_some_pairs(X))
-  check_positive(r)
-  s <- s %||% seq(2 * r, 2.5 * r, length.out = 16)
+  r <- check_positive(plain_length(r, X), "r")
+  s <- plain_length(s, X) %||% seq(2 * r, 2.5 * r, length.out = 16)
   if (!is.numeric(s) || !isTRUE(all(length(s) > 0, is.finite(s), s >= 2 * r, diff(s) > 0))) {
     fail_argument(s, "s", paste("increasing distances of at least", figures(2 * r)))
   }

@@ -39,7 +39,7 @@ markcorr <- function(X, f = NULL, r = NULL, correction = c("isotropic", "transla
   f <- mark_test_function(X, f, fargs)
   columns <- read_corrections(correction, c("un", "trans", "iso"))
   r <- distance_grid(W, X$n, r, rmax)
-  h <- kernel_half_width(bw, stoyan, adjust, X$n / area(W))
+  h <- kernel_half_width(plain_length(bw, W), stoyan, adjust, X$n / area(W))
   weighted <- function(w) {
     task <- list(x = X$x, y = X$y, from = w, to = w)
     smoothed_totals(list(task), W, r, h, columns)[[1]]

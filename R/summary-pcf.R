@@ -78,7 +78,7 @@ estimate_pcf <- function(X, make_task, ..., r = NULL, rmax = NULL, bw = NULL, st
     tasks <- lapply(patterns, make_task, size)
     counts <- vapply(tasks, `[[`, 0, "targets")
     r <- distance_grid(W, counts[1], r, rmax)
-    h <- kernel_half_width(bw, stoyan, adjust, pmax(counts, 1) / size)
+    h <- kernel_half_width(plain_length(bw, W), stoyan, adjust, pmax(counts, 1) / size)
     Map(function(task, sums, h) {
       scale <- task$scale / (2 * pi * size * if (divide) 1 else r)
       estimates <- lapply(sums, function(sum) pmax(sum, 0) * scale)

@@ -16,7 +16,7 @@
 #' @param X Point pattern; for the test, also a fitted Poisson model.
 #' @param nx,ny Whole numbers: the columns and rows of the grid.
 #' @param xbreaks,ybreaks Instead, increasing coordinates that span the frame.
-#' @param tess Instead, a tessellation, as from [dirichlet()].
+#' @param tess Instead, a tessellation, as from [tess()] or [dirichlet()].
 #' @param alternative `"two.sided"`, `"regular"` or `"clustered"`.
 #' @param method `"Chisq"` or `"MonteCarlo"`.
 #' @param nsim Whole number: the count of Monte Carlo draws.
@@ -37,13 +37,13 @@ quadratcount <- function(X, nx = 5, ny = nx, ..., xbreaks = NULL, ybreaks = NULL
   X <- check_pattern(X)
   quadrats <- new_quadrats(X$window, nx, ny, xbreaks, ybreaks, tess)
   counts <- quadrat_counts(quadrats, X)
-  counts <- if (is.null(tess)) {
+  counts <- if (is.null(quadrats$tess)) {
     labels <- lapply(quadrats[c("y", "x")], function(breaks) {
       levels(cut(numeric(), breaks, include.lowest = TRUE))
     })
     t(array(counts, rev(lengths(labels, FALSE)), rev(labels)))[rev(labels$y), , drop = FALSE]
   } else {
-    array(counts, length(counts), list(tile = names(tess$tiles)))
+    array(counts, length(counts), list(tile = names(quadrats$tess$tiles)))
   }
   structure(counts, quadrats = quadrats, class = c("gpp_quadratcount", "table"))
 }
@@ -52,24 +52,38 @@ quadratcount <- function(X, nx = 5, ny = nx, ..., xbreaks = NULL, ybreaks = NULL
 #' @noRd
 new_quadrats <- function(W, nx, ny, xbreaks, ybreaks, tess) {
   if (!is.null(tess)) {
-    if (!inherits(tess, "gpp_tess")) fail_argument(tess, "tess", "a tessellation")
+    tess <- tess_for_window(tess, W)
     if (!is.null(xbreaks %||% ybreaks)) fail("Give {.arg tess} or breaks, not both.")
-    areas <- vapply(tess$tiles, function(tile) area(intersect.owin(tile, W)), 0)
-    return(list(window = W, tess = tess, areas = unname(areas)))
+    if (!is_grid_over(tess, W)) {
+      return(list(window = W, tess = tess, areas = tile_areas_within(tess, W)))
+    }
+    xbreaks <- tess$xgrid
+    ybreaks <- tess$ygrid
   }
   check_limit(check_count(nx) * check_count(ny), "pixels", "quadrats")
-  x <- quadrat_breaks(xbreaks, W$xrange, nx, "xbreaks")
-  y <- quadrat_breaks(ybreaks, W$yrange, ny, "ybreaks")
+  x <- quadrat_breaks(plain_length(xbreaks, W), W$xrange, nx, "xbreaks")
+  y <- quadrat_breaks(plain_length(ybreaks, W), W$yrange, ny, "ybreaks")
   areas <- cpp_box_areas(window_edges(W), grid_boxes(x, y))
   list(window = W, x = x, y = y, areas = areas * (areas > 1e-12 * area(W)))
 }
 
-quadrat_breaks <- function(breaks, range, n, arg) {
-  breaks <- breaks %||% seq(range[1], range[2], length.out = n + 1)
-  sound <- is.numeric(breaks) && length(breaks) > 1 &&
-    all(is.finite(breaks), diff(breaks) > 0, min(breaks) <= range[1], max(breaks) >= range[2])
-  if (!sound) fail_argument(breaks, arg, paste("increasing, and span", toString(range)))
-  as.double(breaks)
+is_grid_over <- function(tess, W) {
+  tess$type == "rect" && all((window_frame(tess$window) - window_frame(W)) * c(-1, 1) >= 0)
+}
+
+tile_areas_within <- function(tess, W) {
+  if (tess$type != "image") {
+    return(unname(vapply(tiles_within(tess, W), area, 0)))
+  }
+  Z <- tess$image
+  if (W$type == "rectangle" && all((window_frame(W) - window_frame(Z)) * c(-1, 1) >= 0)) {
+    return(tabulate(Z$v, tess$n) * Z$xstep * Z$ystep)
+  }
+  # The boxes run along x first.
+  tile <- as.integer(t(Z$v))
+  areas <- cpp_box_areas(window_edges(W), even_boxes(window_frame(Z), Z$dim[2], Z$dim[1]))
+  areas <- drop(group_sums(areas[!is.na(tile)], tile[!is.na(tile)], tess$n))
+  areas * (areas > 1e-12 * area(W))
 }
 
 # Cells are numbered along x first. A point of the window on the edge of a cell

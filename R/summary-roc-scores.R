@@ -92,7 +92,7 @@ window_scores <- function(source, score, baseline) {
   if (by_controls && is.null(source$fit)) {
     return(control_scores(source, score, baseline))
   }
-  nodes <- cell_scores(source, score, if (!by_controls) baseline)
+  nodes <- mesh_scores(source, score, if (!by_controls) baseline)
   if (!is.null(source$fit) && is.null(saddlepoint_obstacle(source$fit))) {
     trend <- exp(nodes$log_trend)
     is_exact <- is_poisson(source$fit$spec$interaction)
@@ -132,7 +132,7 @@ control_scores <- function(source, score, controls) {
 #' The `score`, `size`, weighted `area` and any `log_trend` of the cells in which all are known
 #' @param baseline Image, function or `NULL`.
 #' @noRd
-cell_scores <- function(source, score, baseline) {
+mesh_scores <- function(source, score, baseline) {
   fit <- source$fit
   mass <- if (!is.null(baseline)) covariate_reader(baseline, source$X$window, "baseline")
   partition <- join_partitions(

@@ -30,7 +30,8 @@ do not tell marks apart.}
 
 \item{r}{Increasing distances at which a pair interacts; the discs of
 \code{"area"} have half that radius. By default, 11 in geometric progression up to
-1.5 times the root of the area per point, or an eighth of the shorter side.}
+1.5 times the root of the area per point, or an eighth of the shorter side. In a
+window so thin that few pairs are that close, they follow the spacing of the points.}
 
 \item{sat}{Numeric: the saturations to try for \code{"geyer"}.}
 
@@ -75,9 +76,9 @@ no other is significant, and brings a \code{\link[=Hardcore]{Hardcore()}} with i
 points coincide it is skipped, as is any attraction between those points alone.
 Any model that is still invalid
 goes through \code{\link[=emend]{emend()}}. The fit's other arguments are kept, so a default
-border grows with the reach. But a stationary model gives up that border, with a
-warning, if the density inside it is more than 10\% from the whole pattern's, as it
-could then not reproduce the count. Standard errors of the final model do not allow
+border grows with the reach. But a stationary model with no \code{rbord} or \code{subset} gives
+up the border, with a warning, if the density inside it would put the count off by more
+than 10\% and by more than 1.5 of its roots. Standard errors of the final model do not allow
 for the search, and it warns of that wherever it gives a p-value.
 }
 \section{Sound models}{

@@ -33,7 +33,8 @@ logical image gives the area where it is true.
 \details{
 An image that was made for a polygon has whole pixels along the boundary, which stand for their
 parts within it. A domain gets its share of those parts. So the integral over the polygon, and
-the sum over any tiles of it, equal the integral of the whole image.
+the sum over any tiles of it, equal the integral of the whole image. The same
+holds for any image that is \code{NA} at just the pixels whose centres are outside the domain.
 
 A residual measure goes to \code{\link[=integral.msr]{integral.msr()}}. A result of \code{\link[stats:density]{stats::density()}} is integrated as the
 straight lines that join its values.

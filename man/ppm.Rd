@@ -35,7 +35,7 @@ ppm(
 )
 }
 \arguments{
-\item{Q}{A formula \code{X ~ trend}, a point pattern or a \code{\link[=quadscheme]{quadscheme()}}.}
+\item{Q}{A formula \code{X ~ trend}, a point pattern, a \code{\link[=quadscheme]{quadscheme()}} or a \code{\link[=quadscheme.logi]{quadscheme.logi()}}.}
 
 \item{trend}{One-sided formula for the log trend. After a formula in \code{Q},
 the second argument is the interaction.}

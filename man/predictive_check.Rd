@@ -30,7 +30,8 @@ Otherwise it must be empty.}
 \item{level}{Number: the content of the band. The test rejects at \code{1 - level}.}
 
 \item{rmax}{Number: the longest distance. By default it takes in about 100 neighbours,
-or twice the model's range, but at most a quarter of the window's shorter side.}
+or twice the model's range, but at most a quarter of the window's shorter side. In a
+window so thin that few pairs are that close, it follows the spacing of the points.}
 
 \item{verbose}{Flag: show progress.}
 }

@@ -37,7 +37,7 @@ quadrat.test(
 
 \item{xbreaks, ybreaks}{Instead, increasing coordinates that span the frame.}
 
-\item{tess}{Instead, a tessellation, as from \code{\link[=dirichlet]{dirichlet()}}.}
+\item{tess}{Instead, a tessellation, as from \code{\link[=tess]{tess()}} or \code{\link[=dirichlet]{dirichlet()}}.}
 
 \item{alternative}{\code{"two.sided"}, \code{"regular"} or \code{"clustered"}.}
 

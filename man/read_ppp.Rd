@@ -61,8 +61,8 @@ coordinates.
 Windows-1252, which includes Latin-1, with a warning that shows a line to check.
 \item \strong{Separator.} Tabs, semicolons, commas, vertical bars or blanks.
 \item \strong{Header.} The row that names the coordinates: \code{x} and \code{y}, \code{easting} and \code{northing}, or
-names such as \code{x_coord} and \code{X (m)}, in any case. Titles above it and empty rows are skipped.
-Two columns of numbers need no header. Longitude and latitude are refused.
+names such as \code{x_coord}, \code{X (m)} and \verb{Centroid X um}, in any case. Titles above it and empty
+rows are skipped. Two columns of numbers need no header. Longitude and latitude are refused.
 \item \strong{Numbers.} Decimal points or commas, and grouped thousands. If only values such as \verb{1,234}
 could tell which, the decimal mark must be the usual one: a comma in a file separated by
 semicolons, and otherwise a point.

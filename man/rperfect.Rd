@@ -66,6 +66,8 @@ rPenttinen(
 \item{expand}{As in \code{\link[=rmhcontrol]{rmhcontrol()}}; also \code{TRUE} for its default, or \code{FALSE}
 for none.}
 
+\item{w}{Window to simulate in, in place of the model's.}
+
 \item{drop}{Flag: return a single pattern as itself, not in a list.}
 
 \item{beta, gamma, kappa}{Numbers: see \code{\link[=Strauss]{Strauss()}}, \code{\link[=Penttinen]{Penttinen()}} and \code{\link[=DiggleGratton]{DiggleGratton()}}.}

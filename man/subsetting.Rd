@@ -29,7 +29,7 @@ image.}
 \item{clip}{\code{TRUE} to cut the new window down to the old one.}
 
 \item{f, z}{A vector with a value for each point, the name of a column of
-marks (or \code{"x"} or \code{"y"}), an image, or a result of \code{\link[=dirichlet]{dirichlet()}}. The
+marks (or \code{"x"} or \code{"y"}), an image, a window or a \code{\link[=tess]{tess()}}. The
 default is the marks; for several columns, \code{f} is the first factor and \code{z}
 the first column.}
 
@@ -43,7 +43,8 @@ in panels.
 \description{
 \code{X[i]} selects points by number, or by the window or logical image that they
 lie in, which becomes the window of the result. \code{split()} gives a pattern
-for each type or tile, and \code{cut()} turns numbers into types.
+for each type or tile, and \code{cut()} turns numbers into types. The window of a
+tile's pattern is the part of the tile that lies in the window of \code{x}.
 }
 \examples{
 cells[1:10]

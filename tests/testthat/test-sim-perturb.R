@@ -1,0 +1,66 @@
+test_that("a jittered point is uniform in the part of its disc that is in the window", {
+  set.seed(1)
+  n <- 2000
+  X <- ppp(rep(0, n), rep(0.5, n), marks = seq_len(n))
+  Y <- rjitter(X, 0.1, adjust = 2)
+  expect_identical(marks(Y), marks(X))
+  expect_gt(ks.test((Y$x^2 + (Y$y - 0.5)^2) / 0.04, "punif")$p.value, 0.001)
+  expect_gt(ks.test(atan2(Y$y - 0.5, Y$x), "punif", -pi / 2, pi / 2)$p.value, 0.001)
+  expect_gt(binom.test(npoints(rjitter(X, 0.1, retry = FALSE)), n)$p.value, 0.001)
+  expect_identical(coords(rjitter(X, 0.1, trim = TRUE)), coords(X))
+  expect_warning(rjitter(X, 0.1, giveup = 1), class = "gpp_warning_stuck")
+  W <- as.mask(setminus.owin(square(1), disc(0.3, c(0.5, 0.5))), dimyx = 9)
+  for (Y in rjitter(cells[W], 1e6, nsim = 2)) expect_true(all(inside.owin(Y, w = W)))
+  expect_identical(npoints(rjitter(cells[integer()])), 0L)
+  expect_equal(attr(rjitter(cells), "radius"), 0.15 / sqrt(5 * 42))
+  expect_error(rjitter(cells, c(0.1, 0.2)), "each point", class = "gpp_error")
+})
+
+test_that("relabelling makes every permutation equally likely, within any groups", {
+  set.seed(2)
+  X <- ppp(1:4 / 5, 1:4 / 5, marks = c("a", "b", "c", "d"))
+  words <- function(...) {
+    table(vapply(rlabel(X, ..., nsim = 300), function(Y) paste(marks(Y), collapse = ""), ""))
+  }
+  expect_length(words(), 24)
+  expect_gt(chisq.test(words())$p.value, 0.001)
+  expect_named(words(group = quadrats(X, 2)), c("abcd", "abdc", "bacd", "badc"))
+  expect_length(words(group = "x", breaks = c(0, 0.3, 0.7, 1), permute = FALSE), 4)
+  table <- marks(rlabel(X, data.frame(u = 1:4, v = 4:1)))
+  expect_identical(table$u + table$v, rep(5L, 4))
+  expect_identical(levels(marks(rlabel(X[1], c("p", "q"), permute = FALSE))), c("p", "q"))
+  expect_error(rlabel(X, "a"), "needs 4", class = "gpp_error")
+  expect_error(rlabel(cells), "no marks", class = "gpp_error")
+})
+
+test_that("a shift on the torus keeps each group's distances, and is uniform", {
+  set.seed(3)
+  X <- shift(cells %mark% factor(cells$x > 0.5, c("none", "FALSE", "TRUE")), c(5e5, 4e6))
+  Y <- rshift(X)
+  within <- outer(X$marks, X$marks, "==")
+  expect_equal(pairdist(Y, periodic = TRUE)[within], pairdist(X, periodic = TRUE)[within])
+  expect_true(all(inside.owin(Y, w = X)))
+  expect_identical(rshift(X, which = "TRUE")$x == X$x, X$marks == "FALSE")
+  expect_equal(pairdist(rshift(X, group = NULL), periodic = TRUE), pairdist(X, periodic = TRUE))
+  ends <- vapply(rshift(cells[1], nsim = 300), function(Y) c(Y$x, Y$y), numeric(2))
+  expect_gt(ks.test(ends, "punif")$p.value, 0.001)
+  parts <- split(X)
+  expect_identical(rshift(parts, which = 3)[[2]], parts[[2]])
+})
+
+test_that("a shift in any window loses just the points that leave what is kept", {
+  set.seed(4)
+  X <- cells[disc(0.5, c(0.5, 0.5))]
+  marks(X) <- seq_len(X$n)
+  Y <- rshift(X, radius = 0.1, edge = "erode")
+  expect_identical(Window(Y), erosion(Window(X), 0.1))
+  step <- unlist(coords(Y[1]) - coords(X[Y$marks[1]]))
+  expect_lt(sum(step^2), 0.01)
+  expect_equal(coords(Y), coords(shift(X, step)[Window(Y)]))
+  expect_equal(
+    Window(rshift(cells, width = 0.2, height = 0.1, edge = "erode")), owin(c(0.2, 0.8), c(0.1, 0.9))
+  )
+  expect_error(rshift(X), "rectangle", class = "gpp_error")
+  expect_error(rshift(cells, edge = "erode"), "Nothing is left", class = "gpp_error")
+  expect_error(rshift(cells, which = "a"), "no group", class = "gpp_error")
+})
