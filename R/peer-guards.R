@@ -19,6 +19,7 @@ peer_packages <- paste0("spatstat.", c("geom", "random", "explore", "model", "li
     event <- packageEvent(package, "onLoad")
     setHook(event, Filter(function(hook) !identical(hook, meet_peer), getHook(event)), "replace")
   }
+  unguard_operators()
 }
 
 loaded_peers <- function() Filter(isNamespaceLoaded, peer_packages)
@@ -26,6 +27,7 @@ loaded_peers <- function() Filter(isNamespaceLoaded, peer_packages)
 meet_peer <- function(package, ...) {
   guard_exports(package)
   guard_methods(package)
+  guard_operators(package)
   answer_generics(package)
   if (is_modelling(package)) registerS3method("$", "gpp_interaction", peer_field, baseenv())
 }

@@ -155,7 +155,7 @@ has_foreign_object <- function(values) {
 is_peer_container <- function(x) {
   for (class in oldClass(x)) {
     if (startsWith(class, "gpp_") || class %in% plain_data_classes) break
-    method <- baseenv()[[".__S3MethodsTable__."]][[paste0("print.", class)]]
+    method <- method_table()[[paste0("print.", class)]]
     if (!is.null(method) && home_package(environment(method)) %in% peer_packages) {
       return(TRUE)
     }

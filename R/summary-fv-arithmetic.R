@@ -15,9 +15,8 @@
 #' @section With spatstat:
 #' A table has the class `fv`, an [envelope()] also `envelope`, and the result
 #' of [alltypes()] `fasp`, so spatstat and GET accept them. `x[]` gives the
-#' class `fv` to a table stored by gibbspp 0.1.0. Before R 4.3, an operator
-#' between our table and spatstat's stops with "Incompatible methods": put the
-#' expression in `eval.fv()`.
+#' class `fv` to a table stored by gibbspp 0.1.0. Operators take one table from
+#' each package.
 #'
 #' @param expr An expression. In `with()`, `.x` is the argument, `.y` the
 #'   recommended estimate, and `.` a matrix of all the curves that `plot()` draws.
@@ -169,10 +168,6 @@ operand_word <- function(operand, arg, rows) {
   }
   if (length(operand) == 1) signif(as.double(operand), 4) else quote(values)
 }
-
-# From R 4.3, this settles the conflict with spatstat's method.
-#' @rawNamespace if (getRversion() >= "4.3.0") S3method(chooseOpsMethod, gpp_fv)
-chooseOpsMethod.gpp_fv <- function(x, y, mx, my, cl, reverse) is_fv(y)
 
 #' @export
 Math.gpp_fv <- function(x, ...) {
