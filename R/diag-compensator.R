@@ -26,6 +26,7 @@
 #' given number of neighbours within `rmax`, and nodes are not stored.
 #'
 #' @param object Fitted model; or a pattern or quadrature scheme, to which one is first fitted.
+#'   `Kres()` and `Gres()` also take the result of `Kcom()` or `Gcom()`.
 #' @param r Increasing distances.
 #' @param ... With a pattern, arguments of [ppm()] such as `trend`, `interaction` and `rbord`, with
 #'   `ppmcorrection` for its `correction`; or `model`, a fit to be updated with the pattern.
@@ -50,6 +51,9 @@
 #' plot(Gcom(ppm(swedishpines ~ 1, Strauss(7))))
 #' @export
 Kres <- function(object, r = NULL, ..., rmax = NULL, correction = NULL, tol = NULL) {
+  if (is_fv(object)) {
+    return(residual_table(tabled_sums(object, "K", c(r, rmax, correction, tol), ...), "Kres"))
+  }
   object <- diagnosed_fit(object, ...)
   residual_table(k_compensators(object, r, rmax, correction, tol), "Kres")
 }
@@ -64,6 +68,9 @@ Kcom <- function(object, r = NULL, ..., rmax = NULL, correction = NULL, tol = NU
 #' @rdname Kres
 #' @export
 Gres <- function(object, r = NULL, ..., rmax = NULL, correction = NULL, tol = NULL) {
+  if (is_fv(object)) {
+    return(residual_table(tabled_sums(object, "G", c(r, rmax, correction, tol), ...), "Gres"))
+  }
   object <- diagnosed_fit(object, ...)
   residual_table(g_compensators(object, r, rmax, correction, tol), "Gres")
 }
@@ -123,7 +130,9 @@ normalised <- function(open, sums, r, poisson, divisor) {
     sums$first[[column]] <- finite_or_na(sums$first[[column]] * scale)
     sums$second[[column]] <- finite_or_na(sums$second[[column]] * scale^2)
   }
-  c(sums, list(r = r, poisson = poisson, spec = spec, letters = substr(names(sums$data), 1, 1)))
+  c(sums, list(
+    r = r, poisson = poisson, units = W$units, letters = substr(names(sums$data), 1, 1)
+  ))
 }
 
 compensator_table <- function(sums, name) {
@@ -134,7 +143,26 @@ compensator_table <- function(sums, name) {
   band[3:4] <- lapply(band[3:4], `+`, compensators[[best]])
   diagnostic_fv(
     c(list(r = sums$r, pois = sums$poisson), paired, band), name, names(compensators)[best],
-    c(names(paired)[2 * best - 1:0], "pois"), names(band)[4:3], sums$spec, sums$worst
+    c(names(paired)[2 * best - 1:0], "pois"), names(band)[4:3], sums$units, sums$worst
+  )
+}
+
+#' What `residual_table()` needs, from a `compensator_table()`
+#' @param others The other arguments that were given, which can have no effect.
+#' @noRd
+tabled_sums <- function(table, name, others, ...) {
+  check_no_dots(...)
+  compensators <- grep("^.com$", names(table))
+  variance <- grep("^.var$", names(table))
+  if (!inherits(table, "gpp_fv") || fv_name(table) != name || length(compensators) == 0) {
+    fail_argument(table, "object", paste0("a fit, a pattern or a result of ", name, "com()"))
+  }
+  if (length(others) > 0) fail("With a table, give the other arguments to {.fn {name}com}.")
+  columns <- plain_frame(table)
+  list(
+    r = columns[[1]], data = columns[compensators - 1], first = columns[compensators],
+    second = columns[rep(variance, length(compensators))], units = attr(table, "units"),
+    letters = substr(names(table)[compensators], 1, 1), worst = attr(table, "error")
   )
 }
 
@@ -145,6 +173,6 @@ residual_table <- function(sums, name) {
   if (name == "Gres") names(band)[3:4] <- c("hi", "lo")
   diagnostic_fv(
     c(list(r = sums$r, theo = 0 * sums$r), residuals, band), name, names(residuals)[best],
-    c(names(residuals)[best], "theo"), names(band)[4:3], sums$spec, sums$worst
+    c(names(residuals)[best], "theo"), names(band)[4:3], sums$units, sums$worst
   )
 }

@@ -119,6 +119,13 @@ measure_sum <- function(e1, e2, sign) {
   derived_measure(terms)
 }
 
+#' @export
+dimnames.gpp_msr <- function(x) list(NULL, measure_columns(x))
+
+# A measure has columns, but no set number of rows.
+#' @export
+dim.gpp_msr <- function(x) c(NA_integer_, length(measure_columns(x)))
+
 #' @rdname measure_methods
 #' @export
 `[.gpp_msr` <- function(x, i, j, ..., drop = FALSE) {
@@ -169,7 +176,7 @@ split.gpp_msr <- function(x, f = NULL, drop = FALSE, ...) {
     lapply(terms, term_by_type, types)
   } else {
     if (!inherits(f, "tess")) fail_argument(f, "f", "a tessellation")
-    lapply(terms, term_by_tile, domain_tiles(f))
+    lapply(terms, term_by_tile, check_tess(f)$tiles)
   }
   parts <- lapply(seq_along(by_term[[1]]), function(k) derived_measure(lapply(by_term, `[[`, k)))
   names(parts) <- names(by_term[[1]])

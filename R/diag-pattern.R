@@ -39,10 +39,10 @@ only_covariate <- function(trend) {
 
 #' The fit, with a domain that is only its part in `W`
 #' @noRd
-within_region <- function(fit, W) {
+within_region <- function(fit, W, arg = "subregion") {
   spec <- fit$spec
   spec$domain <- intersect.owin(spec$domain, W)
-  if (is_empty_window(spec$domain)) fail("{.arg subregion} leaves nothing of the fit's domain.")
+  if (is_empty_window(spec$domain)) fail("{.arg {arg}} leaves nothing of the fit's domain.")
   spec$subset <- intersect.owin(spec$subset, W)
   spec$used <- spec$used & window_covers(W, spec$X$x, spec$X$y)
   replace(fit, "spec", list(spec))

@@ -15,6 +15,8 @@
 #' @param ... For `qqplot.ppm()`, passed to [simulate()]. Otherwise it must be empty.
 #' @param type `"raw"`, `"pearson"` or `"inverse"`.
 #' @param which `"all"`, or any of `"marks"`, `"x"`, `"y"`, `"smooth"` and `"sum"`.
+#' @param rbord Number: leave out this much of the window's edge, besides the fit's own border.
+#' @param cumulative Flag, as in [lurking()].
 #' @param nsim Whole number of simulations.
 #' @param plot.it,verbose Flags: plot the result; show progress.
 #' @inheritParams residuals.gpp_ppm
@@ -27,22 +29,32 @@
 #' diagnose.ppm(fit)
 #' qqplot.ppm(fit, nsim = 19)
 #' @export
-diagnose.ppm <- function(object, ..., type = "raw", which = "all", sigma = NULL, plot.it = TRUE) {
+diagnose.ppm <- function(object, ..., type = "raw", which = "all", sigma = NULL, plot.it = TRUE,
+                         rbord = NULL, cumulative = TRUE) {
   check_no_dots(...)
   check_flag(plot.it)
+  object <- without_border(check_fit(object), rbord)
   panels <- c("marks", "y", "x", "smooth")
   if (length(which) == 0) fail_argument(which, "which", "one or more strings")
   which <- vapply(which, check_choice, "", c("all", panels, "sum"), "which")
   if (!"all" %in% which) panels <- intersect(panels, which)
   type <- check_residual_type(type)
-  result <- list(residuals = stats::residuals(check_fit(object), type), panels = panels)
+  result <- list(residuals = stats::residuals(object, type), panels = panels)
   for (axis in intersect(panels, c("x", "y"))) {
-    result[[axis]] <- lurking(object, axis, type, plot.it = FALSE)
+    result[[axis]] <- lurking(object, axis, type, plot.it = FALSE, cumulative = cumulative)
   }
   if ("smooth" %in% panels) result$smooth <- Smooth.msr(result$residuals, sigma)
   result <- structure(c(result, format = format_version), class = "gpp_diagnosis")
   if (plot.it) plot(result)
   result
+}
+
+without_border <- function(fit, rbord) {
+  if (is.null(rbord)) {
+    return(fit)
+  }
+  rbord <- check_number(plain_length(rbord, fit$window), min = 0, arg = "rbord")
+  within_region(fit, erosion(fit$window, rbord), "rbord")
 }
 
 #' @export

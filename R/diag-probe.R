@@ -110,11 +110,11 @@ correction_letters <- c(b = "border", t = "translation", i = "isotropic", h = "H
 #' A function table of a diagnostic
 #' @param worst Number: the integration error reached.
 #' @noRd
-diagnostic_fv <- function(columns, name, value, shown, shade, spec, worst) {
+diagnostic_fv <- function(columns, name, value, shown, shade, units, worst) {
   corrected <- outer(residual_meanings, correction_letters, sprintf, fmt = "%s (%s)")
   names <- outer(names(residual_meanings), names(correction_letters), function(a, b) paste0(b, a))
   table <- new_fv(columns, name,
-    value = value, shown = shown, shade = shade, units = spec$X$window$units,
+    value = value, shown = shown, shade = shade, units = units,
     about = c(residual_meanings, stats::setNames(c(corrected), names))
   )
   structure(table, error = worst)

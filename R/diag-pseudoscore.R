@@ -122,6 +122,6 @@ pseudoscore_table <- function(spec, r, data, integral, variance, worst, name) {
   columns <- list(r = r, theo = 0 * r, dat = data, com = integral, res = data - integral)
   diagnostic_fv(
     c(columns, band_columns(columns$res, variance)), name, "res", c("res", "theo"),
-    c("lo", "hi"), spec, worst
+    c("lo", "hi"), spec$X$window$units, worst
   )
 }

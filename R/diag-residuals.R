@@ -37,7 +37,8 @@
 #' @param dimyx One or two whole numbers: the rows and columns of pixels.
 #' @param eps Instead, the largest side of a pixel.
 #' @param edge Flag: divide by the kernel's mass in the domain.
-#' @param drop Flag: `FALSE` gives a list even of one image.
+#' @param drop Flag: `FALSE` gives a list even of one image. It has no effect in `residuals()`,
+#'   whose measure never covers the border.
 #' @param main Title.
 #' @param row.names,optional As for [as.data.frame()].
 #' @return `residuals()` gives a measure. `plot()` shows its atoms as circles on
@@ -59,8 +60,10 @@
 #' plot(Smooth.msr(res, sigma = 10))
 #' @importFrom stats residuals
 #' @export
-residuals.gpp_ppm <- function(object, type = "raw", ..., new.coef = NULL, tol = NULL) {
+residuals.gpp_ppm <- function(object, type = "raw", ..., new.coef = NULL, tol = NULL,
+                              drop = TRUE) {
   check_no_dots(...)
+  check_flag(drop)
   type <- check_residual_type(type, "score")
   open <- open_fit(with_new_coef(check_fit(object), new.coef), tol, designs = type == "score")
   found <- residual_cells(open, type)
@@ -151,7 +154,7 @@ check_measure <- function(x, arg = deparse1(substitute(x))) {
 integral.msr <- function(f, domain = NULL, weight = NULL) {
   terms <- measure_terms(check_measure(f))
   is_tiled <- inherits(domain, "tess")
-  if (!is.null(domain)) domain <- if (is_tiled) domain_tiles(domain) else measured_window(domain)
+  if (!is.null(domain)) domain <- if (is_tiled) check_tess(domain)$tiles else measured_window(domain)
   totals <- Reduce(`+`, lapply(terms, term_integrals, domain, weight))
   dimnames(totals) <- list(if (is_tiled) names(domain), measure_columns(f))
   if (!is_tiled) {

@@ -172,7 +172,7 @@ node_room <- function(found) {
     sum(vapply(unlist(held, recursive = FALSE), block_size, 0)) *
       (1 + length(part$design$streamed) / length(held))
   }, 0))
-  min(limit("nodes"), if (any(found$held)) drifting_nodes) / size
+  min(limit("nodes"), if (any(found$drifting)) drifting_nodes) / size
 }
 
 warn_of_fit_error <- function(found, tol) {

@@ -9,7 +9,8 @@
 #' as its data are. An interaction is marked if it depends on the marks, and multitype if it depends
 #' on the types. A *hybrid* has several components.
 #'
-#' An [mppm()] is of a kind if the model of each pattern is.
+#' An [mppm()] is of a kind if the model of each pattern is. `is.ppm()` and `is.kppm()` take any
+#' object, and say whether it is a result of [ppm()] or of [kppm()].
 #'
 #' @param x,X A result of [ppm()], [kppm()], [mppm()], [profilepl()], [fitin()] or [rmhmodel()]; or
 #'   an interaction. `is.marked()` and `is.multitype()` also take points, segments and schemes.
@@ -49,6 +50,14 @@ is.multitype <- function(X, ..., na.action = "warn") {
   check_no_dots(...)
   "types" %in% mark_kinds(X, na.action)
 }
+
+#' @rdname is.poisson
+#' @export
+is.ppm <- function(x) inherits(x, c("gpp_ppm", "ppm"))
+
+#' @rdname is.poisson
+#' @export
+is.kppm <- function(x) inherits(x, c("gpp_kppm", "kppm"))
 
 #' What any model says of each of its patterns
 #' @return List of lists of the `interaction` and the flag `is_stationary`; and where they are

@@ -7,7 +7,7 @@
 #' The variance of the score is the sum \eqn{\sum_k V_k} of the patterns' own; see [vcov.gpp_ppm()].
 #'
 #' `predict()`, `fitted()`, `residuals()` and `simulate()` give a list with the result for each
-#' pattern.
+#' pattern. The list from `predict()` is also its own entry `trend` or `cif`, as spatstat has it.
 #'
 #' `anova()` tests each fit against the one before it; with one fit, it adds the terms of the trend
 #' in turn. The tests are Wald's, or ratios as in [anova.gpp_ppm()] if a tested estimate is
@@ -176,7 +176,27 @@ predict.gpp_mppm <- function(object, ..., which = NULL, locations = NULL) {
   } else {
     lapply(fits, stats::predict, ..., locations = locations)
   }
-  if (inherits(each[[1]], "im")) new_panels(each) else each
+  if (inherits(each[[1]], "im")) each <- new_panels(each)
+  type <- if (isTRUE(list(...)[["type"]] %in% c("cif", "lambda"))) "cif" else "trend"
+  structure(each, type = type, class = c("gpp_predictions", oldClass(each) %||% "list"))
+}
+
+# spatstat's result is a table, with a column for each type of prediction.
+#' @export
+`$.gpp_predictions` <- function(x, name) {
+  if (name %in% names(x) || !name %in% c("trend", "cif")) {
+    return(.subset2(x, name, exact = FALSE))
+  }
+  if (!identical(name, attr(x, "type"))) {
+    fail("These predictions have no {.field {name}}: ask for {.code type = \"{name}\"}.", "field")
+  }
+  x
+}
+
+#' @export
+print.gpp_predictions <- function(x, ...) {
+  print(structure(x, type = NULL, class = if (inherits(x, "gpp_panels")) class(x)[-1]), ...)
+  invisible(x)
 }
 
 #' @rdname mppm_methods

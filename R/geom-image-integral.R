@@ -1,21 +1,5 @@
 # Integrals of images over windows and tiles.
 
-#' The tiles of any tessellation, as a named list of windows
-#' @noRd
-domain_tiles <- function(tess) {
-  W <- as.owin(tess$window)
-  tiles <- switch(tess$type,
-    tiled = lapply(tess$tiles, as.owin),
-    rect = rectangle_tiles(tess$xgrid, tess$ygrid),
-    image = {
-      Z <- adopt_im(tess$image)
-      lapply(stats::setNames(nm = levels(Z$v)), function(level) true_pixels(Z == level))
-    }
-  )
-  names(tiles) <- names(tiles) %||% seq_along(tiles)
-  lapply(tiles, function(tile) in_space(tile, common_space(tile, W)))
-}
-
 #' The integral of an image over a window, or over each tile of a tessellation
 #' @param domain Window, logical image, tessellation or `NULL`.
 #' @noRd
@@ -32,7 +16,7 @@ image_integral <- function(Z, domain = NULL) {
     part <- pixel_shares(Z, W, outline)
     sum(masses[part$pixel] * part$share)
   }
-  if (is_tiled) vapply(domain_tiles(domain), over, 0) else over(whole)
+  if (is_tiled) vapply(check_tess(domain)$tiles, over, 0) else over(whole)
 }
 
 #' Whether an image has values at just those pixels whose centres are in `W`, and not at all

@@ -15,6 +15,20 @@ panel_names <- function(x) {
 `[.gpp_panels` <- function(x, i) structure(unclass(x)[i], class = class(x))
 
 #' @export
+Ops.gpp_panels <- function(e1, e2) {
+  operands <- if (missing(e2)) list(e1) else list(e1, e2)
+  lists <- Filter(is_plain_list, operands)
+  if (length(unique(lapply(lists, panel_names))) > 1) fail("The lists have different members.")
+  operands <- lapply(operands, function(x) if (is_plain_list(x)) bare_list(x) else list(x))
+  with_members(lists[[1]], do.call(Map, c(.Generic, operands)))
+}
+
+#' @export
+Math.gpp_panels <- function(x, ...) with_members(x, lapply(bare_list(x), .Generic, ...))
+
+with_members <- function(x, members) `attributes<-`(members, attributes(x))
+
+#' @export
 print.gpp_panels <- function(x, ...) {
   check_no_dots(...)
   if (!are_all(x, c("ppp", "psp", "owin", "im", "tess"))) {
@@ -41,7 +55,7 @@ summary.gpp_panels <- function(object, ...) lapply(object, summary, ...)
 #' Plot a list of patterns or images
 #'
 #' Lists of patterns or images, such as those from `split()`, are drawn side by
-#' side, one to a panel.
+#' side, one to a panel. Arithmetic, and functions such as `log()`, apply to each image of a list.
 #'
 #' @param x The list.
 #' @param main A title for the whole figure.

@@ -62,6 +62,7 @@
 #' @param envir.simul Environment in which to evaluate `simulate`.
 #' @param nsim2,scale,clamp Without effect: ranks need no estimate of the mean,
 #'   and do not change with the scale at each distance.
+#' @param start,control,nrep For a fit by [ppm()], how its chains run; see [rmhcontrol()].
 #' @seealso [dclf.test()], [eval.fv()]
 #' @return A data frame that [plots][plot.gpp_fv], with `r`, `obs`, `lo`, `hi`,
 #'   and either `theo`, for complete spatial randomness, or the simulations' mean
@@ -83,7 +84,8 @@ envelope <- function(Y, fun = Kest, nsim = 99, nrank = 1, ..., funargs = list(),
                      savefuns = FALSE, savepatterns = FALSE, funYargs = funargs,
                      clipdata = FALSE, use.theory = NULL, VARIANCE = FALSE, nSD = 2,
                      maxnerr = 10 * nsim, rejectNA = TRUE, silent = FALSE, Yname = NULL,
-                     envir.simul = NULL, nsim2 = nsim, scale = NULL, clamp = FALSE) {
+                     envir.simul = NULL, nsim2 = nsim, scale = NULL, clamp = FALSE,
+                     start = NULL, control = NULL, nrep = NULL) {
   env <- parent.frame()
   Yname <- Yname %||% attr(Y, "einfo")[["Yname"]] %||% typed_title(substitute(Y))
   from_curves <- is_envelope(Y) && missing(fun) && is.null(simulate) && has_saved_curves(Y)
@@ -92,11 +94,12 @@ envelope <- function(Y, fun = Kest, nsim = 99, nrank = 1, ..., funargs = list(),
   check_unused_settings(nsim2, scale, clamp)
   check_flag(savefuns)
   check_flag(savepatterns)
+  chain <- chain_arguments(Y, simulate, list(start = start, control = control, nrep = nrep))
   if (from_curves) {
     check_nothing_to_compute(c(list(...), funargs, funYargs), fix.n, fix.marks)
     run <- saved_run(Y, nsim, transform, env)
   } else {
-    source <- envelope_source(Y, simulate, nsim, fix.n, fix.marks, envir.simul %||% env)
+    source <- envelope_source(Y, simulate, nsim, fix.n, fix.marks, envir.simul %||% env, chain)
     if (check_flag(clipdata)) source$X <- clipped_to_simulations(source)
     summary <- curve_maker(source$X, summary_function(fun), c(list(...), funargs), transform, env,
       data_args = c(list(...), funYargs)
@@ -118,9 +121,20 @@ check_unused_settings <- function(nsim2, scale, clamp) {
   }
 }
 
-#' The result of `pattern_source()`, with the data `X`
+#' Those of the `arguments` of `rmh()` that were given
 #' @noRd
-envelope_source <- function(Y, simulate, nsim, fix.n, fix.marks, env) {
+chain_arguments <- function(Y, simulate, arguments) {
+  arguments <- Filter(Negate(is.null), arguments)
+  if (length(arguments) > 0 && !(inherits(Y, "gpp_ppm") && is.null(simulate))) {
+    fail("{.arg {names(arguments)}} appl{?ies/y} only when a fit by {.fn ppm} is simulated.")
+  }
+  arguments
+}
+
+#' The result of `pattern_source()`, with the data `X`
+#' @param chain Result of `chain_arguments()`.
+#' @noRd
+envelope_source <- function(Y, simulate, nsim, fix.n, fix.marks, env, chain = list()) {
   if (is_envelope(Y)) {
     patterns <- saved_patterns(Y, needs_data = TRUE)
     X <- check_pattern(attr(Y, "datapattern"))
@@ -131,7 +145,7 @@ envelope_source <- function(Y, simulate, nsim, fix.n, fix.marks, env) {
   Y <- from_gis_boxed(Y)
   X <- if (inherits(Y, "ppp")) check_pattern(Y) else fit_data(Y)
   if (is_envelope(simulate)) simulate <- saved_patterns(simulate)
-  c(pattern_source(Y, X, simulate, nsim, fix.n, fix.marks, env), list(X = X))
+  c(pattern_source(Y, X, simulate, nsim, fix.n, fix.marks, env, chain), list(X = X))
 }
 
 clipped_to_simulations <- function(source) {
@@ -145,7 +159,7 @@ clipped_to_simulations <- function(source) {
 #'   list of patterns, which is short if they have run out; a `label`; and the
 #'   flag `random`, for complete randomness.
 #' @noRd
-pattern_source <- function(Y, X, simulate, nsim, fix.n, fix.marks, env) {
+pattern_source <- function(Y, X, simulate, nsim, fix.n, fix.marks, env, chain = list()) {
   fixed <- check_flag(fix.n) | check_flag(fix.marks)
   if (!is.null(simulate)) {
     if (fixed) fail("{.arg fix.n} and {.arg fix.marks} do not apply to {.arg simulate}.")
@@ -155,26 +169,28 @@ pattern_source <- function(Y, X, simulate, nsim, fix.n, fix.marks, env) {
     draw <- function(batch) random_patterns(X, length(batch), fixed, fix.marks)
     return(list(draw = draw, label = "complete spatial randomness", random = TRUE))
   }
-  draw <- if (fixed) conditional_source(Y, X, fix.marks) else model_source(Y)
-  list(draw = draw, label = "the fitted model")
+  if (fixed) chain <- with_fixed_count(chain, Y, X, fix.marks)
+  list(draw = model_source(Y, chain), label = "the fitted model")
 }
 
-model_source <- function(fit, ...) {
+model_source <- function(fit, chain = list()) {
   function(batch) {
-    patterns <- stats::simulate(fit, nsim = length(batch), ...)
+    patterns <- do.call(function(...) stats::simulate(fit, nsim = length(batch), ...), chain)
     if (inherits(patterns, "ppp")) list(patterns) else patterns
   }
 }
 
-conditional_source <- function(fit, X, fix.marks) {
+with_fixed_count <- function(chain, fit, X, fix.marks) {
   if (!inherits(fit, "gpp_ppm")) {
     fail("{.arg fix.n} and {.arg fix.marks} apply only to patterns and to fits by {.fn ppm}.")
   }
   by_type <- fix.marks && is.factor(X$marks)
-  model_source(fit,
-    start = list(n.start = if (by_type) tabulate(X$marks, nlevels(X$marks)) else X$n),
-    control = list(p = 1, expand = 1, fixall = by_type)
-  )
+  fixing <- list(p = 1, expand = 1, fixall = by_type)
+  clash <- c(intersect("start", names(chain)), intersect(names(fixing), names(chain$control)))
+  if (length(clash) > 0) fail("{.arg fix.n} and {.arg fix.marks} set {.arg {clash}} themselves.")
+  chain$start <- list(n.start = if (by_type) tabulate(X$marks, nlevels(X$marks)) else X$n)
+  chain$control <- c(rmhcontrol(chain$control), fixing)
+  chain
 }
 
 user_source <- function(simulate, X, nsim, env) {

@@ -178,7 +178,10 @@ listed_model <- function(parts) {
       gives {length(read$theta)}.")
   }
   psi[is.na(psi)] <- read$theta
-  new_model(setting, interaction, psi, trend)
+  model <- new_model(setting, interaction, psi, trend)
+  # spatstat can take the model only as it was `listed`.
+  model$listed <- if (is.character(parts$cif)) detached(parts[c("cif", "par")])
+  model
 }
 
 check_shape <- function(shape, window) {

@@ -50,7 +50,7 @@ peer_refit <- function(fit) {
   home$.interaction <- peer_interaction(spec$interaction)
   home$.subset <- if (!is.null(fit$args$subset)) without_own_class(spec$domain)
   arguments <- list(
-    Q = quote(.pattern), trend = `environment<-`(fit$args$formula, home),
+    Q = quote(.pattern), trend = `environment<-`(unqualified(fit$args$formula), home),
     interaction = quote(.interaction), data = if (length(home$.covariates) > 0) quote(.covariates),
     correction = if (spec$correction %in% peer_corrections) spec$correction else "none",
     rbord = if (spec$correction == "border") spec$rbord,
@@ -68,7 +68,7 @@ settling_terms <- c("bs", "ns", "poly", "scale")
 #' spatstat would choose others, and again for each prediction.
 #' @noRd
 settled_terms <- function(trend) {
-  written <- vapply(as.list(attr(trend$terms, "variables")), deparse1, "")
+  written <- vapply(as.list(unqualified(attr(trend$terms, "variables"))), deparse1, "")
   stand_in <- function(...) {
     k <- match(deparse1(sys.call()), written)
     call <- if (is.na(k)) sys.call() else attr(trend$terms, "predvars")[[k]]
@@ -77,6 +77,16 @@ settled_terms <- function(trend) {
     values[, , drop = FALSE]
   }
   stats::setNames(rep(list(stand_in), length(settling_terms)), settling_terms)
+}
+
+#' A call in which those terms are not named with their package, so that the stand-ins are found
+#' @noRd
+unqualified <- function(call) {
+  if (rlang::is_call(call, "::") && deparse1(call[[3]]) %in% settling_terms) {
+    return(call[[3]])
+  }
+  for (k in which(vapply(as.list(call), is.call, NA))) call[[k]] <- unqualified(call[[k]])
+  call
 }
 
 without_own_class <- function(x) `oldClass<-`(x, grep("^gpp_", oldClass(x), value = TRUE, invert = TRUE))

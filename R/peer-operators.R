@@ -12,10 +12,10 @@ operator_names <- c(
 operand_classes <- c("gpp_im", "gpp_fv")
 
 guard_operators <- function(package) {
-  theirs <- getNamespaceInfo(package, "S3methods")
+  theirs <- registered_methods(package)
   for (own in operand_classes) {
     twin <- twin_classes[[own]]
-    if (!any(theirs[, 1] == "Ops" & theirs[, 2] == twin)) next
+    if (!any(theirs$generic == "Ops" & theirs$class == twin)) next
     guard <- operator_guard(own, package)
     registerS3method("Ops", own, guard, baseenv())
     for (operator in operator_names) registerS3method(operator, twin, guard, baseenv())

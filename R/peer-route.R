@@ -2,7 +2,9 @@
 #
 # - the calls that it makes itself;
 # - calls on its objects that are not ours to handle;
-# - if it is attached, calls that we refuse and that fit or diagnose no model. A message says so.
+# - if it is attached, calls that we refuse and that make no model. Any model of ours is converted.
+#
+# A message says so wherever the user might expect our engine.
 
 is_modelling <- function(package) package == "spatstat.model"
 
@@ -20,23 +22,55 @@ serve <- function(name, package, ours, theirs) {
   if (asker == "spatstat") {
     return(theirs)
   }
-  if (has_foreign_object(values)) {
+  # A hyperframe holds anything.
+  if (name != "hyperframe" && has_foreign_object(values)) {
     if (name %in% fitting_functions) announce_passing(name, "It was given spatstat's own objects.")
     return(theirs)
   }
-  if (!paste0("package:", package) %in% search()) {
+  if (!is_attached(package)) {
     return(ours)
   }
   tryCatch(ours, error = function(refusal) {
+    if (is_modelling(package) || has_own_model(values)) {
+      return(pass_model_on(refusal, frame, name, package))
+    }
     if (!is_passable(refusal, values)) stop(refusal)
-    if (is_modelling(package) || has_own_model(values)) stop(with_way_out(refusal, name, package))
-    result <- tryCatch(withVisible(theirs), error = function(e) stop(refusal))
-    announce_passing(name, rlang::cnd_header(refusal), is_once = package == "spatstat.geom")
-    if (result$visible) result$value else invisible(result$value)
+    instead_of(refusal, name, theirs, is_once = package == "spatstat.geom")
   })
 }
 
-fitting_functions <- c("ppm", "kppm", "mppm", "profilepl")
+#' Serve a call on one of our models, for the method that calls this
+#' @param package String: the package that defines the generic `name`.
+#' @noRd
+serve_model <- function(name, package, ours) {
+  frame <- parent.frame()
+  if (!is_attached("spatstat.model") || asking_package(frame, name) != "user") {
+    return(ours)
+  }
+  tryCatch(ours, error = function(refusal) pass_model_on(refusal, frame, name, package))
+}
+
+# These estimate a model, so they are never passed on for what we lack.
+fitting_functions <- c("ppm", "kppm", "mppm", "profilepl", "clusterfit", "update")
+
+#' What comes of a modelling call that we refused: spatstat's answer for our model, or the way out
+#' @noRd
+pass_model_on <- function(refusal, frame, name, package) {
+  if (!inherits(refusal, lacking_refusals)) stop(refusal)
+  with_advice <- with_way_out(refusal, name, package)
+  if (name %in% fitting_functions) stop(with_advice)
+  values <- tryCatch(evaluate_arguments(frame, is_sparing = FALSE), error = function(e) NULL)
+  if (!has_own_model(values) || !is_passable(refusal, values)) stop(with_advice)
+  instead_of(with_advice, name, call_on_converted(frame, name, package))
+}
+
+#' The value of `theirs`, with a message; or the `refusal`, if spatstat fails too
+#' @noRd
+instead_of <- function(refusal, name, theirs, is_once = FALSE) {
+  result <- tryCatch(withVisible(theirs), error = function(e) stop(refusal))
+  announce_passing(name, rlang::cnd_header(refusal), is_once)
+  if (result$visible) result$value else invisible(result$value)
+}
 
 announce_passing <- function(name, reason, is_once = FALSE) {
   cli::cli_inform(c("{.fn {name}} was run by spatstat, not by gibbspp.", i = "{reason}"),
@@ -109,30 +143,6 @@ ingredients <- c(
 
 is_ingredient <- function(name) name %in% c(ingredients, names(peer_constructors))
 
-# These arguments are expressions, in variables that the function supplies.
-quoted_arguments <- c("subset", "select", "expr")
-
-#' Evaluate the arguments of a guard, and keep them in its frame as `.values`
-#' @param is_sparing Flag: evaluate only the names, and pass calls on as they were written.
-#' @return List of those that were evaluated, under the names that they were given.
-#' @noRd
-evaluate_arguments <- function(frame, is_sparing) {
-  written <- written_arguments(frame)
-  frame$.values <- lapply(seq_along(written$symbols), function(k) {
-    name <- written$symbols[[k]]
-    is_quoted <- name %in% quoted_arguments || rlang::names2(written$expressions)[k] %in% quoted_arguments
-    is_spared <- is_sparing && is.call(written$expressions[[k]])
-    if (is_quoted || is_spared || eval(call("missing", as.name(name)), frame)) {
-      return(NULL)
-    }
-    value <- eval(as.name(name), frame)
-    if (is.function(value) && !startsWith(name, "..")) frame[[name]] <- unguarded(value)
-    list(value)
-  })
-  values <- lapply(frame$.values, `[[`, 1)
-  stats::setNames(values, names(written$expressions))
-}
-
 peer_fit_classes <- c("ppm", "kppm", "mppm", "slrm", "dppm", "lppm", "rppm")
 
 # As any argument, these make a call spatstat's.
@@ -190,10 +200,11 @@ peer_arguments <- function() {
 lacking_refusals <- paste0("gpp_error_", c("input", "unknown_argument", "correction"))
 
 with_way_out <- function(refusal, name, package) {
-  if (!inherits(refusal, lacking_refusals)) {
-    return(refusal)
+  way_out <- if (package %in% peer_packages) {
+    sprintf("For spatstat's own, call `%s::%s()`; `as.ppm()` converts a fit.", package, name)
+  } else {
+    "For spatstat's own method, fit with its function, or convert the fit with `as.ppm()`."
   }
-  way_out <- sprintf("For spatstat's own, call `%s::%s()`; `as.ppm()` converts a fit.", package, name)
   refusal$body <- c(refusal$body, i = way_out)
   refusal
 }

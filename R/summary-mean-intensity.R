@@ -108,7 +108,7 @@ foreign_quadrats <- function(counts) {
   if (tess$type == "rect") {
     return(new_quadrats(W, 1, 1, tess$xgrid, tess$ygrid, NULL))
   }
-  new_quadrats(W, 1, 1, NULL, NULL, new_tess(domain_tiles(tess), W))
+  new_quadrats(W, 1, 1, NULL, NULL, check_tess(tess))
 }
 
 model_intensity <- function(X, ..., approx = "Poisson", window = NULL, ngrid = NULL, dimyx = NULL,

@@ -16,7 +16,8 @@ Gres(object, r = NULL, ..., rmax = NULL, correction = NULL, tol = NULL)
 Gcom(object, r = NULL, ..., rmax = NULL, correction = NULL, tol = NULL)
 }
 \arguments{
-\item{object}{Fitted model; or a pattern or quadrature scheme, to which one is first fitted.}
+\item{object}{Fitted model; or a pattern or quadrature scheme, to which one is first fitted.
+\code{Kres()} and \code{Gres()} also take the result of \code{Kcom()} or \code{Gcom()}.}
 
 \item{r}{Increasing distances.}
 

@@ -11,7 +11,9 @@ diagnose.ppm(
   type = "raw",
   which = "all",
   sigma = NULL,
-  plot.it = TRUE
+  plot.it = TRUE,
+  rbord = NULL,
+  cumulative = TRUE
 )
 
 qqplot.ppm(
@@ -38,6 +40,10 @@ qqplot.ppm(
 tenth of the frame's shorter side.}
 
 \item{plot.it, verbose}{Flags: plot the result; show progress.}
+
+\item{rbord}{Number: leave out this much of the window's edge, besides the fit's own border.}
+
+\item{cumulative}{Flag, as in \code{\link[=lurking]{lurking()}}.}
 
 \item{nsim}{Whole number of simulations.}
 

@@ -33,7 +33,10 @@ envelope(
   envir.simul = NULL,
   nsim2 = nsim,
   scale = NULL,
-  clamp = FALSE
+  clamp = FALSE,
+  start = NULL,
+  control = NULL,
+  nrep = NULL
 )
 }
 \arguments{
@@ -92,6 +95,8 @@ replace those with no value, as well as those that fail; do not warn.}
 
 \item{nsim2, scale, clamp}{Without effect: ranks need no estimate of the mean,
 and do not change with the scale at each distance.}
+
+\item{start, control, nrep}{For a fit by \code{\link[=ppm]{ppm()}}, how its chains run; see \code{\link[=rmhcontrol]{rmhcontrol()}}.}
 }
 \value{
 A data frame that \link[=plot.gpp_fv]{plots}, with \code{r}, \code{obs}, \code{lo}, \code{hi},

@@ -59,9 +59,8 @@ not interpolate: it gives a plain data frame for such tables.
 
 A table has the class \code{fv}, an \code{\link[=envelope]{envelope()}} also \code{envelope}, and the result
 of \code{\link[=alltypes]{alltypes()}} \code{fasp}, so spatstat and GET accept them. \code{x[]} gives the
-class \code{fv} to a table stored by gibbspp 0.1.0. Before R 4.3, an operator
-between our table and spatstat's stops with "Incompatible methods": put the
-expression in \code{eval.fv()}.
+class \code{fv} to a table stored by gibbspp 0.1.0. Operators take one table from
+each package.
 }
 
 \examples{

@@ -6,6 +6,8 @@
 \alias{is.hybrid}
 \alias{is.marked}
 \alias{is.multitype}
+\alias{is.ppm}
+\alias{is.kppm}
 \title{What kind of model or pattern is it?}
 \usage{
 is.poisson(x)
@@ -17,6 +19,10 @@ is.hybrid(x)
 is.marked(X, ..., na.action = "warn")
 
 is.multitype(X, ..., na.action = "warn")
+
+is.ppm(x)
+
+is.kppm(x)
 }
 \arguments{
 \item{x, X}{A result of \code{\link[=ppm]{ppm()}}, \code{\link[=kppm]{kppm()}}, \code{\link[=mppm]{mppm()}}, \code{\link[=profilepl]{profilepl()}}, \code{\link[=fitin]{fitin()}} or \code{\link[=rmhmodel]{rmhmodel()}}; or
@@ -40,7 +46,8 @@ A pattern is \emph{marked} if it has marks, and \emph{multitype} if they are one
 as its data are. An interaction is marked if it depends on the marks, and multitype if it depends
 on the types. A \emph{hybrid} has several components.
 
-An \code{\link[=mppm]{mppm()}} is of a kind if the model of each pattern is.
+An \code{\link[=mppm]{mppm()}} is of a kind if the model of each pattern is. \code{is.ppm()} and \code{is.kppm()} take any
+object, and say whether it is a result of \code{\link[=ppm]{ppm()}} or of \code{\link[=kppm]{kppm()}}.
 }
 \examples{
 fit <- ppm(swedishpines ~ x, Strauss(7))

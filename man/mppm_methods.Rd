@@ -54,7 +54,7 @@ A model from \code{\link[=mppm]{mppm()}} answers to the generics that one from \
 The variance of the score is the sum \eqn{\sum_k V_k} of the patterns' own; see \code{\link[=vcov.gpp_ppm]{vcov.gpp_ppm()}}.
 
 \code{predict()}, \code{fitted()}, \code{residuals()} and \code{simulate()} give a list with the result for each
-pattern.
+pattern. The list from \code{predict()} is also its own entry \code{trend} or \code{cif}, as spatstat has it.
 
 \code{anova()} tests each fit against the one before it; with one fit, it adds the terms of the trend
 in turn. The tests are Wald's, or ratios as in \code{\link[=anova.gpp_ppm]{anova.gpp_ppm()}} if a tested estimate is

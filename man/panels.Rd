@@ -41,7 +41,7 @@ makes the panels largest.}
 }
 \description{
 Lists of patterns or images, such as those from \code{split()}, are drawn side by
-side, one to a panel.
+side, one to a panel. Arithmetic, and functions such as \code{log()}, apply to each image of a list.
 }
 \examples{
 plot(split(cells, cells$x > 0.5), main = "Is x above 0.5?")

@@ -16,7 +16,8 @@ psstT(object, r = NULL, ..., rmax = NULL, tol = NULL)
 psstA(object, r = NULL, ..., rmax = NULL, tol = NULL)
 }
 \arguments{
-\item{object}{Fitted model; or a pattern or quadrature scheme, to which one is first fitted.}
+\item{object}{Fitted model; or a pattern or quadrature scheme, to which one is first fitted.
+\code{Kres()} and \code{Gres()} also take the result of \code{Kcom()} or \code{Gcom()}.}
 
 \item{fun}{Function of a pattern and \code{r}, such as \code{\link[=Kest]{Kest()}}, that gives a table
 or a number for each distance. Increments that are \code{NA} count as zero.}

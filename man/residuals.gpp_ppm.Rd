@@ -8,7 +8,7 @@
 \alias{plot.gpp_msr}
 \title{Residuals of a fitted model}
 \usage{
-\method{residuals}{gpp_ppm}(object, type = "raw", ..., new.coef = NULL, tol = NULL)
+\method{residuals}{gpp_ppm}(object, type = "raw", ..., new.coef = NULL, tol = NULL, drop = TRUE)
 
 integral.msr(f, domain = NULL, weight = NULL)
 
@@ -30,6 +30,9 @@ be empty.}
 
 \item{tol}{Positive number: the integration error allowed; by default the fit's.}
 
+\item{drop}{Flag: \code{FALSE} gives a list even of one image. It has no effect in \code{residuals()},
+whose measure never covers the border.}
+
 \item{domain}{Window \eqn{B}, by default everything; or a tessellation, for a
 value or a row for each tile.}
 
@@ -43,8 +46,6 @@ tenth of the frame's shorter side.}
 \item{eps}{Instead, the largest side of a pixel.}
 
 \item{edge}{Flag: divide by the kernel's mass in the domain.}
-
-\item{drop}{Flag: \code{FALSE} gives a list even of one image.}
 
 \item{x, f, X}{Result of \code{residuals()}.}
 

@@ -1,0 +1,62 @@
+test_that("an envelope runs its chains as it is told", {
+  fit <- ppm(cells ~ 1, Strauss(0.1))
+  counts <- function(...) {
+    E <- envelope(fit, Gest, nsim = 3, savepatterns = TRUE, verbose = FALSE, ...)
+    unname(counts_of(attr(E, "simpatterns")))
+  }
+  set.seed(1)
+  expect_equal(counts(nrep = 0, start = list(x.start = cells[1:7])), rep(7, 3))
+  expect_equal(counts(fix.n = TRUE, control = list(nrep = 10)), rep(42, 3))
+  expect_error(counts(fix.n = TRUE, control = list(p = 0.5)), "set `p`")
+  expect_error(envelope(cells, nrep = 10), "only when a fit")
+})
+
+test_that("the residual of a compensator's table is that of the fit", {
+  fit <- ppm(swedishpines ~ x, Strauss(7))
+  expect_equal(Kres(Kcom(fit)), Kres(fit))
+  expect_equal(Gres(Gcom(fit, correction = "border")), Gres(fit, correction = "border"))
+  expect_error(Kres(Gcom(fit)), "result of Kcom")
+  expect_error(Kres(Kest(cells)), "result of Kcom")
+  expect_error(Kres(Kcom(fit), rmax = 3), "other arguments")
+})
+
+test_that("diagnostics leave out a border, and measures name their columns", {
+  fit <- ppm(cells ~ 1)
+  inner <- diagnose.ppm(fit, rbord = 0.2, which = "marks", plot.it = FALSE)$residuals
+  expect_equal(unname(integral(inner)), npoints(cells[erosion(square(1), 0.2)]) - 42 * 0.36)
+  scores <- residuals(ppm(cells ~ x), "score", drop = TRUE)
+  expect_equal(colnames(scores), c("(Intercept)", "x"))
+  counts <- c(t(quadratcount(cells, 3)))
+  expect_equal(unname(integral(residuals(fit), quadrats(cells, 3))), counts - 42 / 9)
+})
+
+test_that("rhohat() predicts its curve at the covariate, times the baseline", {
+  set.seed(2)
+  X <- rpoispp(function(x, y) 4000 * x * (1 + y))
+  rho <- rhohat(X, "x", baseline = function(x, y) 1 + y)
+  at <- list(x = c(40.5, 80.5) / 128, y = c(10.5, 100.5) / 128)
+  expect_equal(predict(rho)[at], as.function(rho)(at$x) * (1 + at$y))
+  expect_near(predict(rho, relative = TRUE)[at], 4000 * at$x, 4 * predict(rho, what = "se")[at])
+  Z <- as.im(function(x, y) x, square(1), dimyx = 10)
+  expect_equal(predict(rhohat(X, Z))$dim, c(10, 10))
+})
+
+test_that("the predictions of a study answer to spatstat's name for them", {
+  fit <- mppm(Y ~ x, list(Y = list(cells, redwood)))
+  expect_equal(predict(fit)$trend[[2]], predict(subfits(fit)[[2]]))
+  expect_error(predict(fit)$cif, "type = \"cif\"")
+  expect_output(print(predict(fit)), "List of 2")
+})
+
+test_that("arithmetic applies to each image of a list", {
+  images <- density(split(load_example("amacrine")), sigma = 0.2, dimyx = 4)
+  expect_equal(log(2 * images / images$on[list(x = 1, y = 0.5)])$off$v, log(2 * images$off$v / images$on$v[2, 3]))
+  expect_equal((images - images)$on$v, matrix(0, 4, 4))
+  expect_error(images + images[2:1], "different members")
+})
+
+test_that("a small fit with no finite estimate keeps its integral small", {
+  fit <- suppressWarnings(ppm(cells ~ polynom(x, y, 3), StraussHard(0.1, 0.05)))
+  expect_true(all(fit$drifting))
+  expect_true(sum(fit_scheme(fit)$tiles$cells^2) %in% 1:2e5)
+})
