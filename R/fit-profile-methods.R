@@ -26,8 +26,12 @@ as.data.frame.gpp_profile <- function(x, row.names = NULL, optional = FALSE,
 
 #' The parameter to put on the axis, and a group for each value of the others
 #' @noRd
-profile_curves <- function(x) {
-  along <- which.max(vapply(x$param, function(v) length(unique(v)), 0))
+profile_curves <- function(x, xvariable = NULL) {
+  along <- if (is.null(xvariable)) {
+    which.max(vapply(x$param, function(v) length(unique(v)), 0))
+  } else {
+    match(check_choice(xvariable, names(x$param)), names(x$param))
+  }
   others <- Filter(function(v) length(unique(v)) > 1, x$param[-along])
   labels <- Map(paste, names(others), "=", others)
   group <- if (length(others) > 0) do.call(paste, c(labels, sep = ", ")) else ""
@@ -39,9 +43,10 @@ profile_curves <- function(x) {
 }
 
 #' @rdname profilepl
+#' @param xvariable String: the parameter on the axis; by default, that with the most values.
 #' @export
-plot.gpp_profile <- function(x, ...) {
-  curves <- profile_curves(x)
+plot.gpp_profile <- function(x, ..., xvariable = NULL) {
+  curves <- profile_curves(x, xvariable)
   label <- attr(curves, "label")
   groups <- split(curves, curves$group)
   keyed <- length(groups) %in% 2:12

@@ -42,15 +42,16 @@ peer_corrections <- c("border", "none", "periodic", "translate", "isotropic")
 peer_refit <- function(fit) {
   spec <- fit$spec
   home <- list2env(as.list(spec$trend$env), parent = asNamespace("spatstat.model"))
-  home <- list2env(settled_terms(spec$trend), parent = home)
   home$.pattern <- without_own_class(spec$quad %||% spec$X)
-  home$.covariates <- Map(
-    peer_covariate, spec$trend$covariates, names(spec$trend$covariates), list(spec$trend$extra)
-  )
+  # Those that the formula does not use may be added to it later.
+  spare <- Filter(function(Z) inherits(Z, c("im", "owin")), fit$args$data)
+  covariates <- c(spec$trend$covariates, spare[!names(spare) %in% names(spec$trend$covariates)])
+  home$.covariates <- Map(peer_covariate, covariates, names(covariates), list(spec$trend$extra))
+  right <- with_settled_terms(fit$args$formula, spec$trend)[[2]]
   home$.interaction <- peer_interaction(spec$interaction)
   home$.subset <- if (!is.null(fit$args$subset)) without_own_class(spec$domain)
   arguments <- list(
-    Q = quote(.pattern), trend = `environment<-`(unqualified(fit$args$formula), home),
+    Q = quote(.pattern), trend = stats::as.formula(call("~", right), home),
     interaction = quote(.interaction), data = if (length(home$.covariates) > 0) quote(.covariates),
     correction = if (spec$correction %in% peer_corrections) spec$correction else "none",
     rbord = if (spec$correction == "border") spec$rbord,
@@ -60,32 +61,24 @@ peer_refit <- function(fit) {
   eval(as.call(c(quote(ppm), Filter(Negate(is.null), arguments))), home)
 }
 
-# These terms take their knots or centres from the data.
-settling_terms <- c("bs", "ns", "poly", "scale")
+# These terms take their knots or centres from the data. Each is in this package.
+settling_terms <- c(bs = "splines", ns = "splines", poly = "stats", scale = "base")
 
-#' Stand-ins for those terms, which keep what they took for our fit
+#' A formula in which those terms state what they took for our fit
 #'
 #' spatstat would choose others, and again for each prediction.
 #' @noRd
-settled_terms <- function(trend) {
-  written <- vapply(as.list(unqualified(attr(trend$terms, "variables"))), deparse1, "")
-  stand_in <- function(...) {
-    k <- match(deparse1(sys.call()), written)
-    call <- if (is.na(k)) sys.call() else attr(trend$terms, "predvars")[[k]]
-    call[[1]] <- eval(call[[1]], trend$env)
-    values <- suppressWarnings(eval(call, parent.frame()))
-    values[, , drop = FALSE]
+with_settled_terms <- function(call, trend) {
+  name <- sub(".*::", "", deparse1(call[[1]]))
+  k <- match(deparse1(call), vapply(as.list(attr(trend$terms, "variables")), deparse1, ""))
+  if (name %in% names(settling_terms) && !is.na(k)) {
+    call <- attr(trend$terms, "predvars")[[k]]
+    call[[1]] <- call("::", as.name(settling_terms[[name]]), as.name(name))
+    # spatstat reads a formula again from its text, in which a list would lose its names.
+    as_code <- function(value) str2lang(deparse1(if (is.atomic(value)) unname(value) else value))
+    return(as.call(lapply(call, as_code)))
   }
-  stats::setNames(rep(list(stand_in), length(settling_terms)), settling_terms)
-}
-
-#' A call in which those terms are not named with their package, so that the stand-ins are found
-#' @noRd
-unqualified <- function(call) {
-  if (rlang::is_call(call, "::") && deparse1(call[[3]]) %in% settling_terms) {
-    return(call[[3]])
-  }
-  for (k in which(vapply(as.list(call), is.call, NA))) call[[k]] <- unqualified(call[[k]])
+  for (k in which(vapply(as.list(call), is.call, NA))) call[[k]] <- with_settled_terms(call[[k]], trend)
   call
 }
 

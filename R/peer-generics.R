@@ -90,7 +90,6 @@ peer_object <- function(x, name) {
   class <- intersect(class(x), names(like_classes))[1]
   convert <- switch(class,
     gpp_ppm = as.ppm,
-    gpp_profile = as.ppm,
     gpp_kppm = peer_cox,
     gpp_msr = peer_measure,
     gpp_interaction = peer_interaction,

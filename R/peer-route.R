@@ -148,7 +148,8 @@ peer_fit_classes <- c("ppm", "kppm", "mppm", "slrm", "dppm", "lppm", "rppm")
 # As any argument, these make a call spatstat's.
 foreign_classes <- c(
   peer_fit_classes, "interact", "intermaker", "fii", "detpointprocfamily", "msr", "ppx", "box3",
-  "boxx", "linnet", "linim", "linfun", "lintess", "rmhmodel", "rmhcontrol", "rmhstart", "rmhexpand"
+  "boxx", "linnet", "linim", "linfun", "lintess", "rmhmodel", "rmhcontrol", "rmhstart", "rmhexpand",
+  "ppmInfluence"
 )
 
 # As the first argument, so does any other class of spatstat's but these.

@@ -15,7 +15,8 @@
 #' especially; interaction between the points makes them invalid.
 #'
 #' @param X Point pattern or fitted Poisson model. A fit is tested on the points and
-#'   the area that it was fitted to.
+#'   the area that it was fitted to. `cdf.test()` also takes an [mppm()], and pools the \eqn{U_i} of
+#'   its patterns; the `covariate` may then be a list, or the name of a column.
 #' @param covariate Numeric image, function of `(x, y)`, [gis] polygons with one
 #'   attribute, `"x"` or `"y"`.
 #' @param which `"Z1"` or `"Z2"`.
@@ -57,14 +58,28 @@ berman.test <- function(X, covariate, which = c("Z1", "Z2"),
 cdf.test <- function(X, covariate, test = "ks", ..., jitter = TRUE) {
   check_no_dots(...)
   check_choice(test, "ks")
-  reference <- poisson_reference(X)
-  u <- uniform_scores(covariate_sample(reference, covariate), check_flag(jitter))
+  references <- poisson_references(X)
+  u <- unlist(Map(function(reference, Z) {
+    if (reference$X$n > 0) uniform_scores(covariate_sample(reference, Z), check_flag(jitter))
+  }, references, tested_covariates(X, covariate, length(references))))
+  if (length(u) == 0) fail("The pattern has no points.")
   # Rounded coordinates give ties, of which ks.test() warns.
   result <- suppressWarnings(stats::ks.test(u, "punif"))
   structure(c(result[c("statistic", "p.value", "alternative")], list(
-    method = paste("Kolmogorov-Smirnov test of", reference$label),
+    method = paste("Kolmogorov-Smirnov test of", references[[1]]$label),
     data.name = covariate_data_name(covariate, substitute(covariate), substitute(X))
   )), class = "htest")
+}
+
+#' A covariate for each of `count` patterns; for a study, it may be a list or the name of a column
+#' @noRd
+tested_covariates <- function(X, covariate, count) {
+  if (!is_pooled(X)) {
+    return(list(covariate))
+  }
+  if (rlang::is_string(covariate)) covariate <- stored_columns(X)[[covariate]] %||% covariate
+  if (!is_plain_list(covariate)) covariate <- list(covariate)
+  filled_column(bare_list(covariate), count, "covariate")
 }
 
 covariate_data_name <- function(covariate, expression, data) {

@@ -19,7 +19,7 @@
 #' that depend on the window, are refused.
 #'
 #' @param X Point pattern, a list of them as from `split()`, the result of [quadratcount()], or a
-#'   model from [ppm()] or [kppm()].
+#'   model from [ppm()], [kppm()] or [mppm()].
 #' @param ... For `intensity()`, these. Otherwise it must be empty.
 #'   * Patterns: `weights`.
 #'   * Quadrat counts: `image = TRUE` to get an image, with `dimyx` or `eps` as in [as.im()].
@@ -44,6 +44,8 @@
 intensity <- function(X, ...) {
   if (inherits(X, c("gpp_ppm", "gpp_kppm"))) {
     model_intensity(X, ...)
+  } else if (is_pooled(X)) {
+    stacked(lapply(check_any_fit(X)$fits, model_intensity, ...))
   } else if (inherits(X, c("gpp_quadratcount", "quadratcount"))) {
     quadrat_intensity(X, ...)
   } else if (is_list_of(X, "ppp")) {
@@ -82,7 +84,7 @@ stacked <- function(results) {
     return(vapply(results, unname, 0))
   }
   shapes <- unique(lapply(results, function(result) list(length(result), attributes(result))))
-  if (length(shapes) == 1 && !is.matrix(results[[1]])) do.call(rbind, results) else results
+  if (length(shapes) == 1 && is.atomic(results[[1]]) && !is.matrix(results[[1]])) do.call(rbind, results) else results
 }
 
 quadrat_intensity <- function(X, ..., image = FALSE, dimyx = NULL, eps = NULL) {

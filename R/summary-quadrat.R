@@ -13,7 +13,8 @@
 #' fitted parameters. The Monte Carlo test
 #' draws multinomial counts with the observed total, and does not refit.
 #'
-#' @param X Point pattern; for the test, also a fitted Poisson model.
+#' @param X Point pattern; for the test, also a fitted Poisson model. That of an [mppm()] sums over
+#'   the quadrats of all its patterns.
 #' @param nx,ny Whole numbers: the columns and rows of the grid.
 #' @param xbreaks,ybreaks Instead, increasing coordinates that span the frame.
 #' @param tess Instead, a tessellation, as from [tess()] or [dirichlet()].
@@ -135,16 +136,15 @@ quadrat.test <- function(X, nx = 5, ny = nx, alternative = c("two.sided", "regul
   check_no_dots(...)
   alternative <- check_choice(alternative, c("two.sided", "regular", "clustered"))
   exact <- check_choice(method, c("Chisq", "MonteCarlo")) == "MonteCarlo"
-  reference <- poisson_reference(X)
-  quadrats <- new_quadrats(reference$X$window, nx, ny, xbreaks, ybreaks, tess)
-  observed <- quadrat_counts(quadrats, reference$X)
-  expected <- expected_counts(quadrats, reference)
-  quadrats$areas[observed == 0 & expected <= least_lost_share * sum(expected)] <- 0
-  used <- quadrats$areas > 0
-  observed <- observed[used]
-  expected <- expected[used]
-  df <- sum(used) - reference$df
-  if (df <= 0) fail("{sum(used)} quadrat{?s} cannot test {figures(reference$df)} parameter(s).")
+  references <- poisson_references(X)
+  each <- lapply(references, function(reference) {
+    compared_counts(reference, new_quadrats(reference$X$window, nx, ny, xbreaks, ybreaks, tess))
+  })
+  observed <- unlist(lapply(each, `[[`, "observed"))
+  expected <- unlist(lapply(each, `[[`, "expected"))
+  reference <- references[[1]]
+  df <- length(observed) - reference$df
+  if (df <= 0) fail("{length(observed)} quadrat{?s} cannot test {figures(reference$df)} parameter(s).")
   if (any(expected <= 0)) fail("The fitted intensity is 0 in some quadrats.", "intensity")
   residuals <- (observed - expected) / sqrt(expected)
   statistic <- sum(residuals^2)
@@ -159,8 +159,18 @@ quadrat.test <- function(X, nx = 5, ny = nx, alternative = c("two.sided", "regul
     p.value = tail_p_value(tails[1], tails[2], side), alternative = alternative,
     method = paste(if (exact) "Monte Carlo" else "Chi-squared", "quadrat test of", reference$label),
     data.name = data_label(substitute(X)), observed = observed, expected = expected,
-    residuals = residuals, quadrats = quadrats
+    residuals = residuals, quadrats = if (!is_pooled(X)) each[[1]]$quadrats
   ), class = c("gpp_quadrattest", "htest"))
+}
+
+#' The `observed` and `expected` counts in those `quadrats` that the reference covers
+#' @noRd
+compared_counts <- function(reference, quadrats) {
+  observed <- quadrat_counts(quadrats, reference$X)
+  expected <- expected_counts(quadrats, reference)
+  quadrats$areas[observed == 0 & expected <= least_lost_share * sum(expected)] <- 0
+  used <- quadrats$areas > 0
+  list(observed = observed[used], expected = expected[used], quadrats = quadrats)
 }
 
 chi_squared_tails <- function(statistic, expected, df) {
@@ -198,6 +208,7 @@ plot.gpp_quadratcount <- function(x, ..., main = NULL) {
 
 #' @export
 plot.gpp_quadrattest <- function(x, ..., main = "Observed / expected, and residual") {
+  if (is.null(x$quadrats)) fail("To plot the test of one pattern, choose its fit from {.fn subfits}.")
   labels <- sprintf("%d / %.1f\n%.2f", x$observed, x$expected, x$residuals)
   draw_quadrats(x$quadrats, labels, main, ...)
   invisible(x)

@@ -72,6 +72,18 @@ poisson_reference <- function(object) {
   )
 }
 
+#' The reference of each pattern: one, unless `object` is a fit to several. The first has the `df`.
+#' @noRd
+poisson_references <- function(object) {
+  if (!is_pooled(object)) {
+    return(list(poisson_reference(object)))
+  }
+  if (has_random(object)) fail("This test does not allow for {.arg random} effects.")
+  references <- lapply(unname(check_any_fit(object)$fits), poisson_reference)
+  references[[1]]$df <- model_df(object) - sum(is.infinite(object$theta))
+  references
+}
+
 fitted_label <- function(fit) {
   chosen <- choices_text(all_choices(fit))
   note <- if (!is.null(chosen)) paste(".", chosen, "The p-value does not allow for that")

@@ -17,7 +17,8 @@ cdf.test(X, covariate, test = "ks", ..., jitter = TRUE)
 }
 \arguments{
 \item{X}{Point pattern or fitted Poisson model. A fit is tested on the points and
-the area that it was fitted to.}
+the area that it was fitted to. \code{cdf.test()} also takes an \code{\link[=mppm]{mppm()}}, and pools the \eqn{U_i} of
+its patterns; the \code{covariate} may then be a list, or the name of a column.}
 
 \item{covariate}{Numeric image, function of \verb{(x, y)}, \link{gis} polygons with one
 attribute, \code{"x"} or \code{"y"}.}

@@ -5,7 +5,7 @@
 \alias{profilepl}
 \title{Profile pseudolikelihood}
 \usage{
-\method{plot}{gpp_profile}(x, ...)
+\method{plot}{gpp_profile}(x, ..., xvariable = NULL)
 
 profilepl(s, f, ..., rbord = NULL, aic = FALSE, verbose = TRUE)
 }
@@ -14,6 +14,8 @@ profilepl(s, f, ..., rbord = NULL, aic = FALSE, verbose = TRUE)
 
 \item{...}{The other arguments of \code{\link[=ppm]{ppm()}}. For \code{plot()}, graphical
 parameters.}
+
+\item{xvariable}{String: the parameter on the axis; by default, that with the most values.}
 
 \item{s}{Data frame with a row for each set of values to try. Its columns are
 arguments of \code{f}, further arguments of covariate functions, or constants

@@ -29,7 +29,8 @@ quadrat.test(
 )
 }
 \arguments{
-\item{X}{Point pattern; for the test, also a fitted Poisson model.}
+\item{X}{Point pattern; for the test, also a fitted Poisson model. That of an \code{\link[=mppm]{mppm()}} sums over
+the quadrats of all its patterns.}
 
 \item{nx, ny}{Whole numbers: the columns and rows of the grid.}
 

@@ -6,6 +6,7 @@ test_that("a converted fit has our conditional intensity", {
       ppm(swedishpines ~ polynom(x, y, 2) + Z, Strauss(7)),
       ppm(swedishpines ~ harmonic(x, y, 2), Hybrid(Hardcore(2), Geyer(9, 1))),
       ppm(swedishpines ~ splines::bs(x, 4), correction = "none"),
+      ppm(swedishpines ~ ns(y, 3) + poly(x, 2) + scale(Z)),
       ppm(typed ~ marks * x, MultiStrauss(radii = matrix(0.06, 2, 2)))
     )
     vapply(fits, function(fit) {
@@ -63,5 +64,5 @@ test_that("converted cluster fits, measures and models keep their values", {
   expect_near(found$psib, 0, 1e-6)
   # spatstat's grid misplaces the edge of the square by up to half a cell.
   expect_near(found$mass[1], found$mass[2], 2)
-  expect_equal(found$margin, c(-1.4, 4.4))
+  expect_equal(unname(found$margin), c(-1.4, 4.4))
 })

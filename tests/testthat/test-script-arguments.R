@@ -48,6 +48,25 @@ test_that("the predictions of a study answer to spatstat's name for them", {
   expect_output(print(predict(fit)), "List of 2")
 })
 
+test_that("the tests of a study pool its patterns", {
+  plots <- list(Y = list(cells, redwood), Z = list(function(x, y) x, function(x, y) -y))
+  fit <- mppm(Y ~ 1, plots)
+  counts <- unlist(lapply(plots$Y, quadratcount, 3))
+  test <- quadrat.test(fit, 3)
+  expect_equal(test[1:2], chisq.test(counts)[1:2], ignore_attr = TRUE)
+  expect_error(plot(test), "subfits")
+  uniform <- suppressWarnings(ks.test(c(cells$x, -redwood$y), "punif"))
+  expect_near(cdf.test(fit, "Z", jitter = FALSE)$statistic, uniform$statistic, 1e-4)
+  expect_equal(unname(intensity(mppm(Y ~ id, plots))), c(42, 62))
+})
+
+test_that("a profile is drawn against the parameter that is named", {
+  profile <- profilepl(expand.grid(r = 5:7, sat = 1:2), Geyer, swedishpines, verbose = FALSE)
+  withr::local_pdf(NULL)
+  plot(profile, xvariable = "sat")
+  expect_lt(par("usr")[2], 5)
+})
+
 test_that("arithmetic applies to each image of a list", {
   images <- density(split(load_example("amacrine")), sigma = 0.2, dimyx = 4)
   expect_equal(log(2 * images / images$on[list(x = 1, y = 0.5)])$off$v, log(2 * images$off$v / images$on$v[2, 3]))
