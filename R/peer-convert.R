@@ -3,7 +3,8 @@
 #' Convert a fitted model for spatstat
 #'
 #' Gives spatstat's object for the same data and model, with the coefficients that gibbspp found.
-#' Use it for any of spatstat's functions that gibbspp lacks.
+#' Use it for any of spatstat's functions that gibbspp lacks. If spatstat was attached before gibbspp,
+#' those convert a fit themselves, and say so in a message of class `gpp_message_passed`.
 #'
 #' spatstat lays its own quadrature, and what it then computes, such as a variance or a residual, has
 #' the error of that. The two packages may write a trend in different bases, so the coefficients

@@ -15,7 +15,8 @@ An object of spatstat's class \code{ppm}.
 }
 \description{
 Gives spatstat's object for the same data and model, with the coefficients that gibbspp found.
-Use it for any of spatstat's functions that gibbspp lacks.
+Use it for any of spatstat's functions that gibbspp lacks. If spatstat was attached before gibbspp,
+those convert a fit themselves, and say so in a message of class \code{gpp_message_passed}.
 }
 \details{
 spatstat lays its own quadrature, and what it then computes, such as a variance or a residual, has

@@ -11,7 +11,7 @@ intensity.ppp(X, ..., weights = NULL)
 }
 \arguments{
 \item{X}{Point pattern, a list of them as from \code{split()}, the result of \code{\link[=quadratcount]{quadratcount()}}, or a
-model from \code{\link[=ppm]{ppm()}} or \code{\link[=kppm]{kppm()}}.}
+model from \code{\link[=ppm]{ppm()}}, \code{\link[=kppm]{kppm()}} or \code{\link[=mppm]{mppm()}}.}
 
 \item{...}{For \code{intensity()}, these. Otherwise it must be empty.
 \itemize{
