@@ -84,8 +84,7 @@ summary_kind <- function(table, statistic) {
   }
   kind <- if (grepl("^(bar\\()?K", name)) "K" else if (grepl("^(bar\\()?(g|pcf)", name)) "pcf"
   if (is.null(kind) || kind != check_choice(statistic %||% kind, c("K", "pcf"), "statistic")) {
-    wanted <- statistic %||% "K or pcf"
-    fail("{.arg X} must be an estimate of {wanted}, not of {name}.")
+    fail("{.arg X} must be an estimate of {statistic %||% 'K or pcf'}, not of {name}.")
   }
   kind
 }

@@ -95,6 +95,7 @@ lgcp.estK <- function(X, startpar = NULL, covmodel = NULL, lambda = NULL, q = 1 
 lgcp.estpcf <- function(X, startpar = NULL, covmodel = NULL, lambda = NULL, q = 1 / 4, p = 2,
                         rmin = NULL, rmax = NULL, ..., pcfargs = list()) {
   front_fit(substitute(X), X, "LGCP", lambda, ...,
-    covmodel = covmodel, q = q, p = p, rmin = rmin, rmax = rmax, statistic = "pcf", statargs = pcfargs
+    covmodel = covmodel, q = q, p = p, rmin = rmin, rmax = rmax, statistic = "pcf",
+    statargs = pcfargs
   )
 }

@@ -260,7 +260,7 @@ compare_cox_fits <- function(a, b) {
   if (is.null(inner) || any(tested_at_infinity(large, inner))) {
     cause <- if (is.null(inner)) "the trends are not nested" else "a tested estimate is infinite"
     fail(c(
-      "The Wald test does not apply: {cause}.",
+      paste0("The Wald test does not apply: ", cause, "."),
       i = "Compare the fits with {.fn extractAIC}."
     ), "not_nested")
   }

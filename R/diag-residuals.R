@@ -154,7 +154,9 @@ check_measure <- function(x, arg = deparse1(substitute(x))) {
 integral.msr <- function(f, domain = NULL, weight = NULL) {
   terms <- measure_terms(check_measure(f))
   is_tiled <- inherits(domain, "tess")
-  if (!is.null(domain)) domain <- if (is_tiled) check_tess(domain)$tiles else measured_window(domain)
+  if (!is.null(domain)) {
+    domain <- if (is_tiled) check_tess(domain)$tiles else measured_window(domain)
+  }
   totals <- Reduce(`+`, lapply(terms, term_integrals, domain, weight))
   dimnames(totals) <- list(if (is_tiled) names(domain), measure_columns(f))
   if (!is_tiled) {

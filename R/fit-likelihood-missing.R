@@ -2,7 +2,7 @@
 #
 # It is then the variance of S less its variance given the data. If the first is c times their
 # difference, the second is c - 1 times, and each passes on its relative error in that proportion.
-# An ensemble's *rigour* is the factor by which its degrees of freedom must grow to make up for that.
+# An ensemble's *rigour* is the factor by which its degrees of freedom must grow in return.
 
 has_unseen <- function(climb) !is.null(climb$runs[[1]]$layouts$unseen)
 

@@ -84,6 +84,12 @@ next_round <- function(climb) {
     check_settling(climb)
     return(grown_climb(climb, 1, step_freedom))
   }
+  next_step(climb)
+}
+
+#' The same, once there are draws enough to find the information
+#' @noRd
+next_step <- function(climb) {
   now <- climb_objective(climb, climb$theta)
   stuck <- blocked_aliases(now$information, which(is.na(climb$rules$fixed)))
   if (any(stuck)) {

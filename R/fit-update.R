@@ -83,15 +83,19 @@ with_covfunargs_in_use <- function(args) {
 # Settings that belonged to what is being replaced.
 without_outdated <- function(args, changes) {
   if (!is.null(changes$Q)) args$label <- "X"
-  args <- with_measured_lengths(args)
-  if (!is.null(args[["eps"]]) || "eps" %in% names(changes)) args$nd <- NULL
-  if ("nd" %in% names(changes)) args$eps <- NULL
-  if (inherits(changes$Q, "quad")) args[c("nd", "eps")] <- NULL
+  args <- without_outdated_grid(with_measured_lengths(args), changes)
   if (!is.null(changes$correction) && !identical(changes$correction, "border")) args$rbord <- NULL
   if (!is.null(changes$method)) args[c("nsim", "nrmh", "test_functions")] <- NULL
-  if (identical(changes$method, "conditional")) args[c("nd", "eps")] <- NULL
   if ("penalty" %in% names(changes)) args$lambda <- NULL
   if ("penalty" %in% names(changes) && !isTRUE(changes$penalty != "none")) args$penalise <- NULL
+  args
+}
+
+without_outdated_grid <- function(args, changes) {
+  if (!is.null(args[["eps"]]) || "eps" %in% names(changes)) args$nd <- NULL
+  if ("nd" %in% names(changes)) args$eps <- NULL
+  needs_none <- inherits(changes$Q, "quad") || identical(changes$method, "conditional")
+  if (needs_none) args[c("nd", "eps")] <- NULL
   args
 }
 

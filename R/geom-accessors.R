@@ -67,7 +67,8 @@ boundingbox <- function(...) {
   if (length(unique(at$x)) < 2 || length(unique(at$y)) < 2) {
     fail("The bounding box has no area: there is nothing in it, or all is on one line.")
   }
-  in_space(new_rectangle(c(range(at$x), range(at$y))), do.call(common_space, lapply(objects, Frame)))
+  space <- do.call(common_space, lapply(objects, Frame))
+  in_space(new_rectangle(c(range(at$x), range(at$y))), space)
 }
 
 outermost_locations <- function(X) {

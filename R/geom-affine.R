@@ -56,7 +56,8 @@ rotate <- function(X, angle = pi / 2, ..., centre = NULL, rescue = TRUE, eps = N
 most_map_condition <- 1e8
 
 check_invertible <- function(mat) {
-  if (!is.numeric(mat) || has_unit(mat) || !identical(dim(mat), c(2L, 2L)) || !all(is.finite(mat))) {
+  is_plain <- is.numeric(mat) && !has_unit(mat)
+  if (!is_plain || !identical(dim(mat), c(2L, 2L)) || !all(is.finite(mat))) {
     fail_argument(mat, "mat", "a 2 by 2 matrix of finite numbers")
   }
   sizes <- sqrt(rowSums(mat^2))

@@ -9,7 +9,8 @@
 distance_names <- function(component) {
   names <- intersect(c(names(family_of(component)$roles), "sigma0"), names(component$par))
   is_given <- function(value) {
-    inherits(value, "gpp_search_range") || (is.numeric(value) && any(as.double(value) != 0, na.rm = TRUE))
+    inherits(value, "gpp_search_range") ||
+      (is.numeric(value) && any(as.double(value) != 0, na.rm = TRUE))
   }
   names(Filter(is_given, component$par[names]))
 }

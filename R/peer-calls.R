@@ -43,7 +43,8 @@ evaluate_arguments <- function(frame, is_sparing, quoted = NULL) {
   written <- written_arguments(frame)
   frame$.values <- lapply(seq_along(written$symbols), function(k) {
     name <- written$symbols[[k]]
-    is_quoted <- any(c(name, rlang::names2(written$expressions)[k]) %in% c(quoted_arguments, quoted))
+    tag <- rlang::names2(written$expressions)[k]
+    is_quoted <- any(c(name, tag) %in% c(quoted_arguments, quoted))
     is_spared <- is_sparing && is.call(written$expressions[[k]])
     if (is_quoted || is_spared || eval(call("missing", as.name(name)), frame)) {
       return(NULL)

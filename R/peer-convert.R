@@ -3,18 +3,18 @@
 #' Convert a fitted model for spatstat
 #'
 #' Gives spatstat's object for the same data and model, with the coefficients that gibbspp found.
-#' Use it for any of spatstat's functions that gibbspp lacks. If spatstat was attached before gibbspp,
-#' those convert a fit themselves, and say so in a message of class `gpp_message_passed`.
+#' Use it for any of spatstat's functions that gibbspp lacks. If spatstat was attached before
+#' gibbspp, those convert a fit themselves, and say so in a message of class `gpp_message_passed`.
 #'
-#' spatstat lays its own quadrature, and what it then computes, such as a variance or a residual, has
-#' the error of that. The two packages may write a trend in different bases, so the coefficients
+#' spatstat lays its own quadrature, and what it then computes, such as a variance or a residual,
+#' has the error of that. The two packages may write a trend in different bases, so the coefficients
 #' \eqn{\beta} of spatstat's design \eqn{Z} are found from \eqn{Z(u) \beta = \log b(u)} at its
 #' quadrature points, where \eqn{b} is the fitted trend. If that has no exact solution, a
 #' warning gives the largest error. Penalised smooths, and the interactions that spatstat lacks, are
 #' refused.
 #'
-#' @param object A result of [ppm()], [profilepl()] or [hybrid_search()]; or of [kppm()], whose trend
-#'   is taken.
+#' @param object A result of [ppm()], [profilepl()] or [hybrid_search()]; or of [kppm()], whose
+#'   trend is taken.
 #' @return An object of spatstat's class `ppm`.
 #' @references Baddeley, A., Rubak, E. and Turner, R. (2015) *Spatial Point Patterns: Methodology
 #'   and Applications with R*. CRC Press.
@@ -79,11 +79,15 @@ with_settled_terms <- function(call, trend) {
     as_code <- function(value) str2lang(deparse1(if (is.atomic(value)) unname(value) else value))
     return(as.call(lapply(call, as_code)))
   }
-  for (k in which(vapply(as.list(call), is.call, NA))) call[[k]] <- with_settled_terms(call[[k]], trend)
+  for (k in which(vapply(as.list(call), is.call, NA))) {
+    call[[k]] <- with_settled_terms(call[[k]], trend)
+  }
   call
 }
 
-without_own_class <- function(x) `oldClass<-`(x, grep("^gpp_", oldClass(x), value = TRUE, invert = TRUE))
+without_own_class <- function(x) {
+  `oldClass<-`(x, grep("^gpp_", oldClass(x), value = TRUE, invert = TRUE))
+}
 
 #' @param extra List: the fit's `covfunargs`.
 #' @noRd
@@ -92,7 +96,7 @@ peer_covariate <- function(Z, name, extra) {
     return(without_own_class(Z))
   }
   if (is.function(Z) && "marks" %in% names(formals(args(Z)))) {
-    fail("spatstat takes no covariate that is a function of the marks, as {.var {name}} is.", "peer")
+    fail("spatstat takes no covariate that depends on the marks, as {.var {name}} does.", "peer")
   }
   function(x, y) covariate_values(Z, list(x = x, y = y), name, extra)
 }

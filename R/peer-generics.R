@@ -12,7 +12,9 @@ like_classes <- list(
 )
 
 # Those of R's own generics whose default method would misread a measure or a list of ours.
-misread_generics <- list(gpp_msr = c("unstack", "with"), gpp_panels = c("image", "pairs", "unstack"))
+misread_generics <- list(
+  gpp_msr = c("unstack", "with"), gpp_panels = c("image", "pairs", "unstack")
+)
 
 #' Answer each generic for which a package of spatstat has a method for a like class
 #' @noRd

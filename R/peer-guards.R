@@ -65,7 +65,7 @@ new_guard <- function(name, served, is_open) {
   if (is_open && !"..." %in% names(arguments)) {
     # The value of a replacement function must stay last.
     place <- length(arguments) - grepl("<-", name, fixed = TRUE)
-    arguments <- append(arguments, alist(... = ), place)
+    arguments <- append(arguments, formals(function(...) NULL), place)
     work <- call("{", quote(check_no_dots(...)), work)
   }
   structure(as.function(c(arguments, served(work)), topenv()), guards = name)

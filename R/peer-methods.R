@@ -37,13 +37,15 @@ guard_methods <- function(package) {
     passed <- if (ours$class[k] %in% names(twin_classes)) {
       quote(NextMethod())
     } else {
-      bquote(call_again(environment(), .(generic), .(generic_home(generic, package)), peer_argument))
+      home <- generic_home(generic, package)
+      bquote(call_again(environment(), .(generic), .(home), peer_argument))
     }
     served <- function(work) {
       if (generic %in% drawing_generics) work <- checked_drawing(work, ours$class[k])
       bquote(serve(.(generic), .(package), .(work), .(passed)))
     }
-    registerS3method(generic, ours$class[k], new_guard(ours$name[k], served, TRUE), asNamespace(package))
+    guard <- new_guard(ours$name[k], served, is_open = TRUE)
+    registerS3method(generic, ours$class[k], guard, asNamespace(package))
   }
 }
 
@@ -56,7 +58,8 @@ guard_model_methods <- function(package) {
     generic <- ours$generic[k]
     home <- generic_home(generic, package)
     served <- function(work) bquote(serve_model(.(generic), .(home), .(work)))
-    registerS3method(generic, ours$class[k], new_guard(ours$name[k], served, FALSE), asNamespace(package))
+    guard <- new_guard(ours$name[k], served, is_open = FALSE)
+    registerS3method(generic, ours$class[k], guard, asNamespace(package))
   }
 }
 
@@ -65,7 +68,7 @@ drawing_generics <- c("plot", "image", "contour", "persp")
 #' The body of a method, after a check of its dots. Those of a list go on to its members' methods.
 #' @noRd
 checked_drawing <- function(work, class) {
-  members <- if (class %in% c("gpp_panels", "gpp_hyperframe")) c("gpp_ppp", "gpp_im", "gpp_fv", "gpp_owin")
+  members <- if (class %in% c("gpp_panels", "gpp_hyperframe")) names(twin_classes)
   call("{", bquote(check_graphical(...names(), .(members))), work)
 }
 
@@ -74,10 +77,8 @@ checked_drawing <- function(work, class) {
 #' @param classes Character: those of ours whose methods may get the dots too.
 #' @noRd
 check_graphical <- function(given, classes) {
-  methods <- c(
-    lapply(drawing_generics, utils::getS3method, "default"),
-    mget(c(outer(drawing_generics, classes, paste, sep = ".")), topenv(), ifnotfound = list(identity))
-  )
+  own <- intersect(outer(drawing_generics, classes, paste, sep = "."), names(topenv()))
+  methods <- c(lapply(drawing_generics, utils::getS3method, "default"), mget(own, topenv()))
   graphical <- c("", names(graphics::par()), unlist(lapply(methods, function(f) names(formals(f)))))
   lacking <- setdiff(given, c(graphical, NA))
   if (length(lacking) > 0) fail("Unknown argument{?s}: {.arg {lacking}}.", "unknown_argument")

@@ -7,20 +7,20 @@ peer_cox <- function(fit) {
   if (clusters == "ShotNoise") fail("spatstat has no shot-noise model.", "peer")
   trend <- as.ppm(fit)
   home <- environment(trend$trend)
+  covariance <- if (clusters == "LGCP") setdiff(fit$family$covariance, "exponential")
   arguments <- c(
     list(
       X = quote(.pattern), trend = trend$trend, clusters = clusters,
       data = if (length(home$.covariates) > 0) quote(.covariates), nu = fit$family$nu,
-      model = if (clusters == "LGCP" && fit$family$covariance != "exponential") fit$family$covariance
+      model = if (length(covariance) > 0) covariance
     ),
     peer_estimator(fit)
   )
   peer <- eval(as.call(c(quote(kppm), Filter(Negate(is.null), arguments))), home)
-  own <- lapply(stats::setNames(nm = c("par", "clustpar", "modelpar", "lambda", "mu")), function(name) {
-    without_own_class(fit[[name]])
-  })
-  peer[c(names(own), "po", "Xname")] <- c(own, list(trend, fit$Xname))
-  peer
+  for (name in c("par", "clustpar", "modelpar", "lambda", "mu", "Xname")) {
+    peer[[name]] <- without_own_class(fit[[name]])
+  }
+  replace(peer, "po", list(trend))
 }
 
 #' The arguments that give spatstat's fit the same objective, where it has that
@@ -45,7 +45,9 @@ peer_measure <- function(x) {
     base <- term$base
     measure <- stats::residuals(as.ppm(base$fit), type = base$type, drop = TRUE)
     if (base$type == "score") measure <- measure[, term$columns]
-    if (!is.null(term$marks)) measure <- measure[as.integer(measure$loc$marks) %in% (term$marks + 1)]
+    if (!is.null(term$marks)) {
+      measure <- measure[(as.integer(measure$loc$marks) - 1) %in% term$marks]
+    }
     if (!is.null(term$window)) measure <- measure[without_own_class(term$window)]
     term$scale * measure
   }))

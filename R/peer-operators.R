@@ -1,8 +1,8 @@
 # Operators between our images or tables and spatstat's.
 #
 # R refuses an operator if its two operands have different methods. So one guard becomes the method
-# of both: of our class for the group, and of spatstat's for each operator. R finds the latter before
-# spatstat's method for the group, which stays in place, and which gets all that is not ours.
+# of both: of our class for the group, and of spatstat's for each operator. R finds the latter
+# before spatstat's method for the group, which stays in place, and gets all that is not ours.
 
 operator_names <- c(
   "+", "-", "*", "/", "^", "%%", "%/%", "&", "|", "!", "==", "!=", "<", "<=", ">=", ">"
@@ -55,7 +55,8 @@ operator_guard <- function(own, package) {
 #' @param operands Named list.
 #' @noRd
 operate_with <- function(method, operator, classes, operands) {
-  methods <- stats::setNames(rep(list(method), length(classes)), paste(operator, classes, sep = "."))
+  methods <- rep(list(method), length(classes))
+  names(methods) <- paste(operator, classes, sep = ".")
   call <- as.call(lapply(c(operator, names(operands)), as.name))
   eval(call, c(operands, methods), baseenv())
 }

@@ -22,8 +22,7 @@ serve <- function(name, package, ours, theirs) {
   if (asker == "spatstat") {
     return(theirs)
   }
-  # A hyperframe holds anything.
-  if (name != "hyperframe" && has_foreign_object(values)) {
+  if (has_foreign_object(values, name)) {
     if (name %in% fitting_functions) announce_passing(name, "It was given spatstat's own objects.")
     return(theirs)
   }
@@ -32,11 +31,16 @@ serve <- function(name, package, ours, theirs) {
   }
   tryCatch(ours, error = function(refusal) {
     if (is_modelling(package) || has_own_model(values)) {
-      return(pass_model_on(refusal, frame, name, package))
+      pass_model_on(refusal, frame, name, package)
+    } else {
+      pass_data_on(refusal, values, name, package, theirs)
     }
-    if (!is_passable(refusal, values)) stop(refusal)
-    instead_of(refusal, name, theirs, is_once = package == "spatstat.geom")
   })
+}
+
+pass_data_on <- function(refusal, values, name, package, theirs) {
+  if (!is_passable(refusal, values)) stop(refusal)
+  instead_of(refusal, name, theirs, is_once = package == "spatstat.geom")
 }
 
 #' Serve a call on one of our models, for the method that calls this
@@ -155,7 +159,11 @@ foreign_classes <- c(
 # As the first argument, so does any other class of spatstat's but these.
 plain_data_classes <- c("ppp", "owin", "im", "psp", "quad", "logiquad", "hyperframe")
 
-has_foreign_object <- function(values) {
+has_foreign_object <- function(values, name) {
+  # A hyperframe holds anything.
+  if (name == "hyperframe") {
+    return(FALSE)
+  }
   is_foreign <- function(x) inherits(x, foreign_classes) && !startsWith(class(x)[1], "gpp_")
   length(values) > 0 && !has_own_model(values) &&
     (any(vapply(values, is_foreign, NA)) || is_peer_container(values[[1]]))

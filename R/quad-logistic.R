@@ -22,7 +22,8 @@ dummy_types <- c("stratrand", "binomial", "poisson", "grid", "transgrid")
 #' @param dummy Point pattern in the window of `data`, with its types; or a list or table of `x`,
 #'   `y` and perhaps `marks`. Without types, each location serves for every type.
 #' @param dummytype Instead, how to place them on a grid over the frame: `"stratrand"`, one uniform
-#'   point in each cell; `"grid"`, at the centres; `"transgrid"`, the centres all moved by one random
+#'   point in each cell; `"grid"`, at the centres; `"transgrid"`, the centres all moved by one
+#'   random
 #'   vector; `"binomial"`, as many uniform points as cells; or `"poisson"`, that many on average.
 #'   Those outside the window are left out.
 #' @param nd One or two whole numbers: the columns and rows of the grid. The default has at least 32
@@ -121,7 +122,7 @@ check_dummy_window <- function(own, W) {
   }
 }
 
-#' @param param List of the intensity `rho`, `how` the points were drawn, and perhaps their grid `nd`.
+#' @param param List of the intensity `rho`, `how` the points were drawn, and any grid `nd`.
 #' @noRd
 logistic_quad <- function(data, dummy, param) {
   if (dummy$n == 0) fail("There are no dummy points in the window.")

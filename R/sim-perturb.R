@@ -84,7 +84,9 @@ jittered <- function(X, radius, retry, giveup) {
   if (!retry) {
     return(points_at(X, seq_len(X$n)[-waiting]))
   }
-  caution("{length(waiting)} point{?s} did not move, as {giveup} draws all left the window.", "stuck")
+  caution(
+    "{length(waiting)} point{?s} did not move, as {giveup} draws all left the window.", "stuck"
+  )
   X
 }
 
@@ -252,7 +254,8 @@ covered_by_shifts <- function(W, law) {
 shifted <- function(X, group, moves, plan) {
   count <- length(moves)
   step <- if (is.null(plan$radius)) {
-    lapply(stats::setNames(plan$sides, c("x", "y")), function(side) side * (stats::runif(count) - 0.5))
+    sides <- stats::setNames(plan$sides, c("x", "y"))
+    lapply(sides, function(side) side * (stats::runif(count) - 0.5))
   } else {
     disc_steps(rep(plan$radius, count))
   }

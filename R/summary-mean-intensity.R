@@ -84,7 +84,8 @@ stacked <- function(results) {
     return(vapply(results, unname, 0))
   }
   shapes <- unique(lapply(results, function(result) list(length(result), attributes(result))))
-  if (length(shapes) == 1 && is.atomic(results[[1]]) && !is.matrix(results[[1]])) do.call(rbind, results) else results
+  is_vector <- is.atomic(results[[1]]) && !is.matrix(results[[1]])
+  if (length(shapes) == 1 && is_vector) do.call(rbind, results) else results
 }
 
 quadrat_intensity <- function(X, ..., image = FALSE, dimyx = NULL, eps = NULL) {

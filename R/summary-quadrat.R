@@ -144,7 +144,9 @@ quadrat.test <- function(X, nx = 5, ny = nx, alternative = c("two.sided", "regul
   expected <- unlist(lapply(each, `[[`, "expected"))
   reference <- references[[1]]
   df <- length(observed) - reference$df
-  if (df <= 0) fail("{length(observed)} quadrat{?s} cannot test {figures(reference$df)} parameter(s).")
+  if (df <= 0) {
+    fail("{length(observed)} quadrat{?s} cannot test {figures(reference$df)} parameter(s).")
+  }
   if (any(expected <= 0)) fail("The fitted intensity is 0 in some quadrats.", "intensity")
   residuals <- (observed - expected) / sqrt(expected)
   statistic <- sum(residuals^2)
@@ -208,7 +210,7 @@ plot.gpp_quadratcount <- function(x, ..., main = NULL) {
 
 #' @export
 plot.gpp_quadrattest <- function(x, ..., main = "Observed / expected, and residual") {
-  if (is.null(x$quadrats)) fail("To plot the test of one pattern, choose its fit from {.fn subfits}.")
+  if (is.null(x$quadrats)) fail("To plot a test, make it for one of the {.fn subfits}.")
   labels <- sprintf("%d / %.1f\n%.2f", x$observed, x$expected, x$residuals)
   draw_quadrats(x$quadrats, labels, main, ...)
   invisible(x)

@@ -33,7 +33,8 @@ read_weights <- function(weights, X, signed = FALSE) {
 }
 
 evaluated_weights <- function(expression, X) {
-  tryCatch(eval(expression, c(list(x = X$x, y = X$y), mark_columns(X)), globalenv()), error = function(e) {
+  variables <- c(list(x = X$x, y = X$y), mark_columns(X))
+  tryCatch(eval(expression, variables, globalenv()), error = function(e) {
     fail(c("{.arg weights} could not be evaluated.", x = "{conditionMessage(e)}"))
   })
 }

@@ -7,20 +7,20 @@
 as.ppm(object)
 }
 \arguments{
-\item{object}{A result of \code{\link[=ppm]{ppm()}}, \code{\link[=profilepl]{profilepl()}} or \code{\link[=hybrid_search]{hybrid_search()}}; or of \code{\link[=kppm]{kppm()}}, whose trend
-is taken.}
+\item{object}{A result of \code{\link[=ppm]{ppm()}}, \code{\link[=profilepl]{profilepl()}} or \code{\link[=hybrid_search]{hybrid_search()}}; or of \code{\link[=kppm]{kppm()}}, whose
+trend is taken.}
 }
 \value{
 An object of spatstat's class \code{ppm}.
 }
 \description{
 Gives spatstat's object for the same data and model, with the coefficients that gibbspp found.
-Use it for any of spatstat's functions that gibbspp lacks. If spatstat was attached before gibbspp,
-those convert a fit themselves, and say so in a message of class \code{gpp_message_passed}.
+Use it for any of spatstat's functions that gibbspp lacks. If spatstat was attached before
+gibbspp, those convert a fit themselves, and say so in a message of class \code{gpp_message_passed}.
 }
 \details{
-spatstat lays its own quadrature, and what it then computes, such as a variance or a residual, has
-the error of that. The two packages may write a trend in different bases, so the coefficients
+spatstat lays its own quadrature, and what it then computes, such as a variance or a residual,
+has the error of that. The two packages may write a trend in different bases, so the coefficients
 \eqn{\beta} of spatstat's design \eqn{Z} are found from \eqn{Z(u) \beta = \log b(u)} at its
 quadrature points, where \eqn{b} is the fitted trend. If that has no exact solution, a
 warning gives the largest error. Penalised smooths, and the interactions that spatstat lacks, are

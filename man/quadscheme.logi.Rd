@@ -20,7 +20,8 @@ quadscheme.logi(
 \code{y} and perhaps \code{marks}. Without types, each location serves for every type.}
 
 \item{dummytype}{Instead, how to place them on a grid over the frame: \code{"stratrand"}, one uniform
-point in each cell; \code{"grid"}, at the centres; \code{"transgrid"}, the centres all moved by one random
+point in each cell; \code{"grid"}, at the centres; \code{"transgrid"}, the centres all moved by one
+random
 vector; \code{"binomial"}, as many uniform points as cells; or \code{"poisson"}, that many on average.
 Those outside the window are left out.}
 

@@ -2,7 +2,8 @@
 
 #' @param work Function of the pattern, an image of its window and a hyperframe of its parts.
 handling_case <- function(name, work) {
-  bench_case(paste0("data-", name), function() uniform_points(1e5), target = 1, function(input, peer) {
+  name <- paste0("data-", name)
+  bench_case(name, function() uniform_points(1e5), target = 1, function(input, peer) {
     X <- as_pattern(input)
     marks(X) <- factor(seq_len(X$n) %% 4)
     Z <- as.im(function(x, y) x + y, Window(X), dimyx = 512)

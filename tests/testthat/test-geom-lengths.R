@@ -9,12 +9,14 @@ test_that("a length is converted to the unit of the pattern, wherever it is give
   W <- Window(pines)
   calls <- alist(
     erosion(W, len(7)), dilation(W, len(7)), shift(pines, len(1:2)), rescale(pines, len(10)),
-    rotate(pines, 1, centre = len(1:2)), as.mask(W, eps = len(10)), quadrats(W, xbreaks = len(c(0, 96))),
+    rotate(pines, 1, centre = len(1:2)), as.mask(W, eps = len(10)),
+    quadrats(W, xbreaks = len(c(0, 96))),
     Kest(pines, rmax = len(7)), Gest(pines, r = len(0:7)), pcf(pines, bw = len(2)),
     density(pines, len(7), dimyx = 8), Linhom(pines, sigma = len(20)), Kres(fit, rmax = len(7))$r,
     bw.ppl(pines, sigma = len(c(20, 40)), warn = FALSE), pair_potential(fit, len(1:9))$r,
     coef(ppm(pines ~ 1, rbord = len(7))), rjitter(pines, len(2)), rshift(pines, radius = len(2)),
-    rThomas(0.001, len(3), 4, W), rStrauss(0.01, 0.5, len(4), W), disc(len(7), unitname = unitname(W)),
+    rThomas(0.001, len(3), 4, W), rStrauss(0.01, 0.5, len(4), W),
+    disc(len(7), unitname = unitname(W)),
     ppp(len(1:2), len(3:4), window = W), inside.owin(len(c(90, 99)), len(1:2), W)
   )
   for (call in calls) {
@@ -36,7 +38,8 @@ test_that("an interaction with units fits as the plain one, in any unit", {
   }
   X <- pines %mark% factor(pines$x > 48)
   radii <- matrix(c(7, 9, 9, 5), 2)
-  expect_equal(coef(ppm(X ~ 1, MultiStrauss(cm(10 * radii)))), coef(ppm(X ~ 1, MultiStrauss(radii))))
+  fit <- function(radii) coef(ppm(X ~ 1, MultiStrauss(radii)))
+  expect_equal(fit(cm(10 * radii)), fit(radii))
   fit <- ppm(pines ~ 1, Strauss(cm(70)), rbord = cm(90))
   expect_identical(reach(fit), 7)
   expect_equal(coef(update(fit, rescale(pines))), coef(fit) + c(log(100), 0))

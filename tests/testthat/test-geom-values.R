@@ -11,7 +11,8 @@ test_that("duplicates are those of the table of points", {
     expect_identical(duplicated(unmark(X)), duplicated(table[1:2]))
     expect_identical(anyDuplicated(X), anyDuplicated(table))
     expect_identical(unique(X), X[!duplicated(table)])
-    expect_identical(subset(X, x > 0 & a == 1, b), (X %mark% table$b)[which(table$x > 0 & table$a == 1)])
+    kept <- which(table$x > 0 & table$a == 1)
+    expect_identical(subset(X, x > 0 & a == 1, b), (X %mark% table$b)[kept])
   }
   expect_warning(unique(X, warn = TRUE), class = "gpp_warning_dropped")
   expect_identical(anyDuplicated(ppp(c(0.3, 0.1 + 0.2), c(0, 0))), 0L)

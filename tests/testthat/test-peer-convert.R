@@ -27,7 +27,8 @@ test_that("spatstat's functions take our fits, with a message, and its own as be
     list(
       outcomes = c(
         outcome(eem(fit)), outcome(dummy.ppm(fit)), outcome(dummy.ppm(theirs)),
-        outcome(leverage.ppm(fit)), outcome(AIC.ppm(fit)), outcome(subfits.new(mppm(Y ~ 1, list(cells))))
+        outcome(leverage.ppm(fit)), outcome(AIC.ppm(fit)),
+        outcome(subfits.new(mppm(Y ~ 1, list(cells))))
       ),
       statistic = suppressMessages(suffstat(fit)), is = c(is.ppm(fit), is.ppm(theirs), is.kppm(fit))
     )

@@ -46,7 +46,8 @@ test_that("an argument that is passed on is evaluated once, and hides no other",
       0.1
     }
     wordy <- as.call(c(quote(radius), as.list(seq_len(300))))
-    moved <- suppressMessages(eval(bquote(rshift(X, radius = .(wordy), edge = "erode", clip = Window(X)))))
+    call <- bquote(rshift(X, radius = .(wordy), edge = "erode", clip = Window(X)))
+    moved <- suppressMessages(eval(call))
     list(count = count, moved = is.ppp(moved))
   })
   expect_equal(found, list(count = 1, moved = TRUE))

@@ -69,7 +69,7 @@ test_that("a profile is drawn against the parameter that is named", {
 
 test_that("arithmetic applies to each image of a list", {
   images <- density(split(load_example("amacrine")), sigma = 0.2, dimyx = 4)
-  expect_equal(log(2 * images / images$on[list(x = 1, y = 0.5)])$off$v, log(2 * images$off$v / images$on$v[2, 3]))
+  expect_equal(log(2 * images / images$on)$off$v, log(2 * images$off$v / images$on$v))
   expect_equal((images - images)$on$v, matrix(0, 4, 4))
   expect_error(images + images[2:1], "different members")
 })

@@ -101,7 +101,8 @@ test_that("Smooth is the kernel-weighted mean, however far the points are", {
     drop(K %*% (w * (m - 1e6)) / K %*% w)
   }
   for (sigma in c(1e-4, 0.08)) {
-    expect_near(Smooth(X, sigma, weights = w, at = "points") - 1e6, stable_mean(X, sigma, TRUE), 1e-6)
+    found <- Smooth(X, sigma, weights = w, at = "points")
+    expect_near(found - 1e6, stable_mean(X, sigma, TRUE), 1e-6)
     Z <- as.data.frame(Smooth(X, sigma, weights = w, dimyx = 32))
     expect_near(Z$value - 1e6, stable_mean(Z, sigma, FALSE), 1e-6)
   }
@@ -115,7 +116,8 @@ test_that("Smooth follows its options, and refuses marks that are not numbers", 
   K <- without_own(kernel_matrix(X, X, 0.06, "disc"))
   expected <- drop(K %*% marks(X)$a) / rowSums(K)
   expect_true(anyNA(expected))
-  expect_equal(Smooth(X, 0.06, at = "points", kernel = "disc")$a, replace(expected, is.na(expected), NA))
+  found <- Smooth(X, 0.06, at = "points", kernel = "disc")
+  expect_equal(found$a, replace(expected, is.na(expected), NA))
   expect_equal(range(Smooth(X, Inf, dimyx = 4)$a), rep(mean(marks(X)$a), 2))
   expect_identical(c(Smooth(X[1], 0.1, at = "points")$a), NA_real_)
   expect_true(all(is.na(Smooth(X[0], 0.1, dimyx = 4)$a$v)))
@@ -158,7 +160,9 @@ test_that("relrisk is the ratio of kernel estimates, with the delta method's err
   found <- relrisk(X, 0.1, at = "points", weights = w, se = TRUE)
   expect_equal(unname(found$estimate), p)
   expect_equal(unname(found$SE), sqrt((1 - p)^2 * V + p^2 * (rowSums(V) - V)) / rowSums(S))
-  found <- relrisk.ppp(X, 0.1, at = "points", weights = w, se = TRUE, relative = TRUE, control = "b")
+  found <- relrisk.ppp(X, 0.1,
+    at = "points", weights = w, se = TRUE, relative = TRUE, control = "b"
+  )
   r <- S[, 4] / S[, 2]
   expect_equal(found$estimate[, "c"], r)
   expect_equal(found$SE[, "c"], r * sqrt(V[, 4] / S[, 4]^2 + V[, 2] / S[, 2]^2))
