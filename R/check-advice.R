@@ -91,7 +91,12 @@ has_pair_correction <- function(fit) {
 #' @param joint String: the word that leads to the change of correction, if one is needed.
 #' @noRd
 border_text <- function(fit, joint = "with") {
-  if (has_pair_correction(fit)) sprintf(" %s `correction = \"border\"`", joint) else ""
+  if (!has_pair_correction(fit)) {
+    return("")
+  }
+  spec <- own_spec(fit)
+  has_interior <- !is_empty_window(erosion(spec$X$window, finite_reach(spec$interaction)))
+  sprintf(" %s `correction = \"%s\"`", joint, if (has_interior) "border" else "none")
 }
 
 likelihood_advice <- function(fit) {

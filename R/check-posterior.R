@@ -9,7 +9,9 @@ posterior_check <- function(posterior, nsim, level, verbose, ...) {
   X <- if (is_cox) cox_pattern(fit) else restrict_pattern(fit_data(fit), live_window(fit))
   r <- Linhom(X, stats::predict(fit, locations = X), ...)$r
   settings <- utils::modifyList(list(...), list(r = r, rmax = NULL))
-  settings$correction <- settings$correction %||% "translate"
+  # In a polygon, each pair's translation weight takes an overlap of its own.
+  quickest <- if (X$window$type == "polygonal") "isotropic" else "translate"
+  settings$correction <- settings$correction %||% quickest
   part <- observed_part(fit)
   rmax <- if (length(c(list(...)[["r"]], list(...)[["rmax"]])) > 0 && max(r) > 0) max(r)
   grid <- comparison_grid(list(part), dependence_range(fit), rmax)

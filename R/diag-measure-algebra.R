@@ -19,7 +19,7 @@
 #' @param x Measure.
 #' @param i Window or logical image.
 #' @param j Numbers, names or flags that choose columns of score residuals.
-#' @param f Tessellation. Without one, the measure is split by type.
+#' @param f Tessellation, or image of classes. Without one, the measure is split by type.
 #' @param drop Flag: leave out the tiles that miss the domain. It has no effect in `[`.
 #' @param ... Must be empty.
 #' @return A measure, or for `split()` a named list of them.
@@ -119,6 +119,13 @@ measure_sum <- function(e1, e2, sign) {
   derived_measure(terms)
 }
 
+measure_fields <- absent_fields(
+  c("loc", "val", "discrete", "density"), "{.fn as.data.frame} gives the places and their masses."
+)
+
+#' @export
+`$.gpp_msr` <- function(x, name) read_field(x, name, measure_fields, FALSE)
+
 #' @export
 dimnames.gpp_msr <- function(x) list(NULL, measure_columns(x))
 
@@ -175,6 +182,7 @@ split.gpp_msr <- function(x, f = NULL, drop = FALSE, ...) {
       fail(c("The measure has no types to split by.", i = "Give a tessellation as {.arg f}."))
     lapply(terms, term_by_type, types)
   } else {
+    if (inherits(f, "im")) f <- tess(image = f)
     if (!inherits(f, "tess")) fail_argument(f, "f", "a tessellation")
     lapply(terms, term_by_tile, check_tess(f)$tiles)
   }

@@ -56,11 +56,27 @@ is_swamped <- function(climb) {
 #' Draw more, or give up
 #' @noRd
 unswamped <- function(climb) {
-  if (longest_run(climb) >= limit("sweeps")) {
-    fail(c(
-      "Too much of the process is missing: what the data say is lost in the noise of the chains.",
-      i = "Try {.code correction = \"none\"}, or raise {.code options(gibbspp.max_sweeps)}."
-    ), c("unsettled", "correction"))
-  }
+  if (longest_run(climb) >= limit("sweeps")) fail_swamped()
   grown_climb(climb, run_growth[2], step_freedom)
+}
+
+#' Give up early if the rigour could not be met within the sweeps allowed
+#' @noRd
+check_rigour <- function(climb) {
+  # Before this many sweeps, the rigour is itself mostly noise.
+  patient_sweeps <- 2000
+  forecast <- max(vapply(all_ensembles(climb), function(ensemble) {
+    sweep_count(ensemble) * shortfall(ensemble, final_freedom)
+  }, 0))
+  if (longest_run(climb) > patient_sweeps && forecast > hopeless_sweeps()) fail_swamped()
+}
+
+# The chains may end at their allowance with a warning, while the error is still of some use.
+hopeless_sweeps <- function() 4 * settled_allowance * limit("sweeps")
+
+fail_swamped <- function() {
+  fail(c(
+    "Too much of the process is missing: what the data say is lost in the noise of the chains.",
+    i = "Try {.code correction = \"none\"}, or raise {.code options(gibbspp.max_sweeps)}."
+  ), c("unsettled", "correction"))
 }

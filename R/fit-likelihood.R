@@ -97,6 +97,7 @@ next_step <- function(climb) {
   }
   if (has_unseen(climb)) {
     climb <- with_rigour(climb, now$information)
+    check_rigour(climb)
     if (is_too_rough(climb) && !is_spent(climb)) {
       return(grown_climb(climb, 1, step_freedom))
     }

@@ -17,7 +17,9 @@
 #' `by = as.numeric(W)` gives one smooth, inside `W`. A `.` stands for every covariate in `data`.
 #'
 #' Where a covariate is `NA`, both the points and the area are left out, with a
-#' warning. A level of a factor that occurs nowhere in the window is dropped. The
+#' warning. But an `NA` pixel whose centre is outside the window takes the value of a neighbour, so
+#' that an image reaches the boundary; that warns if it is more than a fringe.
+#' A level of a factor that occurs nowhere in the window is dropped. The
 #' fit keeps a copy of each object that the formula names.
 #'
 #' Images of any size, windows, tessellations and [gis] polygons are followed

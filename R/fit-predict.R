@@ -131,7 +131,11 @@ prediction_grid <- function(window, ngrid, dimyx, eps) {
   if (sum(lengths(list(ngrid, dimyx, eps)) > 0) > 1) {
     fail("Give only one of {.arg ngrid}, {.arg dimyx} and {.arg eps}.")
   }
-  if (is.null(eps)) ngrid %||% dimyx else grid_dim(window_frame(as.owin(window)), NULL, eps)
+  if (is.null(eps)) {
+    return(ngrid %||% dimyx)
+  }
+  window <- as.owin(window)
+  grid_dim(window_frame(window), NULL, plain_length(eps, window))
 }
 
 #' The scene of the pattern `X`, or of the data, until `env` exits

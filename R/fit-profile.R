@@ -9,7 +9,8 @@
 #' many rows of the grid, and each fit starts from the one before. A row at
 #' which the model is impossible, as when the data break its hard core, has the
 #' value `-Inf`. So has one without a finite estimate, with a warning if it would have
-#' been chosen. A strength of 0 counts as finite: it is a hard core.
+#' been chosen. A strength of 0 counts as finite: it is a hard core. Rows whose trends are `NA` in
+#' different places are refused.
 #'
 #' The best fit records what was chosen, and warns of it wherever it gives a
 #' p-value. [plr_test()] and [bootstrap_ppm()] repeat the choice if given the profile.
@@ -221,17 +222,52 @@ profile_studies <- function(rows) {
   }
   shared <- args_study(list(args_spec(first)), first)
   last <- first
+  lost <- NULL
   for (i in possible) {
     if (!identical(rows[[i]]$row, last$row)) {
       last <- rows[[i]]
       spec <- first_spec(shared)
+      lost <- lost %||% lost_part(spec)
       spec$trend <- resolved_trend(last$formula, last$data, spec, last$covfunargs, last$tol)
       shared <- args_study(list(spec), first)
+      check_same_loss(lost, lost_part(first_spec(shared)), spec, c(possible[1], i))
     }
     shared$specs[[1]]$interaction <- specs[[i]]$interaction
     specs[[i]] <- shared
   }
   structure(specs, args = first)
+}
+
+#' The `points` and the `area` of the domain at which a trend has no value
+#' @noRd
+lost_part <- function(spec) {
+  if (counts_everywhere(spec) || length(spec$trend$table) > 0) {
+    return(list(points = integer(), area = 0))
+  }
+  missing_at <- function(sites) suppressWarnings(trend_design(spec$trend, sites))$missing
+  partition <- spec_partition(spec)
+  mesh <- new_mesh(partition, spec$domain, if (partition$smooth) basis_side else 1)
+  areas <- over_cells(mesh, function(cells) {
+    sites <- cross_sites(cell_centres(cells), mark_nodes(spec$setting, 1)[1])
+    sum(cells$area[cells$area > 0][missing_at(sites)])
+  })
+  inside <- which(in_domain(spec, spec$X))
+  list(points = inside[missing_at(sites_at(spec_sites(spec), inside))], area = sum(unlist(areas)))
+}
+
+#' Refuse rows whose pseudolikelihoods would be those of different data
+#' @param a,b Results of `lost_part()`.
+#' @noRd
+check_same_loss <- function(a, b, spec, rows) {
+  # An area that would hold this many points moves the profile by about as much.
+  most_points <- 0.1
+  gap <- abs(a$area - b$area) * spec$X$n / area(spec$X$window)
+  if (!setequal(a$points, b$points) || gap > most_points) {
+    fail(c(
+      "Rows {rows} of {.arg s} cannot be compared: the trend is NA in different places.",
+      i = "Give a {.arg subset} in which it has a value for every row."
+    ), "incomparable")
+  }
 }
 
 #' The profile at some studies, with one search for their data

@@ -4,8 +4,8 @@
 #'
 #' `Z[X]` gives the values of an image at points, and `Z[W]` those in a window.
 #' Arithmetic, comparisons and functions such as `log()` work pixel by pixel,
-#' on images with the same grid and on single values. `mean()`, `range()`,
-#' `sum()` and their kin leave out the pixels that are `NA`.
+#' on images with the same grid and on single values. `mean()`, `median()`, `range()`,
+#' `sum()`, `hist()` and their kin leave out the pixels that are `NA`.
 #'
 #' A location on the edge of the frame is in the image. One on the line between
 #' two pixels goes to the second, fourth, sixth and so on, so that coordinates
@@ -218,6 +218,27 @@ mean.gpp_im <- function(x, trim = 0, na.rm = TRUE, ...) {
   check_no_dots(...)
   mean(operand_values(x, "mean"), trim = trim, na.rm = na.rm)
 }
+
+#' @importFrom stats median
+#' @export
+median.gpp_im <- function(x, na.rm = TRUE, ...) {
+  check_no_dots(...)
+  stats::median(operand_values(x, "median"), na.rm = na.rm)
+}
+
+#' @importFrom graphics hist
+#' @export
+hist.gpp_im <- function(x, ..., main = NULL, xlab = "Pixel value") {
+  main <- main %||% typed_title(substitute(x))
+  values <- operand_values(x, "hist")
+  if (isFALSE(list(...)[["plot"]])) {
+    return(hist(values, ...))
+  }
+  hist(values, ..., main = main, xlab = xlab)
+}
+
+#' @export
+dim.gpp_im <- function(x) .subset2(x, "dim")
 
 #' @export
 as.matrix.gpp_im <- function(x, ...) {

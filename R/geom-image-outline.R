@@ -69,8 +69,25 @@ mend_ragged_edge <- function(Z, window) {
   column <- (ragged$pixel - 1) %/% Z$dim[1] + 1
   row <- (ragged$pixel - 1) %% Z$dim[1] + 1
   outside <- !window_covers(window, Z$xcol[column], Z$yrow[row])
-  if (any(outside)) Z$v[ragged$pixel[outside]] <- Z$v[ragged$source[outside]]
+  if (any(outside)) {
+    warn_of_borrowing(Z, ragged$pixel[outside], window)
+    Z$v[ragged$pixel[outside]] <- Z$v[ragged$source[outside]]
+  }
   Z
+}
+
+#' Warn if the `pixels` are more than the fringe of an image that was made for the window
+#' @noRd
+warn_of_borrowing <- function(Z, pixels, window) {
+  most_share <- 0.02
+  share <- sum(pixel_areas(Z, pixels, window)) / area(window)
+  if (share > most_share && !is_drawn_for(Z, window)) {
+    caution_once(c(
+      "In {figures(100 * share, 2)}% of the window an image is NA, and takes the value of the next
+       pixel, as its own pixel's centre is outside the window.",
+      i = "Use a finer image; or leave those parts out, with {.code subset = as.owin(image)}."
+    ), "fringe")
+  }
 }
 
 #' The NA pixels in some columns of an image that have a neighbour with a value

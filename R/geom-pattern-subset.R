@@ -6,6 +6,7 @@
 #' lie in, which becomes the window of the result. `split()` gives a pattern
 #' for each type or tile, and `cut()` turns numbers into types. The window of a
 #' tile's pattern is the part of the tile that lies in the window of `x`.
+#' `split(X) <- parts` puts such a list back together.
 #'
 #' @param x A point pattern.
 #' @param i A vector of positions, a logical vector, a window or a logical
@@ -122,6 +123,14 @@ point_values <- function(X, z, arg) {
 #' @export
 split.gpp_ppp <- function(x, f = NULL, drop = FALSE, un = NULL, ...) {
   check_no_dots(...)
+  groups <- split_groups(x, f, drop, un)
+  if (groups$is_unmarked) x <- unmark(x)
+  new_panels(Map(function(i, W) points_at(x, i, W), groups$members, groups$windows))
+}
+
+#' @return List of the `members` and `windows` of each group, and the flag `is_unmarked`.
+#' @noRd
+split_groups <- function(x, f, drop, un) {
   un <- check_flag(un %||% (is.null(f) && is.factor(x$marks)), "un")
   by <- f %||% Find(is.factor, mark_columns(x)) %||% fail(c(
     "The pattern has no types to split by.",
@@ -132,10 +141,29 @@ split.gpp_ppp <- function(x, f = NULL, drop = FALSE, un = NULL, ...) {
   if (anyNA(groups)) {
     fail("Some points are in no group: {some_of(which(is.na(groups)))}.")
   }
-  if (un) x <- unmark(x)
   members <- split(seq_len(x$n), groups, drop = check_flag(drop))
   windows <- if (inherits(by, "tess")) tiles_within(by, x$window)[names(members)]
-  new_panels(Map(function(i, W) points_at(x, i, W), members, windows %||% list(x$window)))
+  list(members = members, windows = windows %||% list(x$window), is_unmarked = un)
+}
+
+#' @export
+`split<-.gpp_ppp` <- function(x, f = NULL, drop = FALSE, un = NULL, ..., value) {
+  check_no_dots(...)
+  groups <- split_groups(x, f, drop, un)
+  names <- names(groups$members)
+  if (!is_plain_list(value) || length(value) != length(names)) {
+    fail_argument(value, "value", paste("a list of", length(names), "patterns"))
+  }
+  if (setequal(names(value), names)) value <- value[names]
+  parts <- lapply(unname(bare_list(value)), check_pattern, "value")
+  sizes <- vapply(parts, npoints, 0L)
+  joined <- superimpose(parts, W = x$window)
+  if (groups$is_unmarked && is.null(f) && is.factor(x$marks)) {
+    joined <- `marks<-`(joined, value = factor(rep(names, sizes), levels(x$marks)))
+  }
+  # Groups that keep their sizes keep their places.
+  is_alike <- all(sizes == lengths(groups$members))
+  if (is_alike) points_at(joined, order(unlist(groups$members))) else joined
 }
 
 #' @rdname subsetting

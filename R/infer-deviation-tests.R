@@ -83,8 +83,11 @@ deviation_test <- function(X, args, rule, name, env) {
   if (inherits(X, "htest")) X <- attr(X, "envelope") %||% fail_unsaved("savefuns")
   saved <- check_flag(args[["savefuns"]] %||% FALSE, "savefuns") || isTRUE(args[["savepatterns"]])
   args$savefuns <- TRUE
+  # The name in spatstat's book.
+  names(args)[names(args) == "use.theo"] <- "use.theory"
   if (is.null(attr(X, "einfo"))) args[["Yname"]] <- args[["Yname"]] %||% name
   E <- do.call(envelope, c(list(X), args), quote = TRUE, envir = env)
+  rule$rinterval <- plain_length(rule$rinterval, attr(E, "units"), "rinterval")
   deviations <- curve_deviations(E, rule)
   values <- deviation_statistics(deviations, rule)
   # Rounding error must not break ties.

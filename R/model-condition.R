@@ -16,7 +16,9 @@ read_subset <- function(typed) {
   }
   if (!rlang::is_call(expression, condition_calls)) {
     value <- tryCatch(eval(expression, env), error = identity)
-    if (!inherits(value, "error") && !is.logical(value)) {
+    if (is.expression(value) && length(value) == 1) {
+      expression <- value[[1]]
+    } else if (!inherits(value, "error") && !is.logical(value)) {
       return(value)
     }
   }

@@ -13,6 +13,9 @@ other_model_takers <- c(
   "measureWeighted", "totalVariation", "will.expand"
 )
 
+# These look at the summary function that they are given, and must see spatstat's own.
+function_takers <- c("lohboot", "varblock")
+
 #' Put the bridges into our entry on the search path, which R locks once it is attached
 #' @noRd
 add_bridges <- function() {
@@ -38,7 +41,8 @@ model_takers <- function(package) {
   }
   c(
     intersect(names, methods$name[methods$class %in% c("ppm", "kppm", "mppm", "msr")]),
-    intersect(names, other_model_takers), Filter(takes_model, setdiff(names, methods$name))
+    intersect(names, c(other_model_takers, function_takers)),
+    Filter(takes_model, setdiff(names, methods$name))
   )
 }
 
@@ -54,10 +58,17 @@ new_bridge <- function(name, package) {
   as.function(c(formals(getExportedValue(package, name)), work), topenv())
 }
 
+#' The function of spatstat's that a guard masks; anything else as it is
+#' @noRd
+masked <- function(x) {
+  name <- if (is.function(x)) attr(x, "guards")
+  if (is.null(name)) x else get0(name, asNamespace("spatstat.explore"), ifnotfound = x)
+}
+
 cross_bridge <- function(frame, name, package) {
   values <- evaluate_arguments(frame, is_sparing = asking_package(frame, name) == "spatstat")
   if (!any(vapply(values, holds_own_model, NA))) {
-    return(call_again(frame, name, package))
+    return(call_again(frame, name, package, if (name %in% function_takers) masked else identity))
   }
   # A method that is called by its full name stands for its generic, which knows our class.
   methods <- registered_methods(package)

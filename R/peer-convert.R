@@ -48,7 +48,7 @@ peer_refit <- function(fit) {
   spare <- Filter(function(Z) inherits(Z, c("im", "owin")), fit$args$data)
   covariates <- c(spec$trend$covariates, spare[!names(spare) %in% names(spec$trend$covariates)])
   home$.covariates <- Map(peer_covariate, covariates, names(covariates), list(spec$trend$extra))
-  right <- with_settled_terms(fit$args$formula, spec$trend)[[2]]
+  right <- with_settled_terms(without_constants(fit$args$formula, spec$trend), spec$trend)[[2]]
   home$.interaction <- peer_interaction(spec$interaction)
   home$.subset <- if (!is.null(fit$args$subset)) without_own_class(spec$domain)
   arguments <- list(
@@ -60,6 +60,28 @@ peer_refit <- function(fit) {
     forcefit = TRUE
   )
   eval(as.call(c(quote(ppm), Filter(Negate(is.null), arguments))), home)
+}
+
+#' The formula of one pattern of a study, less the variables that are constant in that pattern
+#'
+#' They only scale or shift its other terms, which the new coefficients will do.
+#' @noRd
+without_constants <- function(formula, trend) {
+  constants <- constant_covariates(trend)
+  terms <- stats::terms(formula)
+  variables <- variable_calls(terms)
+  is_constant <- vapply(variables, function(variable) {
+    any(all.vars(variable) %in% constants) && !any(all.vars(variable) %in% varying_variables(trend))
+  }, NA)
+  is_offset <- seq_along(variables) %in% attr(terms, "offset")
+  if (!any(is_constant & !is_offset)) {
+    return(formula)
+  }
+  names <- vapply(variables, deparse1, "")
+  labels <- apply(attr(terms, "factors") > 0 & !is_constant, 2, function(has) {
+    paste(names[has], collapse = ":")
+  })
+  stats::reformulate(c("1", setdiff(labels, ""), names[is_offset]))
 }
 
 # These terms take their knots or centres from the data. Each is in this package.
@@ -110,7 +132,23 @@ with_our_coefs <- function(peer, fit) {
   coefs[in_trend] <- peer_trend_coefs(peer, fit, coefs[in_trend])
   # spatstat multiplies a coefficient by a statistic of 0, so it must be finite.
   coefs[!in_trend] <- pmax(or_zero(psi), never_energy)
-  spatstat.model::tweak.coefs(peer, coefs)
+  peer$coef <- peer$fitin$coefs <- coefs
+  peer$internal$glmfit <- with_glm_coefs(peer$internal$glmfit, coefs)
+  if (fit$args$method == "mpl") peer$maxlogpl <- fit$maxlogpl
+  peer
+}
+
+#' A GLM with other coefficients, and the values that follow from them
+#'
+#' spatstat reads some results from a fit's coefficients, and others from its GLM.
+#' @noRd
+with_glm_coefs <- function(glm, coefs) {
+  glm$coefficients[] <- coefs
+  glm$linear.predictors[] <- drop(stats::model.matrix(glm) %*% coefs) + (glm$offset %||% 0)
+  glm$fitted.values[] <- exp(glm$linear.predictors)
+  glm$residuals[] <- glm$y / glm$fitted.values - 1
+  glm$weights[] <- glm$prior.weights * glm$fitted.values
+  glm
 }
 
 #' The coefficients that make spatstat's trend equal to ours
@@ -130,7 +168,7 @@ peer_trend_coefs <- function(peer, fit, own) {
       "spatstat cannot write the same trend: its log differs by up to {figures(error, 2)}.", "peer"
     )
   }
-  own + or_zero(solved$coefficients)
+  or_zero(own) + or_zero(solved$coefficients)
 }
 
 #' The log trend less its offset; `NA` on a jump, where the packages may take different sides

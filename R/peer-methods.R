@@ -23,8 +23,8 @@ twin_classes <- list(
 )
 
 # A guard could not pass these on: R dispatches them in its own way, or, for with(), NextMethod()
-# would replace the expression by the name of its argument.
-unguarded_generics <- c("Ops", "Math", "Summary", "cbind", "rbind", "with")
+# would replace the expression by the name of its argument. Both packages give one dim().
+unguarded_generics <- c("Ops", "Math", "Summary", "cbind", "rbind", "with", "dim")
 
 guard_methods <- function(package) {
   ours <- registered_methods("gibbspp")

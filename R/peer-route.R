@@ -124,7 +124,10 @@ stepping_functions <- c("step", "stepAIC", "drop1", "add1", "dropterm", "addterm
 
 is_stepping_peer <- function(number) {
   name <- sub("[.]default$", "", rlang::call_name(sys.call(number)) %||% "")
-  name %in% stepping_functions && inherits(sys.frame(number)$object, peer_fit_classes)
+  frame <- sys.frame(number)
+  # The fit may be the very argument that is being evaluated.
+  name %in% stepping_functions && exists("object", frame, inherits = FALSE) &&
+    !rlang::env_binding_are_lazy(frame, "object") && inherits(frame$object, peer_fit_classes)
 }
 
 #' Whether the call of a frame is the very one that `eval()` or `do.call()` was given
@@ -191,10 +194,11 @@ firm_refusals <- paste0("gpp_error_", c("crs", "longlat", "units", "limit", "inv
 
 #' Whether spatstat might rightly do what we refused
 #'
-#' It would ignore a misspelt argument, so each name must be one that it knows.
+#' It would ignore a misspelt argument, so each name must be one that it knows. It would ignore the
+#' unit of a length too.
 #' @noRd
 is_passable <- function(refusal, values) {
-  !inherits(refusal, firm_refusals) &&
+  !inherits(refusal, firm_refusals) && !any(vapply(values, has_unit, NA)) &&
     (!inherits(refusal, "gpp_error_unknown_argument") || all(names(values) %in% peer_arguments()))
 }
 

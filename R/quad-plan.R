@@ -37,6 +37,7 @@ first_plan <- function(spec, scene, located = FALSE, share = 1) {
   tiles <- square_tiles(frame, area(spec$domain) / count)
   per_pixel <- floor(sqrt(pixels / length(tiles$x0)))
   tiles <- split_crowded(tiles, spec$X, 2 * least_tile_radii * facts$radius)
+  tiles <- tiles_that_meet(tiles, spec$domain)
   cells <- 1
   if (partition$smooth) {
     cells <- max(least_tile_cells, ceiling(least_cells(spec, share) / sqrt(count)), per_pixel)

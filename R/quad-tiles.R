@@ -41,6 +41,16 @@ split_crowded <- function(tiles, X, least) {
   join_columns(done, tiles)
 }
 
+#' The tiles, less those that miss a domain which is only a small part of its frame
+#' @noRd
+tiles_that_meet <- function(tiles, domain) {
+  sparse_share <- 0.02
+  if (area(domain) > sparse_share * frame_area(domain)) {
+    return(tiles)
+  }
+  lapply(tiles, `[`, cpp_box_areas(window_edges(domain), tiles) > 0)
+}
+
 #' Quarter the scanned tiles that may hold a small class
 #'
 #' A tile's two draws give one degree of freedom for the error. A class that lay in one or two tiles

@@ -14,7 +14,11 @@ new_optimum <- function(columns, best, label, W, warn = TRUE) {
     caution("The best {names(columns)[1]} is at an end of the range searched.", "range")
   }
   curve <- new_fv(columns, names(columns)[2], units = W$units)
-  structure(columns[[1]][at], curve = curve, label = label, class = "gpp_optimum")
+  # `h`, `cv` and `iopt` are spatstat's names for the curve and its best place.
+  structure(columns[[1]][at],
+    curve = curve, label = label, h = columns[[1]], cv = columns[[2]], iopt = at,
+    class = "gpp_optimum"
+  )
 }
 
 #' @export

@@ -16,7 +16,8 @@
 #'   each distance is censored by that to the boundary. No grid is used.
 #'
 #' @param X Point pattern. Marks are ignored.
-#' @param correction Any of `"none"`, `"Donnelly"`, `"guard"` and `"cdf"`; or `"all"`.
+#' @param correction Any of `"none"`, `"Donnelly"`, `"guard"` and `"cdf"`; or `"all"`. The
+#'   default has `"Donnelly"` only for a rectangle.
 #' @param clipregion Window. Giving it adds the correction `"guard"`.
 #' @return The index; for several corrections, a vector with names among
 #'   `naive`, `Donnelly`, `guard` and `cdf`. It is `NA` where it is undefined.
@@ -34,6 +35,7 @@ clarkevans <- function(X, correction = c("none", "Donnelly", "cdf"), clipregion 
   }
   asked <- vapply(correction, check_choice, "", c(index_corrections, "all"), "correction")
   if ("all" %in% asked) asked <- setdiff(index_corrections, "guard")
+  if (missing(correction) && X$window$type != "rectangle") asked <- setdiff(asked, "Donnelly")
   asked <- index_corrections[index_corrections %in% c(asked, if (!is.null(clipregion)) "guard")]
   guard <- guard_region(X, clipregion, "guard" %in% asked)
   d <- neighbour_distances(X)

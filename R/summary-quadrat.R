@@ -24,7 +24,8 @@
 #' @param ... Must be empty.
 #' @return `quadratcount()` gives a table laid out as on the map, which `plot()`
 #'   draws. `quadrat.test()` gives an `htest` with `observed`, `expected` and
-#'   Pearson `residuals`; `plot()` shows those three in each quadrat.
+#'   Pearson `residuals`; `plot()` shows those three in each quadrat. They follow the tiles of
+#'   `tess`; without one, they go by rows from the bottom left.
 #' @references Diggle, P. J. (2003) *Statistical Analysis of Spatial Point
 #'   Patterns*, second edition. Arnold.
 #' @examples
@@ -49,13 +50,14 @@ quadratcount <- function(X, nx = 5, ny = nx, ..., xbreaks = NULL, ybreaks = NULL
   structure(counts, quadrats = quadrats, class = c("gpp_quadratcount", "table"))
 }
 
+#' @param as_grid Flag: take a tessellation of rectangles as its breaks, and so in another order.
 #' @return List of `window`, the `areas` inside it, and `tess` or breaks `x`, `y`.
 #' @noRd
-new_quadrats <- function(W, nx, ny, xbreaks, ybreaks, tess) {
+new_quadrats <- function(W, nx, ny, xbreaks, ybreaks, tess, as_grid = TRUE) {
   if (!is.null(tess)) {
     tess <- tess_for_window(tess, W)
     if (!is.null(xbreaks %||% ybreaks)) fail("Give {.arg tess} or breaks, not both.")
-    if (!is_grid_over(tess, W)) {
+    if (!is_grid_over(tess, W) || !as_grid) {
       return(list(window = W, tess = tess, areas = tile_areas_within(tess, W)))
     }
     xbreaks <- tess$xgrid
@@ -138,7 +140,8 @@ quadrat.test <- function(X, nx = 5, ny = nx, alternative = c("two.sided", "regul
   exact <- check_choice(method, c("Chisq", "MonteCarlo")) == "MonteCarlo"
   references <- poisson_references(X)
   each <- lapply(references, function(reference) {
-    compared_counts(reference, new_quadrats(reference$X$window, nx, ny, xbreaks, ybreaks, tess))
+    quadrats <- new_quadrats(reference$X$window, nx, ny, xbreaks, ybreaks, tess, as_grid = FALSE)
+    compared_counts(reference, quadrats)
   })
   observed <- unlist(lapply(each, `[[`, "observed"))
   expected <- unlist(lapply(each, `[[`, "expected"))

@@ -9,7 +9,8 @@ clarkevans(X, correction = c("none", "Donnelly", "cdf"), clipregion = NULL)
 \arguments{
 \item{X}{Point pattern. Marks are ignored.}
 
-\item{correction}{Any of \code{"none"}, \code{"Donnelly"}, \code{"guard"} and \code{"cdf"}; or \code{"all"}.}
+\item{correction}{Any of \code{"none"}, \code{"Donnelly"}, \code{"guard"} and \code{"cdf"}; or \code{"all"}. The
+default has \code{"Donnelly"} only for a rectangle.}
 
 \item{clipregion}{Window. Giving it adds the correction \code{"guard"}.}
 }

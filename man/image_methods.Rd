@@ -31,8 +31,8 @@ A vector or factor of values, or an image.
 \description{
 \code{Z[X]} gives the values of an image at points, and \code{Z[W]} those in a window.
 Arithmetic, comparisons and functions such as \code{log()} work pixel by pixel,
-on images with the same grid and on single values. \code{mean()}, \code{range()},
-\code{sum()} and their kin leave out the pixels that are \code{NA}.
+on images with the same grid and on single values. \code{mean()}, \code{median()}, \code{range()},
+\code{sum()}, \code{hist()} and their kin leave out the pixels that are \code{NA}.
 }
 \details{
 A location on the edge of the frame is in the image. One on the line between

@@ -26,7 +26,7 @@
 
 \item{drop}{Flag: leave out the tiles that miss the domain. It has no effect in \code{[}.}
 
-\item{f}{Tessellation. Without one, the measure is split by type.}
+\item{f}{Tessellation, or image of classes. Without one, the measure is split by type.}
 }
 \value{
 A measure, or for \code{split()} a named list of them.

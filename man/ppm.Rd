@@ -126,7 +126,9 @@ A window or flag given as \code{by} is a factor, with a centred smooth for each 
 \code{by = as.numeric(W)} gives one smooth, inside \code{W}. A \code{.} stands for every covariate in \code{data}.
 
 Where a covariate is \code{NA}, both the points and the area are left out, with a
-warning. A level of a factor that occurs nowhere in the window is dropped. The
+warning. But an \code{NA} pixel whose centre is outside the window takes the value of a neighbour, so
+that an image reaches the boundary; that warns if it is more than a fringe.
+A level of a factor that occurs nowhere in the window is dropped. The
 fit keeps a copy of each object that the formula names.
 
 Images of any size, windows, tessellations and \link{gis} polygons are followed

@@ -45,7 +45,8 @@ that their values can be compared. One neighbour search of the data serves
 many rows of the grid, and each fit starts from the one before. A row at
 which the model is impossible, as when the data break its hard core, has the
 value \code{-Inf}. So has one without a finite estimate, with a warning if it would have
-been chosen. A strength of 0 counts as finite: it is a hard core.
+been chosen. A strength of 0 counts as finite: it is a hard core. Rows whose trends are \code{NA} in
+different places are refused.
 
 The best fit records what was chosen, and warns of it wherever it gives a
 p-value. \code{\link[=plr_test]{plr_test()}} and \code{\link[=bootstrap_ppm]{bootstrap_ppm()}} repeat the choice if given the profile.

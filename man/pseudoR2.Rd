@@ -28,8 +28,9 @@ is the deviance of the model with the same interaction and a constant trend.
 The likelihood of a point process has no upper bound, so a saturated model needs a grid. It has
 \eqn{\ell_s = -\sum_i (1 + \log w_i)}, where \eqn{w_i} is the quadrature weight of data point
 \eqn{i}. The weights are those of the fit's scheme if it has one. Otherwise they are those of
-spatstat's default grid, whose side is \eqn{2 \sqrt n} rounded up to a multiple of 10, and at
-least 32. After \code{method = "conditional"}, \eqn{\ell_s = 0}.
+a grid whose side is \eqn{2 \sqrt n} rounded up to a multiple of 10, and at least 32. That is
+spatstat's default in a rectangle; in other windows its grid may be finer.
+After \code{method = "conditional"}, \eqn{\ell_s = 0}.
 
 So neither number depends on the unit of length, and differences of deviances do not depend on
 the grid. The pseudo R-squared does: use it to compare trends for one pattern, and not as a share

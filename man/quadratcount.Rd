@@ -49,7 +49,8 @@ the quadrats of all its patterns.}
 \value{
 \code{quadratcount()} gives a table laid out as on the map, which \code{plot()}
 draws. \code{quadrat.test()} gives an \code{htest} with \code{observed}, \code{expected} and
-Pearson \code{residuals}; \code{plot()} shows those three in each quadrat.
+Pearson \code{residuals}; \code{plot()} shows those three in each quadrat. They follow the tiles of
+\code{tess}; without one, they go by rows from the bottom left.
 }
 \description{
 \code{quadratcount()} counts the points in each cell of a grid, or each tile of a

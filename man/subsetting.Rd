@@ -45,6 +45,7 @@ in panels.
 lie in, which becomes the window of the result. \code{split()} gives a pattern
 for each type or tile, and \code{cut()} turns numbers into types. The window of a
 tile's pattern is the part of the tile that lies in the window of \code{x}.
+\code{split(X) <- parts} puts such a list back together.
 }
 \examples{
 cells[1:10]

@@ -67,3 +67,19 @@ test_that("converted cluster fits, measures and models keep their values", {
   expect_near(found$mass[1], found$mass[2], 2)
   expect_equal(unname(found$margin), c(-1.4, 4.4))
 })
+
+test_that("every result of a converted fit comes from our coefficients", {
+  found <- beside_spatstat(function() {
+    fit <- ppm(swedishpines ~ x + offset(y / 100), Strauss(7.1))
+    peer <- as.ppm(fit)
+    study <- hyperframe(Y = spatstat.data::waterstriders, g = factor(c(1, 2, 1)), v = c(1, 2, 4))
+    part <- subfits(mppm(Y ~ g * x + v, study))[[2]]
+    c(
+      fitted(peer, dataonly = TRUE) / fitted(fit), suppressMessages(eem(fit)) * fitted(fit),
+      parameters(peer)$gamma / exp(coef(fit)[[3]]),
+      coef(fitin(peer))[["Interaction"]] / coef(fit)[[3]],
+      logLik(peer, warn = FALSE) / logLik(fit), fitted(as.ppm(part), dataonly = TRUE) / fitted(part)
+    )
+  })
+  expect_near(found, 1, 1e-6)
+})

@@ -32,7 +32,12 @@ test_that("spatstat's own fitters give what they give without us", {
     )
     determinantal <- dppm(X ~ 1, dppGauss())
     tree <- rppm(spatstat.data::redwood ~ x + y)
-    list(coef(irregular), irregular$covfunargs, coef(determinantal), predict(tree)$v)
+    set.seed(2)
+    list(
+      coef(irregular), irregular$covfunargs, coef(determinantal), predict(tree)$v,
+      lohboot(X, Kest, nsim = 20)$hi, varblock(X, Kest, nx = 2, ny = 2)$sdiso,
+      coef(step(lm(nndist(X) ~ X$x), trace = 0))
+    )
   }
   expect_equal(beside_spatstat(script), beside_spatstat(script, order = "spatstat.model"))
 })
@@ -67,6 +72,8 @@ test_that("objects that are not ours go to spatstat, and a fit never does so sil
       refitting = outcome(update(fit, improve.type = "enet")),
       list = outcome(pairs(density(split(cut(cells, "x", 2)), dimyx = 4))),
       panels = outcome(plot(split(cut(cells, "x", 2)), mar.panel = 0)),
+      step = outcome(step(ppm(X ~ x + y), trace = 0)),
+      unit = outcome(Kest(swedishpines, rmax = units::set_units(1, "m"), domain = square(50))),
       misspelt = outcome(predict(fit, ngird = 10))
     )
   })
@@ -74,6 +81,8 @@ test_that("objects that are not ours go to spatstat, and a fit never does so sil
     "numeric", "layered", "ppm, announced", "im, announced", "numeric, announced"
   ))
   expect_false(any(startsWith(found[c("list", "panels")], "error")))
+  expect_equal(found[["step"]], "gpp_ppm")
+  expect_match(found[["unit"]], "^error.*domain")
   expect_match(found[["fitting"]], "^error.*spatstat.model::ppm")
   expect_match(found[["refitting"]], "^error.*improve.type.*as.ppm")
   expect_match(found[["misspelt"]], "^error.*ngird")

@@ -69,9 +69,48 @@ test_that("a profile is drawn against the parameter that is named", {
 
 test_that("arithmetic applies to each image of a list", {
   images <- density(split(load_example("amacrine")), sigma = 0.2, dimyx = 4)
-  expect_equal(log(2 * images / images$on)$off$v, log(2 * images$off$v / images$on$v))
+  expect_equal(log(2 * images * images)$off$v, log(2 * images$off$v^2))
   expect_equal((images - images)$on$v, matrix(0, 4, 4))
   expect_error(images + images[2:1], "different members")
+})
+
+test_that("split() can be assigned to", {
+  X <- load_example("amacrine")
+  for (f in list(NULL, quadrats(X, 2))) {
+    Y <- X
+    split(Y, f) <- rev(split(X, f))
+    expect_equal(Y, X)
+  }
+  split(Y)$on <- cells
+  expect_equal(split(Y)$on$x, cells$x)
+  expect_equal(split(Y)$off, split(X)$off)
+  expect_error(split(Y) <- list(cells), "list of 2 patterns")
+})
+
+test_that("a quadrat test follows the tiles that it is given", {
+  tiles <- quadrats(swedishpines, xbreaks = c(0, 30.5, 96), ybreaks = c(0, 40.5, 100))
+  test <- quadrat.test(swedishpines, tess = tiles)
+  expect_equal(test$observed, unname(counts_of(split(swedishpines, tiles))))
+  expect_equal(test$expected, unname(tile.areas(tiles)) * 71 / 9600)
+})
+
+test_that("scripts' spellings of arguments and fields are understood", {
+  expect_equal(ppm(cells ~ 1, subset = expression(x > 0.4))$coef, c("(Intercept)" = log(
+    sum(cells$x > 0.4) / 0.6
+  )), tolerance = 1e-3)
+  Z <- as.im(function(x, y) x, square(1), dimyx = c(2, 5))
+  expect_equal(c(dim(Z), median(Z), sum(hist(Z, plot = FALSE)$counts)), c(2, 5, 0.5, 10))
+  residuals <- residuals(ppm(cells ~ 1))
+  expect_error(residuals$val, "as.data.frame")
+  expect_near(sum(integral(split(residuals, cut(Z, 2)))), 0, 1e-8)
+  expect_named(clarkevans(cells[disc(0.5, c(0.5, 0.5))]), c("naive", "cdf"))
+  skip_if_not_installed("units")
+  metres <- function(x) units::set_units(x, "m")
+  expect_equal(dim(predict(ppm(swedishpines ~ x), eps = metres(1))), c(10, 10))
+  test <- mad.test(swedishpines, Lest,
+    nsim = 3, use.theo = TRUE, rinterval = metres(0:1), verbose = FALSE
+  )
+  expect_equal(attr(test, "rinterval"), c(0, 10))
 })
 
 test_that("a small fit with no finite estimate keeps its integral small", {
