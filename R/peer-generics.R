@@ -24,7 +24,7 @@ answer_generics <- function(package) {
     for (generic in unique(methods$generic[methods$class %in% like_classes[[class]]])) {
       home <- generic_home(generic, package)
       if (home %in% peer_packages || generic %in% misread_generics[[class]]) {
-        registerS3method(generic, class, generic_answer(generic, home, class), asNamespace(home))
+        register_method(generic, class, generic_answer(generic, home, class), home)
       }
     }
   }

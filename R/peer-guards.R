@@ -34,9 +34,9 @@ meet_peer <- function(package, ...) {
   answer_generics(package)
   if (is_modelling(package)) {
     guard_model_methods(package)
-    registerS3method("$", "gpp_interaction", peer_field, baseenv())
+    register_method("$", "gpp_interaction", peer_field)
   }
-  if (package == "spatstat.geom") registerS3method("[[<-", "solist", store_in_peer_list, baseenv())
+  if (package == "spatstat.geom") register_method("[[<-", "solist", store_in_peer_list)
 }
 
 #' Guard the attached functions whose names a package of spatstat exports too
@@ -63,9 +63,7 @@ new_guard <- function(name, served, is_open) {
   arguments <- as.list(formals(own))
   work <- body(own)
   if (is_open && !"..." %in% names(arguments)) {
-    # The value of a replacement function must stay last.
-    place <- length(arguments) - grepl("<-", name, fixed = TRUE)
-    arguments <- append(arguments, formals(function(...) NULL), place)
+    arguments <- c(arguments, formals(function(...) NULL))
     work <- call("{", quote(check_no_dots(...)), work)
   }
   structure(as.function(c(arguments, served(work)), topenv()), guards = name)

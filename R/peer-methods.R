@@ -4,9 +4,15 @@
 #' @noRd
 registered_methods <- function(package) {
   table <- getNamespaceInfo(package, "S3methods")
-  # A method for a package that is not loaded has that in the last column, and may not have a name.
-  is_named <- vapply(table[, 3], is.character, NA) & is.na(table[, 4])
-  lapply(c(generic = 1, class = 2, name = 3), function(k) as.character(table[is_named, k]))
+  # The last column names the package, if a method waits for one to be loaded.
+  lapply(c(generic = 1, class = 2, name = 3), function(k) as.character(table[is.na(table[, 4]), k]))
+}
+
+#' @param package String: a package that sees the generic.
+#' @noRd
+register_method <- function(generic, class, method, package = "base") {
+  # Given the namespace itself, R would list the method as that package's own.
+  registerS3method(generic, class, method, new.env(parent = asNamespace(package)))
 }
 
 #' The name of the package that defines a generic
@@ -45,7 +51,7 @@ guard_methods <- function(package) {
       bquote(serve(.(generic), .(package), .(work), .(passed)))
     }
     guard <- new_guard(ours$name[k], served, is_open = TRUE)
-    registerS3method(generic, ours$class[k], guard, asNamespace(package))
+    register_method(generic, ours$class[k], guard, package)
   }
 }
 
@@ -59,7 +65,7 @@ guard_model_methods <- function(package) {
     home <- generic_home(generic, package)
     served <- function(work) bquote(serve_model(.(generic), .(home), .(work)))
     guard <- new_guard(ours$name[k], served, is_open = FALSE)
-    registerS3method(generic, ours$class[k], guard, asNamespace(package))
+    register_method(generic, ours$class[k], guard, package)
   }
 }
 

@@ -17,8 +17,8 @@ guard_operators <- function(package) {
     twin <- twin_classes[[own]]
     if (!any(theirs$generic == "Ops" & theirs$class == twin)) next
     guard <- operator_guard(own, package)
-    registerS3method("Ops", own, guard, baseenv())
-    for (operator in operator_names) registerS3method(operator, twin, guard, baseenv())
+    register_method("Ops", own, guard)
+    for (operator in operator_names) register_method(operator, twin, guard)
   }
 }
 

@@ -82,7 +82,8 @@ test_that("counts agree with spatstat's, on its tessellations", {
   fit <- ppm(X ~ x + y)
   expect_equal(predict(fit, grid, type = "count", se = TRUE), expected, tolerance = 2e-3)
   pixels <- spatstat.geom::tess(image = spatstat.geom::as.im(grid, dimyx = 4))
-  expect_equal(predict(fit, pixels, type = "count"), expected$estimate, tolerance = 2e-3)
+  counts <- stats::setNames(expected$estimate, tilenames(pixels))
+  expect_equal(predict(fit, pixels, type = "count"), counts, tolerance = 2e-3)
 })
 
 test_that("a prediction interval has the law of a new count, given the old one", {

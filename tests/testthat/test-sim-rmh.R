@@ -34,8 +34,9 @@ test_that("each cif name is the interaction that it stands for", {
   )
   for (cif in names(pairs)) {
     pair <- pairs[[cif]]
+    named <- rmhmodel(cif = cif, par = c(pair[[1]], beta = 5), w = square(1))
     expect_equal(
-      rmhmodel(cif = cif, par = c(pair[[1]], beta = 5), w = square(1)),
+      modifyList(named, list(listed = NULL)),
       rmhmodel(cif = pair[[2]], par = list(beta = 5, coef = pair[[3]]), w = square(1))
     )
   }

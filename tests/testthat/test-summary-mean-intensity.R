@@ -53,7 +53,14 @@ test_that("a pair interaction solves the saddlepoint equation", {
   G <- pi * 4 + integrate(function(r) 2 * pi * r * (1 - ((r - 2) / 9)^coef(fit)[[2]]), 2, 11)$value
   expect_equal(approximate(fit), solution(exp(coef(fit)[[1]]), G), tolerance = 1e-5)
   expect_error(intensity(ppm(redwood ~ 1, Strauss(0.05))), "attracts without limit")
-  expect_error(intensity(ppm(redwood ~ 1, StraussHard(0.08, 0.01))), "no solution")
+  # There is a solution only if -beta G is at most 1 / e.
+  bound <- ppm(redwood ~ 1, StraussHard(0.08, 0.01))
+  G <- pi * (0.01^2 + (0.08^2 - 0.01^2) * (1 - exp(coef(bound)[[2]])))
+  critical <- function(excess) {
+    replace(bound, "theta", list(c(log(-excess / exp(1) / G), coef(bound)[[2]])))
+  }
+  expect_lt(approximate(critical(0.98)), -1 / G)
+  expect_error(intensity(critical(1.02)), "no solution")
   expect_error(intensity(ppm(cells ~ 1, AreaInter(0.02, clip = TRUE))), "depends on the window")
   typed <- `marks<-`(cells, c("a", "b")[1 + 1:42 %% 2])
   expect_error(intensity(ppm(typed ~ 1, Strauss(0.1))), "marks")
