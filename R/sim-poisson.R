@@ -83,7 +83,28 @@ runifpoint <- function(n, win = NULL, nsim = 1, drop = TRUE, ex = NULL, giveup =
 #' @rdname rpoispp
 #' @export
 runifdisc <- function(n, radius = 1, centre = c(0, 0), ..., nsim = 1, drop = TRUE) {
-  runifpoint(n, disc(radius, centre, ...), nsim, drop)
+  W <- disc(radius, centre, ...)
+  if (W$type != "polygonal") {
+    return(runifpoint(n, W, nsim, drop))
+  }
+  repeat_draw(function() uniform_in_regular(n, W), check_count(n, min = 0), nsim, drop)
+}
+
+#' Uniform points in a regular polygon: those of its circumscribed disc, redrawn if they miss it
+#' @noRd
+uniform_in_regular <- function(n, W) {
+  corners <- window_edges(W)
+  centre <- c(mean(corners$x0), mean(corners$y0))
+  outer <- sqrt(max((corners$x0 - centre[1])^2 + (corners$y0 - centre[2])^2))
+  steps <- disc_steps(rep(outer, n))
+  at <- list(x = centre[1] + steps$x, y = centre[2] + steps$y)
+  near_edge <- which(steps$x^2 + steps$y^2 > boundary_distance(W, centre[1], centre[2])^2)
+  missed <- near_edge[!window_covers(W, at$x[near_edge], at$y[near_edge])]
+  if (length(missed) > 0) {
+    again <- runifpoint(length(missed), W)
+    at <- Map(replace, at, list(missed), list(again$x, again$y))
+  }
+  new_ppp(at$x, at$y, W)
 }
 
 #' @rdname rpoispp

@@ -67,7 +67,10 @@ report_all <- function(results, cases) {
   if (nrow(other)) report(other[other$side != "one_thread" | other$figure == "failed", ], "other")
 }
 
-cases <- do.call(c, lapply(Sys.glob("bench/cases/*.R"), function(file) source(file)$value))
+# A case takes its file's own functions with it to the other process.
+case_list <- function(file) source(file, local = new.env())$value
+
+cases <- do.call(c, lapply(Sys.glob("bench/cases/*.R"), case_list))
 cases <- select(cases, vapply(cases, `[[`, "", "name"))
 peer_lib <- peer_library()
 peer_version <- function(name) utils::packageDescription(name, c(peer_lib, .libPaths()))$Version

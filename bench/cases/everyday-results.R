@@ -7,7 +7,7 @@ asked_of_fit <- function(ask, interaction = function() Poisson()) {
 }
 
 result_case <- function(name, ...) {
-  bench_case(name, function() uniform_points(1e5), asked_of_fit(...), target = 1)
+  everyday_case(name, function() uniform_points(1e5), asked_of_fit(...))
 }
 
 list(
@@ -16,5 +16,6 @@ list(
   result_case("model.images", function(fit) model.images(fit)),
   result_case("predict-count", function(fit) predict(fit, type = "count", interval = "prediction")),
   result_case("anova-score", function(fit) anova(fit, test = "Rao")),
+  result_case("fitin", function(fit) fitin(fit), function() Strauss(0.06)),
   result_case("parameters", function(fit) parameters(fit), function() Strauss(0.06))
 )

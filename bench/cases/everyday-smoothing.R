@@ -2,14 +2,14 @@
 
 #' @param work Function of what `prepare` makes of the pattern: the call to time.
 smoothing_case <- function(name, work, prepare = identity) {
-  bench_case(name, function() uniform_points(1e5), target = 1, function(input, peer) {
+  everyday_case(name, function() uniform_points(1e5), function(input, peer) {
     set.seed(1)
     prepared <- prepare(as_pattern(input))
     timed(function() work(prepared))
   })
 }
 
-with_types <- function(X) `marks<-`(X, value = factor(runif(X$n) < X$x / max(X$x)))
+with_types <- function(X) `marks<-`(X, value = factor(seq_len(X$n) %% 97 / 97 < X$x / max(X$x)))
 with_sizes <- function(X) `marks<-`(X, value = sin(X$x) + rnorm(X$n))
 sloped_fit <- function(X) ppm(X, ~x)
 sloped_residuals <- function(X) residuals(sloped_fit(X))

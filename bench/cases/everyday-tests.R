@@ -1,10 +1,10 @@
 # Tests of complete spatial randomness.
 
 test_case <- function(name, run) {
-  bench_case(paste0(name, "-100000"), function() uniform_points(1e5), function(input, peer) {
+  everyday_case(name, function() uniform_points(1e5), function(input, peer) {
     X <- as_pattern(input)
     timed(function() run(X))
-  }, 1)
+  })
 }
 
 list(

@@ -18,6 +18,11 @@ bench_case <- function(name, input, measure, target = NA, peer = TRUE, tenth = N
   )
 }
 
+#' A case of `make bench ONLY=everyday`: at least as quick as spatstat, on two threads
+everyday_case <- function(name, input, measure) {
+  bench_case(paste0("everyday-", name), input, measure, target = 1, is_long = TRUE)
+}
+
 #' Seconds that `work()` takes: the median of up to five runs, as many as start within `budget`
 timed <- function(work, budget = 1.5) {
   times <- numeric()

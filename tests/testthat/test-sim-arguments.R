@@ -107,3 +107,11 @@ test_that("a model may wait for its window, and the fronts are their models", {
     seeded(rperfect(list(cif = "dgs", par = list(beta = 50, rho = 0.05)), w = square(1)))
   )
 })
+
+test_that("points in a disc are uniform in its polygon", {
+  set.seed(5)
+  X <- runifdisc(20000, 2, c(5, -1), npoly = 3)
+  expect_true(all(inside.owin(X, w = Window(X))))
+  expect_gt(quadrat.test(X, 4, method = "MonteCarlo")$p.value, 0.01)
+  expect_equal(npoints(runifdisc(0)), 0)
+})
