@@ -120,14 +120,14 @@ marks <- function(x) check_markable(from_gis_boxed(x, warn = FALSE), "x")[["mark
 #' @rdname marks
 #' @export
 `marks<-` <- function(x, value) {
-  x <- check_markable(x)
-  value <- as_marks(value, x$n)
-  if (inherits(x, "psp")) {
-    return(new_psp(x$ends, x$window, value))
-  }
-  new_ppp(x$x, x$y, x$window, value)
+  x <- check_markable(x, "x")
+  with_marks(x, as_marks(value, x$n))
+}
+
+with_marks <- function(x, marks) {
+  if (inherits(x, "psp")) new_psp(x$ends, x$window, marks) else new_ppp(x$x, x$y, x$window, marks)
 }
 
 #' @rdname marks
 #' @export
-unmark <- function(X) `marks<-`(check_markable(X), NULL)
+unmark <- function(X) with_marks(check_markable(X, "X"), NULL)

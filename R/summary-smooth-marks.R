@@ -89,7 +89,7 @@ mark_means <- function(X, weights, values, kernel, where) {
 #' X <- runifpoint(200)
 #' marks(X) <- sin(8 * X$x) + rnorm(200, sd = 0.5)
 #' plot(bw.smoothppp(X))
-#' bw.relrisk(cut(X, 2))
+#' bw.relrisk(cut(X, breaks = 2))
 #' @export
 bw.smoothppp <- function(X, ..., nh = 32, hmin = NULL, hmax = NULL, warn = TRUE,
                          kernel = "gaussian") {

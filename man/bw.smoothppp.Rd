@@ -63,7 +63,7 @@ gradual trend in a large pattern needs a larger \code{hmax}. A warning says when
 X <- runifpoint(200)
 marks(X) <- sin(8 * X$x) + rnorm(200, sd = 0.5)
 plot(bw.smoothppp(X))
-bw.relrisk(cut(X, 2))
+bw.relrisk(cut(X, breaks = 2))
 }
 \references{
 Kelsall, J. E. and Diggle, P. J. (1995) Kernel estimation of relative risk.

@@ -12,9 +12,10 @@ export _R_CHECK_COMPILATION_FLAGS_=false
 R CMD check --no-manual --no-vignettes --library=lib --install="check:$PWD/install.log" \
   gibbspp_*.tar.gz
 
-# Only the note on size is allowed, as that depends on the compiler.
+# Two notes are allowed. The size depends on the compiler. Functions such as density.ppp() are not
+# registered, as they would replace spatstat's methods.
 if grep -E '(ERROR|WARNING|NOTE)$' gibbspp.Rcheck/00check.log |
-  grep -v -e '^Status' -e 'installed package size'; then
+  grep -v -e '^Status' -e 'installed package size' -e 'method consistency \.\.\. NOTE'; then
   echo "R CMD check found the problems above." >&2
   exit 1
 fi
