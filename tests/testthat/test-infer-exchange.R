@@ -49,3 +49,13 @@ test_that("a model with no exact draws at all gets chains", {
   limits <- confint(posterior, level = 0.8)
   expect_true(all(limits[, 1] < coef(fit) & coef(fit) < limits[, 2]))
 })
+
+test_that("the ants' posterior needs no advice, and holds the paper's estimates", {
+  set.seed(5)
+  nests <- HierStraussHard(matrix(90, 2, 2), matrix(c(4.9, NA, NA, 18.7), 2), archy = 2:1)
+  fit <- ppm(example_data("ants") ~ marks - 1, nests, correction = "none")
+  posterior <- suppressWarnings(sample_posterior(fit, iter = 500), classes = "gpp_warning_mixing")
+  order <- c(2, 5, 1, 4, 3)
+  paper <- c(-8.39, -0.06, -9.24, 0.04, -0.39)
+  expect_near(coef(posterior)[order], paper, sqrt(diag(vcov(posterior)))[order])
+})
